@@ -1,0 +1,10 @@
+namespace Spear2Emu.Cli;
+
+internal static class ExitStatus
+{
+    public const int Success = 0;
+    public const int BadInput = 2;
+
+    /// <summary>A guest fault, or a limit was reached.</summary>
+    public const int GuestStopped = 3;
+}

@@ -1,0 +1,18 @@
+namespace Spear2Emu.Loader;
+
+/// <summary>Instructions that start at an instruction index (a byte address in an ELF file is twice that).</summary>
+internal sealed record CodeSegment(uint Start, ushort[] Words);
+
+/// <summary>Initial data memory. <paramref name="SizeBytes"/> may exceed the content; the rest is zero.</summary>
+internal sealed record DataSegment(uint Address, byte[] Content, uint SizeBytes);
+
+/// <summary>A program ready to run, whatever file it came from.</summary>
+/// <param name="Width">The data path that it was built for: 16 or 32.</param>
+/// <param name="Entry">The instruction index at which execution starts.</param>
+internal sealed record ProgramImage(
+    int Width, uint Entry, IReadOnlyList<CodeSegment> Code, IReadOnlyList<DataSegment> Data)
+{
+    public SymbolTable Symbols { get; init; } = new([]);
+
+    public SourceMap Lines { get; init; } = new([]);
+}

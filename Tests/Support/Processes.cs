@@ -1,0 +1,64 @@
+using System.Diagnostics;
+
+namespace Spear2Emu.Tests.Support;
+
+internal sealed record ProcessResult(int ExitCode, string Output, string Error);
+
+/// <summary>Runs the built <c>spear2</c> and outside tools as a user would.</summary>
+internal static class Processes
+{
+    private static readonly TimeSpan Patience = TimeSpan.FromMinutes(5);
+
+    public static string Spear2Path { get; } =
+        Path.Join(AppContext.BaseDirectory, OperatingSystem.IsWindows() ? "spear2.exe" : "spear2");
+
+    public static ProcessResult Spear2(params string[] arguments) => Run(Spear2Path, arguments);
+
+    /// <summary>The path of a tool on PATH. Skips the test, visibly, when it is not installed.</summary>
+    public static string RequireTool(string name)
+    {
+        string? path = (Environment.GetEnvironmentVariable("PATH") ?? "")
+            .Split(Path.PathSeparator)
+            .Select(directory => Path.Join(directory, name))
+            .FirstOrDefault(File.Exists);
+        if (path is null)
+        {
+            Assert.Ignore($"{name} is not installed; ./test.sh installs it.");
+        }
+
+        return path;
+    }
+
+    public static ProcessResult Run(string program, IEnumerable<string> arguments, string input = "", string? directory = null)
+    {
+        using Process process = Start(program, arguments, directory);
+        Task<string> output = process.StandardOutput.ReadToEndAsync();
+        Task<string> error = process.StandardError.ReadToEndAsync();
+        try
+        {
+            process.StandardInput.Write(input);
+            process.StandardInput.Close();
+        }
+        catch (IOException)
+        {
+            // The program ended without reading its input, which is its right.
+        }
+
+        if (!process.WaitForExit(Patience))
+        {
+            process.Kill(entireProcessTree: true);
+            Assert.Fail($"{program} did not end within {Patience}.");
+        }
+
+        return new ProcessResult(process.ExitCode, output.Result, error.Result);
+    }
+
+    public static Process Start(string program, IEnumerable<string> arguments, string? directory = null) =>
+        Process.Start(new ProcessStartInfo(program, arguments)
+        {
+            RedirectStandardInput = true,
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+            WorkingDirectory = directory,
+        })!;
+}

@@ -1,0 +1,21 @@
+namespace Spear2Emu.Tests.Support;
+
+/// <summary>A scratch directory, with a space and an accent in its name as users' directories have.</summary>
+internal sealed class TemporaryDirectory : IDisposable
+{
+    public string Root { get; } = Directory.CreateTempSubdirectory("spear2 tést ").FullName;
+
+    public string PathOf(string name) => Path.Join(Root, name);
+
+    public string Write(string name, string text) => Write(name, System.Text.Encoding.UTF8.GetBytes(text));
+
+    public string Write(string name, byte[] content)
+    {
+        string path = PathOf(name);
+        Directory.CreateDirectory(Path.GetDirectoryName(path)!);
+        File.WriteAllBytes(path, content);
+        return path;
+    }
+
+    public void Dispose() => Directory.Delete(Root, recursive: true);
+}

@@ -1,0 +1,31 @@
+#!/usr/bin/env bash
+# Installs the Debian packages that the tests use, runs the linters and every test, and fails if a test skips.
+set -euo pipefail
+cd "$(dirname "$0")"
+
+# command:package
+tools=(readelf:binutils)
+
+missing=()
+for tool in "${tools[@]}"; do
+    command -v "${tool%%:*}" >/dev/null || missing+=("${tool#*:}")
+done
+if ((${#missing[@]})); then
+    as_root=()
+    ((EUID == 0)) || as_root=(sudo)
+    "${as_root[@]}" apt-get update -qq
+    "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}"
+fi
+
+dotnet build -c Release
+dotnet format --verify-no-changes --no-restore
+
+results=$(mktemp -d)
+trap 'rm -rf "$results"' EXIT
+status=0
+dotnet test -c Release --no-build --logger "trx;LogFileName=tests.trx" --results-directory "$results" || status=$?
+
+count() { grep -c "<UnitTestResult .*outcome=\"$1\"" "$results/tests.trx" || true; }
+passed=$(count Passed) failed=$(count Failed) skipped=$(count NotExecuted)
+echo "$passed passed, $failed failed, $skipped skipped"
+((status == 0 && passed > 0 && failed == 0 && skipped == 0))

@@ -1,7 +1,20 @@
 namespace Spear2Emu.Loader;
 
 /// <summary>Instructions that start at an instruction index (a byte address in an ELF file is twice that).</summary>
-internal sealed record CodeSegment(uint Start, ushort[] Words);
+internal sealed record CodeSegment(uint Start, ushort[] Words)
+{
+    /// <summary>From a file's view: a byte address, and instructions stored low byte first.</summary>
+    public static CodeSegment FromBytes(uint address, ReadOnlySpan<byte> bytes)
+    {
+        ushort[] words = new ushort[(bytes.Length + 1) / 2];
+        for (int index = 0; index < bytes.Length; index++)
+        {
+            words[index / 2] |= (ushort)(bytes[index] << (8 * (index % 2)));
+        }
+
+        return new CodeSegment(address / 2, words);
+    }
+}
 
 /// <summary>Initial data memory. <paramref name="SizeBytes"/> may exceed the content; the rest is zero.</summary>
 internal sealed record DataSegment(uint Address, byte[] Content, uint SizeBytes);

@@ -1,9 +1,12 @@
 using System.CommandLine;
 using Spear2Emu.Cli;
+using Spear2Emu.Cli.Commands;
 using Spear2Emu.Common;
 
 var root = new RootCommand("A cycle-accurate emulator of the SPEAR2 processor and its caches.")
 {
+    AsmCommand.Create(),
+    DisasmCommand.Create(),
 };
 
 ParseResult parsed = root.Parse(args, new ParserConfiguration { ResponseFileTokenReplacer = null });

@@ -8,6 +8,9 @@ namespace Spear2Emu.Loader;
 /// <summary>Loads a SPEAR2 executable.</summary>
 internal static class ElfLoader
 {
+    // Section numbers from here up stand for no section, as for absolute symbols.
+    private const int FirstReservedIndex = 0xFF00;
+
     public static ProgramImage Load(byte[] content, string name)
     {
         ushort machine = ElfFile.MachineOf(content, name);
@@ -74,13 +77,13 @@ internal static class ElfLoader
     {
         if (string.IsNullOrEmpty(entry.Name)
             || entry.Type is SymbolType.File or SymbolType.Section
-            || entry.SpecialPointedSectionIndex == SpecialSectionIndex.Undefined)
+            || entry.PointedSectionIndex == 0)
         {
             return null;
         }
 
         bool isGlobal = entry.Binding != SymbolBinding.Local;
-        if (entry.IsPointedIndexSpecial)
+        if (entry.PointedSectionIndex >= FirstReservedIndex)
         {
             SymbolKind kind = entry.Type == SymbolType.Object ? SymbolKind.Data : SymbolKind.Constant;
             return new Symbol(entry.Name, kind, entry.Value, entry.Size, isGlobal);

@@ -98,7 +98,7 @@ internal sealed class ElfWriter
     // The last section of the right memory that starts at or before the symbol; failing that, its first.
     private int SectionIndexOf(Symbol symbol, long address)
     {
-        const int Absolute = (int)SpecialSectionIndex.Absolute;
+        const int Absolute = 0xFFF1;
         int found = Absolute;
         for (int index = 0; index < _program.Sections.Count && symbol.Kind != SymbolKind.Constant; index++)
         {

@@ -1,0 +1,37 @@
+using System.Reflection;
+using System.Text;
+
+namespace Spear2Emu.Cli;
+
+/// <summary>The programs of the <c>programs</c> folder, which are embedded so that they run from any directory.</summary>
+internal static class BundledPrograms
+{
+    private const string Folder = "programs/";
+
+    public static IReadOnlyList<string> Names { get; } =
+    [
+        .. Assembly.GetExecutingAssembly().GetManifestResourceNames()
+            .Where(name => name.StartsWith(Folder, StringComparison.Ordinal) && Path.GetExtension(name) == ".elf")
+            .Select(name => Path.GetFileNameWithoutExtension(name))
+            .Order(StringComparer.Ordinal),
+    ];
+
+    /// <summary>The ELF file, or null if no program has that name.</summary>
+    public static byte[]? Find(string name) => Read($"{name}.elf");
+
+    /// <summary>The first comment line of the program's source.</summary>
+    public static string Summary(string name) =>
+        Encoding.UTF8.GetString(Read($"{name}.s") ?? Read($"{name}.c") ?? [])
+            .Split('\n', StringSplitOptions.TrimEntries)
+            .Where(line => line is [';' or '/' or '*', ..])
+            .Select(line => line.Trim(';', '/', '*', ' '))
+            .FirstOrDefault(line => line != "", "");
+
+    private static byte[]? Read(string file)
+    {
+        using Stream? stream = Assembly.GetExecutingAssembly().GetManifestResourceStream(Folder + file);
+        byte[]? content = stream is null ? null : new byte[stream.Length];
+        stream?.ReadExactly(content);
+        return content;
+    }
+}

@@ -1,0 +1,46 @@
+using Spear2Emu.Cli.Commands;
+using Spear2Emu.Common;
+using Spear2Emu.Loader;
+using Spear2Emu.Toolchain;
+
+namespace Spear2Emu.Cli;
+
+/// <summary>Turns the PROGRAM of a command line into an image.</summary>
+internal static class ProgramResolver
+{
+    private static readonly string[] AssemblyExtensions = [".s", ".asm"];
+
+    /// <summary>A file wins over a bundled program of the same name.</summary>
+    /// <param name="width">The machine's data path, if the user set one.</param>
+    /// <param name="dataSizeBytes">The size of data memory, at whose top assembly source gets its stack.</param>
+    public static ProgramImage Resolve(string fileOrBundledName, int? width, uint? dataSizeBytes)
+    {
+        string name = fileOrBundledName;
+        byte[] content = Read(name);
+        if (ProgramLoader.Recognises(content) || !AssemblyExtensions.Contains(Path.GetExtension(name), StringComparer.OrdinalIgnoreCase))
+        {
+            return ProgramLoader.Parse(content, name, width);
+        }
+
+        var options = new AssemblerOptions
+        {
+            Width = width ?? 32,
+            DataSizeBytes = dataSizeBytes,
+            Includes = new HostIncludeSource([]),
+        };
+        return AsmCommand.Build([new SourceFile(name, InputFile.DecodeText(content, name))], options).ToImage();
+    }
+
+    private static byte[] Read(string name)
+    {
+        if (!File.Exists(name) && BundledPrograms.Find(name) is { } bundled)
+        {
+            return bundled;
+        }
+
+        return Path.Exists(name) || Path.GetFileName(name) != name
+            ? InputFile.ReadBytes(name)
+            : throw new InputException($"{name}: no such file or bundled program."
+                + Suggestion.WithChoices(Path.GetFileNameWithoutExtension(name), BundledPrograms.Names));
+    }
+}

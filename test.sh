@@ -4,7 +4,7 @@ set -euo pipefail
 cd "$(dirname "$0")"
 
 # command:package
-tools=(readelf:binutils)
+tools=(readelf:binutils riscv64-unknown-elf-gcc:gcc-riscv64-unknown-elf)
 
 missing=()
 for tool in "${tools[@]}"; do

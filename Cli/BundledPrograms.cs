@@ -3,7 +3,9 @@ using System.Text;
 
 namespace Spear2Emu.Cli;
 
-/// <summary>The programs of the <c>programs</c> folder, which are embedded so that they run from any directory.</summary>
+/// <summary>
+/// The programs of the <c>programs</c> folder, which are embedded so that they run from any directory.
+/// </summary>
 internal static class BundledPrograms
 {
     private const string Folder = "programs/";

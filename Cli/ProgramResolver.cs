@@ -17,7 +17,8 @@ internal static class ProgramResolver
     {
         string name = fileOrBundledName;
         byte[] content = Read(name);
-        if (ProgramLoader.Recognises(content) || !AssemblyExtensions.Contains(Path.GetExtension(name), StringComparer.OrdinalIgnoreCase))
+        if (ProgramLoader.Recognises(content)
+            || !AssemblyExtensions.Contains(Path.GetExtension(name), StringComparer.OrdinalIgnoreCase))
         {
             return ProgramLoader.Parse(content, name, width);
         }

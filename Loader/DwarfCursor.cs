@@ -52,7 +52,8 @@ internal sealed class DwarfCursor(ReadOnlyMemory<byte> bytes)
     public string Text()
     {
         const int LongestPath = 4096;
-        string text = Encoding.UTF8.GetString(Take(_rest.Span[..Math.Min(Remaining, LongestPath)].IndexOf((byte)0)).Span);
+        string text =
+            Encoding.UTF8.GetString(Take(_rest.Span[..Math.Min(Remaining, LongestPath)].IndexOf((byte)0)).Span);
         Take(1);
         return text;
     }

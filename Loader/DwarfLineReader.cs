@@ -145,7 +145,9 @@ internal sealed class DwarfLineReader(int offsetBytes, ReadOnlyMemory<byte> stri
     }
 
     private void AddFile(string name, long directory) => _files.Add(
-        directory > 0 && directory < _directories.Count && !name.StartsWith('/') ? $"{_directories[(int)directory]}/{name}" : name);
+        directory > 0 && directory < _directories.Count && !name.StartsWith('/')
+            ? $"{_directories[(int)directory]}/{name}"
+            : name);
 
     private void ReadNames(DwarfCursor header, long version)
     {
@@ -175,7 +177,8 @@ internal sealed class DwarfLineReader(int offsetBytes, ReadOnlyMemory<byte> stri
     {
         const int PathContent = 1;
         const int DirectoryContent = 2;
-        (long Content, long Form)[] format = [.. Enumerable.Range(0, header.Byte()).Select(_ => (header.Leb128(), header.Leb128()))];
+        (long Content, long Form)[] format =
+            [.. Enumerable.Range(0, header.Byte()).Select(_ => (header.Leb128(), header.Leb128()))];
         for (long count = header.Leb128(); count > 0 && format.Length > 0; count--)
         {
             (string name, long directory) = ("", 0);

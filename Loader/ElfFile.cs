@@ -5,7 +5,9 @@ using Spear2Emu.Common;
 
 namespace Spear2Emu.Loader;
 
-/// <summary>Opens a 32-bit little-endian ELF file of any architecture, and checks what ELFSharp takes on trust.</summary>
+/// <summary>
+/// Opens a 32-bit little-endian ELF file of any architecture, and checks what ELFSharp takes on trust.
+/// </summary>
 internal static class ElfFile
 {
     public const int HeaderBytes = 52;
@@ -80,9 +82,11 @@ internal static class ElfFile
         for (int index = 0; index < sections; index++)
         {
             int header = (int)Word(content, 32) + (index * SectionHeaderBytes);
-            if ((SectionType)Word(content, header + 4) is not (SectionType.Null or SectionType.ProgBits or SectionType.NoBits))
+            if ((SectionType)Word(content, header + 4)
+                is not (SectionType.Null or SectionType.ProgBits or SectionType.NoBits))
             {
-                RequireInside(content, name, Word(content, header + 16), Word(content, header + 20), $"section {index}");
+                RequireInside(
+                    content, name, Word(content, header + 16), Word(content, header + 20), $"section {index}");
                 tableBytes += Word(content, header + 20);
             }
         }
@@ -93,7 +97,9 @@ internal static class ElfFile
         }
     }
 
-    private static ushort Half(byte[] content, int offset) => BinaryPrimitives.ReadUInt16LittleEndian(content.AsSpan(offset));
+    private static ushort Half(byte[] content, int offset) =>
+        BinaryPrimitives.ReadUInt16LittleEndian(content.AsSpan(offset));
 
-    private static uint Word(byte[] content, int offset) => BinaryPrimitives.ReadUInt32LittleEndian(content.AsSpan(offset));
+    private static uint Word(byte[] content, int offset) =>
+        BinaryPrimitives.ReadUInt32LittleEndian(content.AsSpan(offset));
 }

@@ -65,7 +65,8 @@ internal static class ElfLoader
         return new ProgramImage(width, Even(elf.EntryPoint) / 2, code, data)
         {
             Symbols = new SymbolTable(
-                [.. elf.GetSections<SymbolTable<uint>>().SelectMany(table => table.Entries).Select(Convert).OfType<Symbol>()]),
+                [.. elf.GetSections<SymbolTable<uint>>().SelectMany(table => table.Entries).Select(Convert)
+                    .OfType<Symbol>()]),
             Lines = new SourceMap(DwarfLineReader.Read(elf, content).Select(row => row with { Start = row.Start / 2 })),
         };
 
@@ -96,6 +97,8 @@ internal static class ElfLoader
             return new Symbol(entry.Name, kind, entry.Value / 2, entry.Size / 2, isGlobal);
         }
 
-        return flags.HasFlag(SectionFlags.Allocatable) ? new Symbol(entry.Name, SymbolKind.Data, entry.Value, entry.Size, isGlobal) : null;
+        return flags.HasFlag(SectionFlags.Allocatable)
+            ? new Symbol(entry.Name, SymbolKind.Data, entry.Value, entry.Size, isGlobal)
+            : null;
     }
 }

@@ -16,18 +16,25 @@ internal static class ProgramLoader
         {
             throw new InputException(content.Length == 0
                 ? $"{name}: the file is empty."
-                : $"{name}: this is neither an ELF file nor S-records; build a program with 'spear2 asm' or 'spear2 cc'.");
+                : $"{name}: this is neither an ELF file nor S-records; "
+                    + "build a program with 'spear2 asm' or 'spear2 cc'.");
         }
 
-        ProgramImage image = ElfFile.Recognises(content) ? ElfLoader.Load(content, name) : SRecordReader.Read(content, name, width);
+        ProgramImage image = ElfFile.Recognises(content)
+            ? ElfLoader.Load(content, name)
+            : SRecordReader.Read(content, name, width);
         if (width is not null && width != image.Width)
         {
             throw new InputException($"{name}: the program is for the {image.Width}-bit data path, but the machine has "
                 + $"{width} bits; use --set core.width={image.Width}.");
         }
 
-        CheckPlaces(image.Code.Select(part => (2L * part.Start, 2L * part.Words.Length)), AddressMap.CodeLimitBytes(image.Width), "code");
-        CheckPlaces(image.Data.Select(part => ((long)part.Address, (long)part.SizeBytes)), AddressMap.DataLimitBytes(image.Width), "data");
+        CheckPlaces(
+            image.Code.Select(
+                part => (2L * part.Start, 2L * part.Words.Length)), AddressMap.CodeLimitBytes(image.Width), "code");
+        CheckPlaces(
+            image.Data.Select(
+                part => ((long)part.Address, (long)part.SizeBytes)), AddressMap.DataLimitBytes(image.Width), "data");
         return image.Code.Any(part => image.Entry - part.Start < part.Words.Length)
             ? image
             : throw new InputException($"{name}: there is no code at the entry point, 0x{2L * image.Entry:X}.");

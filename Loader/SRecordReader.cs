@@ -14,7 +14,8 @@ internal sealed class SRecordReader(string name)
     public static bool Recognises(byte[] content)
     {
         string first = Decode(content, Math.Min(content.Length, 1024)).TrimStart().Split('\n', '\r')[0].TrimEnd();
-        return first is ['S', >= '0' and <= '9', _, _, ..] && first[2..4].All(char.IsAsciiHexDigit) && first.All(char.IsAsciiLetterOrDigit);
+        return first is ['S', >= '0' and <= '9', _, _, ..] && first[2..4].All(char.IsAsciiHexDigit)
+            && first.All(char.IsAsciiLetterOrDigit);
     }
 
     /// <summary>Of the count, the address and the data.</summary>
@@ -92,12 +93,14 @@ internal sealed class SRecordReader(string name)
         byte expected = Checksum(fields[..^1]);
         return fields[^1] == expected
             ? fields
-            : throw Error($"bad checksum: the record has {fields[^1]:X2}, but its bytes give {expected:X2}; copy the file again");
+            : throw Error(
+                $"bad checksum: the record has {fields[^1]:X2}, but its bytes give {expected:X2}; copy the file again");
     }
 
     private ProgramImage ToImage(int? machineWidth)
     {
-        uint entry = _entry ?? throw new InputException($"{name}: the file is truncated: it has no end record (S7, S8 or S9).");
+        uint entry = _entry
+            ?? throw new InputException($"{name}: the file is truncated: it has no end record (S7, S8 or S9).");
         List<(long Address, List<byte> Bytes)> runs = JoinRecords();
 
         // Only 32-bit programs have anything as high as their code; a 16-bit one has its entry above 0x8000.
@@ -139,7 +142,8 @@ internal sealed class SRecordReader(string name)
     {
         List<(long Address, List<byte> Bytes)> runs = [];
         long end = -1;
-        foreach ((long address, byte[] bytes, int line) in _records.Where(each => each.Bytes.Length > 0).OrderBy(each => each.Address))
+        foreach ((long address, byte[] bytes, int line) in
+            _records.Where(each => each.Bytes.Length > 0).OrderBy(each => each.Address))
         {
             if (address < end)
             {

@@ -13,15 +13,30 @@ internal static class AsmCommand
 
     public static Command Create()
     {
-        var sources = new Argument<string[]>("FILE") { Description = "Assembly files.", Arity = ArgumentArity.OneOrMore };
+        var sources = new Argument<string[]>("FILE")
+        {
+            Description = "Assembly files.",
+            Arity = ArgumentArity.OneOrMore,
+        };
         var output = new Option<string>("--output", "-o")
         {
-            Description = "The file to write; by default the first source's name with .elf or .srec, in this directory.",
+            Description = "The file to write; by default the first source's name with .elf or .srec.",
             HelpName = "FILE",
         };
-        var width = new Option<int>("--width") { Description = "Bits of the data path.", DefaultValueFactory = _ => 32 };
-        var includes = new Option<string[]>("-I") { Description = "A directory to search for includes.", HelpName = "DIR" };
-        var format = new Option<string>("--format") { Description = "By default srec if the output ends in .srec, else elf." };
+        var width = new Option<int>("--width")
+        {
+            Description = "Bits of the data path.",
+            DefaultValueFactory = _ => 32,
+        };
+        var includes = new Option<string[]>("-I")
+        {
+            Description = "A directory to search for includes.",
+            HelpName = "DIR",
+        };
+        var format = new Option<string>("--format")
+        {
+            Description = "By default srec if the output ends in .srec, else elf.",
+        };
         width.AcceptOnlyFromAmong("32", "16");
         format.AcceptOnlyFromAmong("elf", "srec");
 
@@ -29,7 +44,8 @@ internal static class AsmCommand
         command.SetAction(parsed =>
         {
             string[] paths = parsed.GetRequiredValue(sources);
-            string target = parsed.GetValue(output) ?? $"{Path.GetFileNameWithoutExtension(paths[0])}.{parsed.GetValue(format) ?? "elf"}";
+            string target = parsed.GetValue(output)
+                ?? $"{Path.GetFileNameWithoutExtension(paths[0])}.{parsed.GetValue(format) ?? "elf"}";
             bool asSRecords = parsed.GetValue(format) is { } chosen
                 ? chosen == "srec"
                 : SRecordExtensions.Contains(Path.GetExtension(target), StringComparer.OrdinalIgnoreCase);
@@ -73,7 +89,8 @@ internal static class AsmCommand
     {
         byte[] content = InputFile.ReadBytes(path);
         return Loader.ProgramLoader.Recognises(content)
-            ? throw new InputException($"{path}: this is an ELF or S-record file; 'spear2 asm' takes assembly text only.")
+            ? throw new InputException(
+                $"{path}: this is an ELF or S-record file; 'spear2 asm' takes assembly text only.")
             : new SourceFile(path, InputFile.DecodeText(content, path));
     }
 
@@ -81,7 +98,8 @@ internal static class AsmCommand
     {
         if (program.Entry != 0)
         {
-            Console.Error.WriteLine($"{path}: warning: the entry point is 0x{2L * program.Entry:X}, but the original boot "
+            Console.Error.WriteLine(
+                $"{path}: warning: the entry point is 0x{2L * program.Entry:X}, but the original boot "
                 + "loader always jumps to 0; for that loader, put '_start' first.");
         }
 

@@ -17,7 +17,12 @@ internal static class DisasmCommand
         var width = new Option<int?>("--width") { Description = "Bits of the data path, where the file does not say." };
         width.AcceptOnlyFromAmong("32", "16");
 
-        var command = new Command("disasm", "Print a program as source that assembles to the same bytes.") { program, output, width };
+        var command = new Command("disasm", "Print a program as source that assembles to the same bytes.")
+        {
+            program,
+            output,
+            width,
+        };
         command.SetAction(parsed =>
         {
             string name = parsed.GetRequiredValue(program);

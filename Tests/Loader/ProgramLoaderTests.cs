@@ -42,7 +42,8 @@ internal sealed class ProgramLoaderTests
 
     [Test]
     public void EveryTruncationIsNamed() =>
-        Assert.That(Enumerable.Range(4, Elf.Length - 4).Select(size => ErrorOf(Elf[..size])), Is.All.Contain("truncated"));
+        Assert.That(
+            Enumerable.Range(4, Elf.Length - 4).Select(size => ErrorOf(Elf[..size])), Is.All.Contain("truncated"));
 
     [Test]
     public void MutatedFilesLoadOrAreRefusedAsBadInput()
@@ -86,5 +87,5 @@ internal sealed class ProgramLoaderTests
     }
 
     private static string ErrorOf(byte[] content, int? width = null) =>
-        Assert.Throws<InputException>(() => ProgramLoader.Parse(content, "p", width)).Message;
+        Assert.Throws<InputException>(() => ProgramLoader.Parse(content, "p", width))!.Message;
 }

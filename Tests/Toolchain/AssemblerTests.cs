@@ -99,5 +99,5 @@ internal sealed class AssemblerTests
         Assembler.Build(texts.Select((text, index) => new SourceFile($"{index}.s", text)), options);
 
     private static string ErrorOf(string source) =>
-        Assert.Throws<InputException>(() => Assembler.Assemble(source)).Message;
+        Assert.Throws<InputException>(() => Assembler.Assemble(source))!.Message;
 }

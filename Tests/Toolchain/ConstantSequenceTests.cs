@@ -24,7 +24,7 @@ internal sealed class ConstantSequenceTests
         }
     }
 
-    private static int Execute(int register, ConstantStep step) => (step.Definition.Mnemonic, step.On(0).Immediate) switch
+    private static int Execute(int register, ConstantStep step) => (step.Definition.Mnemonic, step.Immediate) switch
     {
         ("ldli", var operand) => operand,
         ("ldhi", var operand) => (operand << 8) | (register & 0xFF),

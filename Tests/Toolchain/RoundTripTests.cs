@@ -40,7 +40,8 @@ internal sealed class RoundTripTests
         ProgramImage again = Assembler.Assemble(Disassembler.Disassemble(elf), elf.Width);
         Assert.That(new[] { elf, records, again }.Select(Content), Is.All.EqualTo(Content(program.ToImage())));
         Assert.That(elf.Symbols.All, Is.EquivalentTo(program.Symbols));
-        Assert.That(elf.Lines.Entries, Is.EqualTo(program.Lines.Select(row => row with { File = Path.GetFileName(row.File) })));
+        Assert.That(
+            elf.Lines.Entries, Is.EqualTo(program.Lines.Select(row => row with { File = Path.GetFileName(row.File) })));
     }
 
     [Test]

@@ -61,7 +61,10 @@ internal sealed class Conditionals(SymbolScope symbols, ExpressionParser express
     }
 
     private static bool AreSameText(Scanner scanner) => scanner.Rest.Contains(',')
-        ? scanner.TakeRest().Split(',', 2, StringSplitOptions.TrimEntries).DistinctBy(text => text.Trim('\'')).Count() == 1
+        ? scanner.TakeRest()
+            .Split(',', 2, StringSplitOptions.TrimEntries)
+            .DistinctBy(text => text.Trim('\''))
+            .Count() == 1
         : throw scanner.Expected("two texts with a comma between them");
 
     private static bool AreSameString(Scanner scanner)
@@ -87,7 +90,8 @@ internal sealed class Conditionals(SymbolScope symbols, ExpressionParser express
     private void AddTest(string names, string oppositeNames, Func<Scanner, bool> test)
     {
         _handlers.AddAll(names, (scanner, location) => Decide(Open(location), scanner, test));
-        _handlers.AddAll(oppositeNames, (scanner, location) => Decide(Open(location), scanner, operands => !test(operands)));
+        _handlers.AddAll(
+            oppositeNames, (scanner, location) => Decide(Open(location), scanner, operands => !test(operands)));
     }
 
     private Block Open(SourceLocation location)
@@ -97,7 +101,9 @@ internal sealed class Conditionals(SymbolScope symbols, ExpressionParser express
     }
 
     private Block Innermost(SourceLocation location) =>
-        _open.TryPeek(out Block? block) ? block : throw new StatementException(location, "there is no '.if' before this.");
+        _open.TryPeek(out Block? block)
+            ? block
+            : throw new StatementException(location, "there is no '.if' before this.");
 
     private Block BeforeElse(SourceLocation location) => Innermost(location) is { HasElse: false } block
         ? block

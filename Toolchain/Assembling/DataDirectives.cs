@@ -70,7 +70,9 @@ internal sealed class DataDirectives(ObjectBuilder builder, ExpressionParser exp
 
     private void Reals(Scanner scanner, int sizeBytes) => scanner.ForEachItem(() =>
     {
-        ReadOnlySpan<char> item = scanner.Rest.IndexOf(',') is >= 0 and var comma ? scanner.Rest[..comma] : scanner.Rest;
+        ReadOnlySpan<char> item = scanner.Rest.IndexOf(',') is >= 0 and var comma
+            ? scanner.Rest[..comma]
+            : scanner.Rest;
         ReadOnlySpan<char> digits = item is ['0', 'f' or 'd' or 'r', .. var unprefixed] ? unprefixed : item;
         if (!double.TryParse(digits, NumberStyles.Float, null, out double value))
         {

@@ -26,7 +26,8 @@ internal sealed class Expansions(
         handlers[".rept"] = Repeat;
         handlers[".irp"] = (scanner, location) => Iterate(scanner, location, byCharacter: false);
         handlers[".irpc"] = (scanner, location) => Iterate(scanner, location, byCharacter: true);
-        handlers.AddAll(".endm .endr", (_, location) => throw new StatementException(location, "no block is open here."));
+        handlers.AddAll(
+            ".endm .endr", (_, location) => throw new StatementException(location, "no block is open here."));
         handlers[".include"] = Include;
         handlers[".incbin"] = IncludeBytes;
         handlers[".end"] = (_, _) => stream.End();
@@ -94,7 +95,8 @@ internal sealed class Expansions(
 
     private void Include(Scanner scanner, SourceLocation location)
     {
-        SourceFile file = Read(scanner, location, (path, bytes) => new SourceFile(path, InputFile.DecodeText(bytes, path)));
+        SourceFile file =
+            Read(scanner, location, (path, bytes) => new SourceFile(path, InputFile.DecodeText(bytes, path)));
         stream.Charge(file.Text.Length, location);
         stream.Insert(new StatementSplitter(file, builder.Diagnostics).Split(), location);
     }

@@ -19,7 +19,8 @@ internal sealed class ExpressionParser(ObjectBuilder builder)
         if (Parse(scanner) is not Constant { Number: var number })
         {
             throw new StatementException(
-                location, "this value must be known here: it cannot depend on an address or on a symbol defined later.");
+                location,
+                "this value must be known here: it cannot depend on an address or on a symbol defined later.");
         }
 
         return number >= min && number <= max
@@ -31,12 +32,12 @@ internal sealed class ExpressionParser(ObjectBuilder builder)
     public long? OptionalNumber(Scanner scanner, long min = long.MinValue, long max = long.MaxValue) =>
         scanner.Take(',') && scanner.Peek() != ',' ? Number(scanner, min, max) : null;
 
-    private static Expression Combine(BinaryOperator operation, Expression left, Expression right) => (left, right) switch
+    private static Expression Combine(BinaryOperator op, Expression left, Expression right) => (left, right) switch
     {
-        (Constant a, Constant b) => new Constant(operation.Apply(a.Number, b.Number)),
-        (Position a, Position b) when operation.Spelling == "-" && a.KnownDistanceFrom(b) is { } distance =>
+        (Constant a, Constant b) => new Constant(op.Apply(a.Number, b.Number)),
+        (Position a, Position b) when op.Spelling == "-" && a.KnownDistanceFrom(b) is { } distance =>
             new Constant(distance),
-        _ => new BinaryExpression(operation, left, right),
+        _ => new BinaryExpression(op, left, right),
     };
 
     private static Expression Combine(string spelling, long left, Expression right) =>
@@ -46,7 +47,9 @@ internal sealed class ExpressionParser(ObjectBuilder builder)
     {
         symbol.FirstUse ??= location;
         bool mayBeReplaced = symbol.Binding is Binding.Weak or Binding.Common;
-        return symbol.Definition is Constant or Position && !mayBeReplaced ? symbol.Definition : new SymbolReference(symbol);
+        return symbol.Definition is Constant or Position && !mayBeReplaced
+            ? symbol.Definition
+            : new SymbolReference(symbol);
     }
 
     private static Constant ParseNumber(string word, SourceLocation location)

@@ -11,7 +11,8 @@ internal delegate void StatementHandler(Scanner operands, SourceLocation locatio
 internal static class StatementHandlers
 {
     /// <summary>Registers one handler under several names, which blanks separate.</summary>
-    public static void AddAll(this Dictionary<string, StatementHandler> handlers, string names, StatementHandler handler)
+    public static void AddAll(
+        this Dictionary<string, StatementHandler> handlers, string names, StatementHandler handler)
     {
         foreach (string name in names.Split(' '))
         {

@@ -30,7 +30,8 @@ internal sealed class InstructionParser
     {
         "rts" => Instruction.LinkRegister,
         "rte" => Instruction.ExceptionRegister,
-        ['r', .. var digits] when int.TryParse(digits, NumberStyles.None, null, out int number) && number < 16 => number,
+        ['r', .. var digits] when int.TryParse(digits, NumberStyles.None, null, out int number) && number < 16 =>
+            number,
         _ => null,
     };
 
@@ -43,7 +44,9 @@ internal sealed class InstructionParser
 
         Add("li", Load);
         Add("la", Load);
-        Add("call", (scanner, _) => _builder.Current.Append(new FunctionCall(scanner.Here, _expressions.Parse(scanner))));
+        Add(
+            "call", (scanner, _) =>
+                _builder.Current.Append(new FunctionCall(scanner.Here, _expressions.Parse(scanner))));
         Add("push", Push);
         Add("pop", (scanner, _) => EmitForEachRegister(scanner, "ldfpz_inc", 0));
         Add("halt", (_, _) => _builder.EmitWord(_instructions.Find("jmpi")!.Encode()));

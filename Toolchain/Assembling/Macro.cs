@@ -20,7 +20,8 @@ internal sealed class Macro
             string qualifier = header.Take(':') ? header.Word() : "";
             if (qualifier is not ("" or "req" or "vararg") || _parameters.Exists(other => other.Name == name))
             {
-                throw new StatementException(location, "each parameter needs its own name, and takes ':req' or ':vararg'.");
+                throw new StatementException(
+                    location, "each parameter needs its own name, and takes ':req' or ':vararg'.");
             }
 
             _parameters.Add((name, header.Take('=') ? Argument(header) : "", qualifier));
@@ -31,7 +32,9 @@ internal sealed class Macro
 
     public List<Statement> Body { get; }
 
-    /// <summary>Reads up to a comma, or a blank that no operator touches. Double quotes around it are dropped.</summary>
+    /// <summary>
+    /// Reads up to a comma, or a blank that no operator touches. Double quotes around it are dropped.
+    /// </summary>
     public static string Argument(Scanner scanner)
     {
         ReadOnlySpan<char> text = scanner.Rest;
@@ -97,7 +100,8 @@ internal sealed class Macro
                 throw new StatementException(scanner.Here, $"too many arguments: '{Name}' takes {_parameters.Count}.");
             }
 
-            if ((_parameters[index].Qualifier == "vararg" ? scanner.TakeRest() : Argument(scanner)) is not "" and var value)
+            if ((_parameters[index].Qualifier == "vararg" ? scanner.TakeRest() : Argument(scanner))
+                is not "" and var value)
             {
                 values[_parameters[index].Name] = value;
             }
@@ -111,6 +115,7 @@ internal sealed class Macro
     private static bool Separates(ReadOnlySpan<char> text, int blank)
     {
         const string Operators = "+-*/%&|^<>=!~";
-        return !Operators.Contains(text[blank - 1]) && text[blank..].TrimStart() is [var next, ..] && !Operators.Contains(next);
+        return !Operators.Contains(text[blank - 1]) && text[blank..].TrimStart() is [var next, ..]
+            && !Operators.Contains(next);
     }
 }

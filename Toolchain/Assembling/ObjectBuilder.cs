@@ -69,7 +69,8 @@ internal sealed class ObjectBuilder
         if ((fragment.AnchorOffset + fragment.Bytes.Count) % 2 != 0)
         {
             fragment.Bytes.Add(0);
-            throw new StatementException(location, "this instruction is at an odd address; put '.p2align 1' before it.");
+            throw new StatementException(
+                location, "this instruction is at an odd address; put '.p2align 1' before it.");
         }
 
         (string file, int line) = LinesAreDeclared
@@ -104,7 +105,8 @@ internal sealed class ObjectBuilder
         FillLast(sizeBytes, null, value, location);
     }
 
-    public void EmitWithImmediate(InstructionDefinition definition, int register, Expression value, SourceLocation location)
+    public void EmitWithImmediate(
+        InstructionDefinition definition, int register, Expression value, SourceLocation location)
     {
         EmitWord(definition.Encode(register));
         FillLast(2, definition, value, location);
@@ -139,7 +141,8 @@ internal sealed class ObjectBuilder
         if (Current.Kind == SectionKind.Zeroed)
         {
             throw new StatementException(
-                location, $"'{Current.Name}' holds only zeros; switch to '.data' for values or '.text' for instructions.");
+                location,
+                $"'{Current.Name}' holds only zeros; switch to '.data' for values or '.text' for instructions.");
         }
     }
 }

@@ -14,7 +14,8 @@ internal sealed class SectionDirectives(ObjectBuilder builder, ExpressionParser 
         foreach (string name in new[] { ".text", ".rodata", ".data", ".bss" })
         {
             handlers[name] = (scanner, location) => SwitchTo(
-                builder.SectionNamed(name, KindOf(name, null), scanner.AtEnd ? 0 : expressions.Number(scanner), location));
+                builder.SectionNamed(
+                    name, KindOf(name, null), scanner.AtEnd ? 0 : expressions.Number(scanner), location));
         }
 
         handlers[".section"] = Named;

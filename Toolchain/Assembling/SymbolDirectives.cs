@@ -98,7 +98,8 @@ internal sealed class SymbolDirectives(ObjectBuilder builder, ExpressionParser e
     {
         long number = expressions.Number(scanner, 0);
         string file = _files.GetValueOrDefault(number)
-            ?? throw new StatementException(location, $"file {number} has no name; add '.file {number} \"NAME\"' above.");
+            ?? throw new StatementException(
+                location, $"file {number} has no name; add '.file {number} \"NAME\"' above.");
         builder.DeclareLine(file, (int)expressions.Number(scanner, 0, int.MaxValue));
         scanner.TakeRest();
     }

@@ -18,7 +18,8 @@ internal sealed class Disassembler
     private readonly StringBuilder _text = new();
 
     private Disassembler(ProgramImage image) =>
-        (_image, _instructions, _code) = (image, InstructionSet.For(image.Width), [.. image.Code.OrderBy(part => part.Start)]);
+        (_image, _instructions, _code) =
+            (image, InstructionSet.For(image.Width), [.. image.Code.OrderBy(part => part.Start)]);
 
     public static string Disassemble(ProgramImage image) => new Disassembler(image).Write();
 
@@ -49,7 +50,8 @@ internal sealed class Disassembler
     private void ChooseLabels()
     {
         // The name _start is what makes an address the entry point.
-        Symbol? start = _image.Symbols.All.FirstOrDefault(each => each is { Name: "_start", IsCode: true } && each.Address == _image.Entry);
+        Symbol? start = _image.Symbols.All.FirstOrDefault(
+            each => each is { Name: "_start", IsCode: true } && each.Address == _image.Entry);
         start ??= new Symbol("_start", SymbolKind.Label, _image.Entry, IsGlobal: true);
         _labels.Add(start);
         foreach (Symbol symbol in _image.Symbols.All.Where(each => each != start && each.Kind != SymbolKind.Constant))
@@ -93,7 +95,8 @@ internal sealed class Disassembler
         }
     }
 
-    private void WriteRange(string section, int number, DataSegment segment, long start, long end, SortedSet<long> labelled)
+    private void WriteRange(
+        string section, int number, DataSegment segment, long start, long end, SortedSet<long> labelled)
     {
         if (start >= end)
         {
@@ -133,7 +136,10 @@ internal sealed class Disassembler
 
         if (length >= ShortestString)
         {
-            string text = Encoding.ASCII.GetString(bytes[..length]).Replace("\\", "\\\\").Replace("\"", "\\\"").Replace("\n", "\\n");
+            string text = Encoding.ASCII.GetString(bytes[..length])
+                .Replace("\\", "\\\\")
+                .Replace("\"", "\\\"")
+                .Replace("\n", "\\n");
             return bytes[length..] is [0, ..] ? ($".asciz \"{text}\"", length + 1) : ($".ascii \"{text}\"", length);
         }
 

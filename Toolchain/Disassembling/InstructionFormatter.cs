@@ -18,7 +18,10 @@ internal static class InstructionFormatter
             OperandForm.Register => head,
             OperandForm.TwoRegisters => $"{head}, r{instruction.Y}",
             OperandForm.Target => $"{definition.Mnemonic} {target ?? $"{instruction.Immediate}"}",
-            _ => definition.ImmediateIsSigned ? $"{head}, {instruction.Immediate}" : $"{head}, 0x{instruction.Immediate:x}",
+            _ =>
+                definition.ImmediateIsSigned
+                    ? $"{head}, {instruction.Immediate}"
+                    : $"{head}, 0x{instruction.Immediate:x}",
         };
     }
 }

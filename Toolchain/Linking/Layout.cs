@@ -37,7 +37,8 @@ internal sealed class Layout
     public void Settle()
     {
         List<Fragment> elastic =
-            [.. Code.Concat(Data).SelectMany(section => section.Fragments).Where(each => each.Tail?.HasFixedSize == false)];
+            [.. Code.Concat(Data).SelectMany(section => section.Fragments)
+                .Where(each => each.Tail?.HasFixedSize == false)];
         for (Tail? moved = null; ; moved = null)
         {
             Place(Code);
@@ -55,7 +56,8 @@ internal sealed class Layout
 
             if (_context.Pass == MaxPasses)
             {
-                throw _context.Diagnostics.Fatal(moved.Location, "the size of this never settles; does it depend on itself?");
+                throw _context.Diagnostics.Fatal(
+                    moved.Location, "the size of this never settles; does it depend on itself?");
             }
         }
 
@@ -64,7 +66,8 @@ internal sealed class Layout
         Check(Data, AddressMap.DataLimitBytes(width), "data");
     }
 
-    private static bool IsFloatingZeroed(Section section) => section is { Kind: SectionKind.Zeroed, FixedAddress: null };
+    private static bool IsFloatingZeroed(Section section) =>
+        section is { Kind: SectionKind.Zeroed, FixedAddress: null };
 
     private static IEnumerable<Section> InAddressOrder(IEnumerable<Section> sections) =>
         sections.OrderBy(section => (section.FixedAddress ?? long.MaxValue, section.Kind));
@@ -76,7 +79,8 @@ internal sealed class Layout
         foreach (Section section in sections)
         {
             // Each kind of data starts on a word, so that a program's first variable needs no alignment of its own.
-            long alignment = Math.Max(section.Alignment, section.Kind is SectionKind.Code || section.Kind == previous ? 1 : WordBytes);
+            long alignment = Math.Max(
+                section.Alignment, section.Kind is SectionKind.Code || section.Kind == previous ? 1 : WordBytes);
             long address = section.FixedAddress ?? RoundUp(end, alignment);
             foreach (Fragment fragment in section.Fragments)
             {
@@ -115,7 +119,8 @@ internal sealed class Layout
 
             if (section.Address < previous?.End)
             {
-                throw _context.Diagnostics.Fatal(section.Location, $"'{section.Name}' at 0x{section.Address:X} overlaps "
+                throw _context.Diagnostics.Fatal(
+                    section.Location, $"'{section.Name}' at 0x{section.Address:X} overlaps "
                     + $"'{previous.Name}', which ends at 0x{previous.End:X}; change an '.address'.");
             }
 

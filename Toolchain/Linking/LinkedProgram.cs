@@ -24,7 +24,8 @@ internal sealed record LinkedProgram(
         Width,
         Entry,
         [.. Sections.Where(part => part.IsCode).Select(part => CodeSegment.FromBytes(part.Address, part.Content))],
-        [.. Sections.Where(part => !part.IsCode).Select(part => new DataSegment(part.Address, part.Content, part.SizeBytes))])
+        [.. Sections.Where(part => !part.IsCode)
+            .Select(part => new DataSegment(part.Address, part.Content, part.SizeBytes))])
     {
         Symbols = new SymbolTable(Symbols),
         Lines = new SourceMap(Lines),

@@ -34,7 +34,8 @@ internal sealed class Linker(List<ObjectFile> objects, AssemblerOptions options,
         CheckStack(layout, stackIsOurs);
         diagnostics.ThrowIfFailed();
         return new LinkedProgram(
-            options.Width, Entry(start, layout), sections, symbols, SectionWriter.Lines(layout.Code), diagnostics.Warnings);
+            options.Width, Entry(
+                start, layout), sections, symbols, SectionWriter.Lines(layout.Code), diagnostics.Warnings);
     }
 
     // Follows the original start-up code, but leaves out the clearing of memory and registers: they start as zero.
@@ -62,7 +63,8 @@ internal sealed class Linker(List<ObjectFile> objects, AssemblerOptions options,
                     halt
             .size _start, . - _start
             """;
-        objects.Insert(0, FileAssembler.Assemble(new SourceFile("start-up", text) { IsGenerated = true }, options, diagnostics));
+        objects.Insert(
+            0, FileAssembler.Assemble(new SourceFile("start-up", text) { IsGenerated = true }, options, diagnostics));
         _symbols.Add(objects[0].Symbols);
         return _symbols.Export("_start");
     }
@@ -107,7 +109,8 @@ internal sealed class Linker(List<ObjectFile> objects, AssemblerOptions options,
     {
         if (stackIsOurs && layout.DataEnd > StackTop)
         {
-            diagnostics.Error(layout.Data[^1].Location, $"the data ends at {layout.DataEnd}, above the stack at {StackTop}; "
+            diagnostics.Error(
+                layout.Data[^1].Location, $"the data ends at {layout.DataEnd}, above the stack at {StackTop}; "
                 + $"run with a larger memory.data-size, or define '{Stack}'.");
         }
 
@@ -137,7 +140,8 @@ internal sealed class Linker(List<ObjectFile> objects, AssemblerOptions options,
                 _ => (SymbolKind.Constant, 1),
             };
             return new Symbol(
-                symbol.Name, kind, (uint)(value.Number / unitBytes), (uint)(size / unitBytes), symbol.Binding != Binding.Local);
+                symbol.Name, kind, (uint)(
+                    value.Number / unitBytes), (uint)(size / unitBytes), symbol.Binding != Binding.Local);
         }
         catch (ArithmeticException error)
         {

@@ -100,7 +100,8 @@ internal sealed class SectionWriter(LinkContext context)
         try
         {
             tail.Write(context, fragment, isStored ? bytes.Slice(fragment.Bytes.Count, (int)tail.Size) : []);
-            if (fragment.Section.Kind == SectionKind.Code && !tail.HasFixedSize && (fragment.TailAddress + tail.Size) % 2 != 0)
+            if (fragment.Section.Kind == SectionKind.Code && !tail.HasFixedSize
+                && (fragment.TailAddress + tail.Size) % 2 != 0)
             {
                 context.Diagnostics.Error(tail.Location, "this leaves the code at an odd address.");
             }

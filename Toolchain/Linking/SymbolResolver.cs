@@ -48,7 +48,8 @@ internal sealed class SymbolResolver(Diagnostics diagnostics)
             return false;
         }
 
-        Add([new(name) { Binding = Binding.Global, Definition = new ProvidedAddress(address), DefinedAt = use.FirstUse }]);
+        var definition = new ProvidedAddress(address);
+        Add([new(name) { Binding = Binding.Global, Definition = definition, DefinedAt = use.FirstUse }]);
         return true;
     }
 
@@ -56,7 +57,8 @@ internal sealed class SymbolResolver(Diagnostics diagnostics)
 
     public void Resolve()
     {
-        foreach (ObjectSymbol symbol in _all.Where(symbol => symbol.Definition is null || symbol.Binding != Binding.Local))
+        foreach (ObjectSymbol symbol in
+            _all.Where(symbol => symbol.Definition is null || symbol.Binding != Binding.Local))
         {
             if (_shared.TryGetValue(symbol.Name, out ObjectSymbol? chosen))
             {
@@ -84,12 +86,14 @@ internal sealed class SymbolResolver(Diagnostics diagnostics)
         bool secondWins = second.Binding > first.Binding;
         if (first.Binding == Binding.Global && second.Binding == Binding.Global)
         {
-            diagnostics.Error(second.DefinedAt!, $"the global '{second.Name}' is already defined at {first.DefinedAt}.");
+            diagnostics.Error(
+                second.DefinedAt!, $"the global '{second.Name}' is already defined at {first.DefinedAt}.");
         }
         else if (first.Binding == Binding.Common && second.Binding == Binding.Common)
         {
             secondWins = SizeOf(second) > SizeOf(first);
-            SpaceOf(first).Alignment = SpaceOf(second).Alignment = Math.Max(SpaceOf(first).Alignment, SpaceOf(second).Alignment);
+            SpaceOf(first).Alignment =
+                SpaceOf(second).Alignment = Math.Max(SpaceOf(first).Alignment, SpaceOf(second).Alignment);
         }
 
         if ((secondWins ? first : second) is { Binding: Binding.Common } loser)

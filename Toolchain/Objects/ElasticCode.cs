@@ -88,13 +88,16 @@ internal sealed class RelativeJump(
     SourceLocation location, InstructionDefinition jump, Expression target, ScratchRegister scratch)
     : ElasticCode(location, target)
 {
-    /// <summary>A number, unlike a label, is the distance itself, and is cut to the field as the original does.</summary>
+    /// <summary>
+    /// A number, unlike a label, is the distance itself, and is cut to the field as the original does.
+    /// </summary>
     public static ushort EncodeDistance(
         InstructionDefinition jump, long distance, SourceLocation location, Diagnostics diagnostics)
     {
         if (distance < jump.MinImmediate || distance > jump.MaxImmediate)
         {
-            diagnostics.Warning(location, $"only the low 10 bits of the distance {distance} are kept; jump to a label.");
+            diagnostics.Warning(
+                location, $"only the low 10 bits of the distance {distance} are kept; jump to a label.");
         }
 
         return jump.Encode(0, (int)distance);
@@ -117,7 +120,8 @@ internal sealed class RelativeJump(
 
         return scratch.Number is { } register
             ? Through(context, register, jump.Mnemonic.Replace("jmpi", "jmp"), destination)
-            : throw new ArithmeticException($"the target is {distance} instructions away, but '{jump.Mnemonic}' reaches "
+            : throw new ArithmeticException(
+                $"the target is {distance} instructions away, but '{jump.Mnemonic}' reaches "
                 + $"{jump.MinImmediate} to {jump.MaxImmediate}; name a register that a longer jump may overwrite, "
                 + "as in '.scratch r13'.");
     }

@@ -9,7 +9,9 @@ internal readonly record struct Fixup(
 {
     public void Apply(Span<byte> fragment, Value value, Diagnostics diagnostics)
     {
-        long bits = Instruction is null ? Datum(value, diagnostics) : Instruction.Encode(0, Immediate(value, diagnostics));
+        long bits = Instruction is null
+            ? Datum(value, diagnostics)
+            : Instruction.Encode(0, Immediate(value, diagnostics));
         for (int index = 0; index < Size; index++)
         {
             fragment[Offset + index] |= (byte)(bits >> (8 * index));
@@ -17,7 +19,8 @@ internal readonly record struct Fixup(
     }
 
     /// <summary>Whether the number is a signed or an unsigned one of so many bits.</summary>
-    public static bool Fits(long number, int bits) => bits >= 64 || (number >= -(1L << (bits - 1)) && number < 1L << bits);
+    public static bool Fits(long number, int bits) =>
+        bits >= 64 || (number >= -(1L << (bits - 1)) && number < 1L << bits);
 
     private long Datum(Value value, Diagnostics diagnostics)
     {
@@ -42,7 +45,8 @@ internal readonly record struct Fixup(
             // The original assembler cuts these silently, and its compiler relies on that.
             if (!Fits(value.Number, 8))
             {
-                diagnostics.Warning(Location, $"only the low 8 bits of {value.Number} are kept; 'li' loads any constant.");
+                diagnostics.Warning(
+                    Location, $"only the low 8 bits of {value.Number} are kept; 'li' loads any constant.");
             }
         }
         else if (value.Number < instruction.MinImmediate || value.Number > instruction.MaxImmediate)

@@ -77,7 +77,7 @@ internal sealed class OriginPadding(SourceLocation location, byte[] pattern, Sec
             if (_offset == before && section.Address + _offset < owner.TailAddress)
             {
                 throw new ArithmeticException(
-                    $"'.org' cannot move backwards; the section already has {owner.TailAddress - section.Address} bytes.");
+                    $"'.org' cannot move backwards from offset {owner.TailAddress - section.Address}.");
             }
         }
 

@@ -29,5 +29,6 @@ internal static class ByteList
         return start;
     }
 
-    public static void PadTo(this List<byte> bytes, int boundary) => bytes.AddRange(new byte[-bytes.Count & (boundary - 1)]);
+    public static void PadTo(this List<byte> bytes, int boundary) =>
+        bytes.AddRange(new byte[-bytes.Count & (boundary - 1)]);
 }

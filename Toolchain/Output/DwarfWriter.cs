@@ -30,7 +30,9 @@ internal static class DwarfWriter
 
     // An absolute path would make the file depend on where it was built.
     private static string Portable(string file) =>
-        (Path.IsPathRooted(file) ? Path.GetFileName(file) : file.Replace('\\', '/')) is not "" and var name ? name : "?";
+        (Path.IsPathRooted(file) ? Path.GetFileName(file) : file.Replace('\\', '/')) is not "" and var name
+            ? name
+            : "?";
 
     private static byte[] Unit(List<byte> content)
     {

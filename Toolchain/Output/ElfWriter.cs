@@ -22,7 +22,8 @@ internal sealed class ElfWriter
     private readonly List<byte> _sectionNames = [0];
 
     private ElfWriter(LinkedProgram program) =>
-        (_program, _bodyOffset) = (program, ElfFile.HeaderBytes + (program.Sections.Count * ElfFile.SegmentHeaderBytes));
+        (_program, _bodyOffset) =
+            (program, ElfFile.HeaderBytes + (program.Sections.Count * ElfFile.SegmentHeaderBytes));
 
     private int SectionCount => _sectionHeaders.Count / ElfFile.SectionHeaderBytes;
 
@@ -87,7 +88,8 @@ internal sealed class ElfWriter
                 _ => SymbolType.NotSpecified,
             };
             table.AddWords(names.AddString(symbol.Name), symbol.Address * unitBytes, symbol.Size * unitBytes);
-            table.AddHalves((symbol.IsGlobal ? 0x10 : 0) | (int)type, SectionIndexOf(symbol, symbol.Address * unitBytes));
+            table.AddHalves(
+                (symbol.IsGlobal ? 0x10 : 0) | (int)type, SectionIndexOf(symbol, symbol.Address * unitBytes));
         }
 
         int firstGlobal = 1 + _program.Symbols.Count(symbol => !symbol.IsGlobal);
@@ -119,7 +121,8 @@ internal sealed class ElfWriter
         _body.PadTo(4);
         int offset = _bodyOffset + _body.Count;
         _body.AddRange(content);
-        _sectionHeaders.AddWords(_sectionNames.AddString(header.Name), (int)header.Type, (int)header.Flags, header.Address);
+        _sectionHeaders.AddWords(
+            _sectionNames.AddString(header.Name), (int)header.Type, (int)header.Flags, header.Address);
         _sectionHeaders.AddWords(offset, header.SizeBytes ?? content.Length, header.Link, header.Info);
         _sectionHeaders.AddWords(isTable ? 4 : 1, isTable ? SymbolBytes : 0);
         return offset;

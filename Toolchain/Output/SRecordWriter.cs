@@ -4,7 +4,9 @@ using Spear2Emu.Toolchain.Linking;
 
 namespace Spear2Emu.Toolchain.Output;
 
-/// <summary>Writes S-records as the original boot loader wants them: S3 and S7 only, in lines below 80 characters.</summary>
+/// <summary>
+/// Writes S-records as the original boot loader wants them: S3 and S7 only, in lines below 80 characters.
+/// </summary>
 internal static class SRecordWriter
 {
     private const int BytesPerRecord = 16;
@@ -27,11 +29,15 @@ internal static class SRecordWriter
         return text.ToString();
     }
 
-    private static byte[] BigEndian(uint value) => [(byte)(value >> 24), (byte)(value >> 16), (byte)(value >> 8), (byte)value];
+    private static byte[] BigEndian(uint value) =>
+        [(byte)(value >> 24), (byte)(value >> 16), (byte)(value >> 8), (byte)value];
 
     private static void Add(StringBuilder text, char type, byte[] fields)
     {
         byte[] counted = [(byte)(fields.Length + 1), .. fields];
-        text.Append('S').Append(type).Append(Convert.ToHexString([.. counted, SRecordReader.Checksum(counted)])).Append("\r\n");
+        text.Append('S')
+            .Append(type)
+            .Append(Convert.ToHexString([.. counted, SRecordReader.Checksum(counted)]))
+            .Append("\r\n");
     }
 }

@@ -29,7 +29,8 @@ internal sealed class Scanner(Statement statement)
         ? statement.Location
         : statement.Location with { Column = statement.Location.Column + Position };
 
-    public static bool IsWordCharacter(char character) => char.IsLetterOrDigit(character) || character is '_' or '.' or '$';
+    public static bool IsWordCharacter(char character) =>
+        char.IsLetterOrDigit(character) || character is '_' or '.' or '$';
 
     public static int WordLength(ReadOnlySpan<char> text)
     {
@@ -42,7 +43,9 @@ internal sealed class Scanner(Statement statement)
         return length;
     }
 
-    /// <summary>The length of the string or character constant with which the text starts; it ends with its line.</summary>
+    /// <summary>
+    /// The length of the string or character constant with which the text starts; it ends with its line.
+    /// </summary>
     public static int QuotedLength(ReadOnlySpan<char> text)
     {
         int length = 1;
@@ -154,7 +157,9 @@ internal sealed class Scanner(Statement statement)
                 continue;
             }
 
-            int length = _text.AsSpan(Position).IndexOfAny('"', '\\') is >= 0 and var end ? end : _text.Length - Position;
+            int length = _text.AsSpan(Position).IndexOfAny('"', '\\') is >= 0 and var end
+                ? end
+                : _text.Length - Position;
             bytes.AddRange(Encoding.UTF8.GetBytes(_text, Position, length));
             Position += length;
         }
@@ -179,7 +184,8 @@ internal sealed class Scanner(Statement statement)
     public StatementException Expected(string what)
     {
         ReadOnlySpan<char> next = Rest[..Math.Min(Math.Clamp(WordLength(Rest), 1, 40), Rest.Length)];
-        return new(Here, next.IsEmpty ? $"expected {what}, but the statement ends." : $"expected {what}, not '{next}'.");
+        return new(
+            Here, next.IsEmpty ? $"expected {what}, but the statement ends." : $"expected {what}, not '{next}'.");
     }
 
     private byte Escape()

@@ -39,7 +39,13 @@ internal readonly record struct Instruction(InstructionDefinition Definition, us
     /// The exception vector of <c>ldvec</c>, <c>stvec</c> or <c>trap</c>. The opcode of <c>trap</c> has bit 8 set,
     /// which is why the hardware sends <c>trap n</c> to vector 16 + n.
     /// </summary>
-    public int Vector => (Word >> 4) & 31;
+    public static int VectorOf(int word) => (word >> 4) & 31;
+
+    /// <summary>
+    /// Whether this is <c>jmpi 0</c> or the start of <c>nop; jmpi -1</c>. The hardware cannot halt, so programs end
+    /// in one of these.
+    /// </summary>
+    public bool IsIdleLoop(int followingWord) => Word == 0xAC00 || (Word == 0xFE00 && followingWord == 0xAFFF);
 
     /// <summary>The register written, or -1.</summary>
     public int Destination => Operation switch

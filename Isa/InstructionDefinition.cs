@@ -79,6 +79,8 @@ internal sealed record InstructionDefinition(string Mnemonic, ushort Opcode, Ope
     /// <summary>Whether the register in bits 3:0 receives the result.</summary>
     public bool WritesX => Operation is <= Operation.RotateThroughCarry or Operation.LoadVector || IsLoad;
 
+    public bool RunsWhen(bool cond) => Condition == Condition.Always || cond == (Condition == Condition.IfTrue);
+
     /// <summary>Builds the word from rX and rY, the immediate or the distance; each is cut to its field.</summary>
     public ushort Encode(int x = 0, int second = 0) => (ushort)(Opcode | Form switch
     {

@@ -1,0 +1,56 @@
+using Spear2Emu.Memory;
+
+namespace Spear2Emu.Caches;
+
+/// <summary>Which of the core's accesses have a fixed cost and change nothing, and so need only be counted.</summary>
+internal enum Shortcut
+{
+    None,
+
+    /// <summary>Hits on the line used last in its set: reads, and writes if that line is dirty already.</summary>
+    RepeatedHits,
+
+    /// <summary>Every one, since they go straight to memory.</summary>
+    All,
+}
+
+/// <summary>The core's way into the hierarchy, for instructions or for data.</summary>
+internal sealed class CorePort
+{
+    private readonly Bus _nextLevel;
+    private readonly int _shortcutCycles;
+
+    /// <param name="ignoresTime">Whether no cache would notice if stalls were added up late.</param>
+    /// <param name="uncachedCycles">What an access costs without an L1, if that never varies.</param>
+    public CorePort(Cache? cache, Bus nextLevel, bool ignoresTime, int? uncachedCycles)
+    {
+        (Cache, _nextLevel) = (cache, nextLevel);
+        if (cache is null)
+        {
+            (Shortcut, _shortcutCycles) = uncachedCycles is { } cycles ? (Shortcut.All, cycles) : (Shortcut.None, 0);
+        }
+        else if (cache.Mechanisms.IgnoreRepeatedHits && (ignoresTime || cache.HitCycles == 0))
+        {
+            (Shortcut, _shortcutCycles) = (Shortcut.RepeatedHits, cache.HitCycles);
+        }
+    }
+
+    public Cache? Cache { get; }
+
+    public Shortcut Shortcut { get; }
+
+    /// <summary>A bound on the stall of one access by the core.</summary>
+    public long WorstCaseCycles => ((IMemoryPort?)Cache ?? _nextLevel).WorstCaseCycles(sizeof(uint));
+
+    /// <returns>The stall in cycles.</returns>
+    public int Serve(in Access access) => Cache is null ? _nextLevel.Serve(access) : Cache.Serve(access);
+
+    /// <summary>Counts accesses that <see cref="Shortcut"/> covers.</summary>
+    /// <returns>Their stall in cycles.</returns>
+    public ulong CountShortcuts(ulong reads, ulong writes)
+    {
+        Cache?.Counters.Reads.Add(reads);
+        Cache?.Counters.Writes.Add(writes);
+        return (reads + writes) * (ulong)_shortcutCycles;
+    }
+}

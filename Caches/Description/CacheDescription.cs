@@ -1,0 +1,28 @@
+using Spear2Emu.Common.Metrics;
+using Spear2Emu.Common.Settings;
+
+namespace Spear2Emu.Caches.Description;
+
+/// <summary>One cache as a machine describes it, checked and with every default filled in.</summary>
+internal sealed record CacheDescription(
+    string Name, CacheSettings Settings, CacheGeometry Geometry, IReadOnlyList<MechanismChoice> Mechanisms)
+{
+    public bool IsFirstLevel => Name != HierarchyDescription.L2Name;
+
+    public bool AllocatesOnWrite => Settings.WriteAllocate == true;
+
+    public Table Describe()
+    {
+        Table table = SettingsBinder.Describe(Settings);
+        foreach (MechanismChoice choice in Mechanisms)
+        {
+            Table settings = choice.Describe();
+            if (settings.Count > 0 || CacheReader.SelectorOf(choice.Mechanism) is null)
+            {
+                table[choice.Mechanism.Name] = settings;
+            }
+        }
+
+        return table;
+    }
+}

@@ -1,0 +1,95 @@
+using System.Numerics;
+using Spear2Emu.Common;
+using Spear2Emu.Common.Settings;
+using Spear2Emu.Memory.Modules;
+
+namespace Spear2Emu.Caches.Description;
+
+/// <summary>Turns one cache's table into its description, refusing what is unknown or impossible.</summary>
+internal sealed class CacheReader(SettingTable table, MechanismCatalog catalog)
+{
+    private const string ReplacementKey = "replacement";
+    private const int MaxLines = 1 << 24;
+
+    /// <summary>The key that picks this mechanism from among its rivals; null if its own table switches it on.</summary>
+    public static string? SelectorOf(MechanismType mechanism) => mechanism.Is<IReplacementPolicy>() ? ReplacementKey : null;
+
+    public CacheDescription Read()
+    {
+        List<MechanismType> available = [.. catalog.All.Where(mechanism => !mechanism.Is<IExtensionModule>())];
+        table.RefuseUnknownKeys([.. SettingsBinder.NamesOf(typeof(CacheSettings)), .. available.Select(m => m.Name)]);
+        var settings = (CacheSettings)SettingsBinder.Bind(typeof(CacheSettings), table);
+        settings = settings with
+        {
+            Replacement = Select(ReplacementKey, settings.Replacement, available),
+            WriteAllocate = settings.WriteAllocate ?? settings.Write == WritePolicy.Back,
+        };
+
+        List<MechanismChoice> chosen = [];
+        foreach (MechanismType mechanism in available)
+        {
+            SettingTable? own = table.FindTable(mechanism.Name);
+            if (own is not null || mechanism.Name == settings.Replacement)
+            {
+                string origin = own?.Origin ?? table[SelectorOf(mechanism)!]?.Origin ?? table.Origin;
+                chosen.Add(MechanismChoice.Read(mechanism, own, origin));
+            }
+        }
+
+        return new CacheDescription(table.Path, settings, ReadGeometry(settings), chosen);
+    }
+
+    /// <summary>A rival is picked by the selector key, or else by giving it a table.</summary>
+    private string Select(string selector, string named, List<MechanismType> available, params string[] otherWords)
+    {
+        List<string> rivals = [.. available.Where(m => SelectorOf(m) == selector).Select(m => m.Name)];
+        List<string> withTables = rivals.FindAll(name => table.FindTable(name) is not null);
+        string picked = table[selector] is null && withTables.Count > 0 ? withTables[0] : named.ToLowerInvariant();
+        if (!rivals.Contains(picked) && !otherWords.Contains(picked))
+        {
+            throw table.Error(selector, $"cannot be '{named}'.{Suggestion.WithChoices(named, [.. otherWords, .. rivals])}");
+        }
+
+        return withTables.Find(name => name != picked) is { } ignored
+            ? throw table.Error(ignored, $"has no effect while {table.KeyOf(selector)} is '{picked}'; remove one of them.")
+            : picked;
+    }
+
+    private CacheGeometry ReadGeometry(CacheSettings settings)
+    {
+        (int size, int line) = (settings.Size, settings.Line);
+        if (!BitOperations.IsPow2(line))
+        {
+            uint above = BitOperations.RoundUpToPowerOf2((uint)line);
+            throw table.Error("line", $"must be a power of two, not {line}; use {above / 2} or {above}.");
+        }
+
+        int lines = size / line;
+        if (size % line != 0)
+        {
+            throw Impossible(
+                $"a size of {size} bytes is not a whole number of {line}-byte lines; "
+                + $"use a size such as {ByteSize.Format(Math.Max(line, BitOperations.RoundUpToPowerOf2((uint)size)))}");
+        }
+
+        if (lines > MaxLines)
+        {
+            throw Impossible($"{lines} lines are more than the limit of {MaxLines}; use a smaller size or longer lines");
+        }
+
+        int ways = settings.Ways == 0 ? lines : settings.Ways;
+        if (lines % ways != 0)
+        {
+            throw Impossible($"{ways} ways do not divide its {lines} lines; set ways to a divisor of {lines}, or to \"full\"");
+        }
+
+        int sets = lines / ways;
+        return BitOperations.IsPow2(sets)
+            ? new CacheGeometry(sets, ways, line)
+            : throw Impossible(
+                $"its size, line and ways make {sets} sets, which is not a power of two; "
+                + $"use a size such as {ByteSize.Format((long)BitOperations.RoundUpToPowerOf2((uint)sets) * ways * line)}");
+    }
+
+    private InputException Impossible(string reason) => new($"{table.Origin}: {table.Path} is impossible: {reason}.");
+}

@@ -1,0 +1,107 @@
+using Spear2Emu.Common.Metrics;
+using Spear2Emu.Memory;
+
+namespace Spear2Emu.Caches;
+
+/// <summary>
+/// A hierarchy and the clock that it stalls. Every unfrozen cycle makes one fetch and then at most one data access;
+/// their stalls add up and freeze the core before its next cycle.
+/// </summary>
+internal sealed class MemorySystem(Hierarchy hierarchy, CounterBank bank)
+{
+    private readonly CorePort _instructions = hierarchy.Instructions;
+    private readonly CorePort _data = hierarchy.Data;
+
+    public Hierarchy Hierarchy => hierarchy;
+
+    /// <summary>Cycles since reset, including the whole freeze that the latest cycle has caused.</summary>
+    public ulong Now { get; private set; }
+
+    public Counter UnfrozenCycles { get; } = bank.Create("unfrozen_cycles");
+
+    public Counter FetchStalls { get; } = bank.Create("fetch");
+
+    public Counter DataStalls { get; } = bank.Create("data");
+
+    public Counter SleepCycles { get; } = bank.Create("sleep_cycles");
+
+    /// <summary>The cycles that were measured; <see cref="Now"/> unless part of the run is left out.</summary>
+    public ulong Cycles => UnfrozenCycles.Value + FetchStalls.Value + DataStalls.Value + SleepCycles.Value;
+
+    /// <summary>Starts a cycle with its fetch.</summary>
+    /// <returns>The stall.</returns>
+    public int Fetch(ulong address, int sizeBytes = AddressMap.InstructionBytes)
+    {
+        PassCycles(1);
+        return ServeFetch(address, sizeBytes);
+    }
+
+    /// <summary>Runs <paramref name="count"/> cycles that fetch consecutive instructions and access no data.</summary>
+    public void FetchRun(ulong address, int count)
+    {
+        while (count > 0)
+        {
+            Fetch(address);
+            int repeats = _instructions.Shortcut switch
+            {
+                Shortcut.None => 0,
+                Shortcut.All => count - 1,
+                _ => Math.Min(count - 1, (int)(~address & (ulong)(_instructions.Cache!.Geometry.LineBytes - 1)) / 2),
+            };
+            if (repeats > 0)
+            {
+                PassCycles(repeats);
+                CountShortcutFetches((ulong)repeats);
+            }
+
+            address += (ulong)(1 + repeats) * AddressMap.InstructionBytes;
+            count -= 1 + repeats;
+        }
+    }
+
+    /// <summary>The data access of the cycle that was started last.</summary>
+    /// <returns>The stall.</returns>
+    public int AccessData(AccessKind kind, ulong address, int sizeBytes, ulong pc)
+    {
+        int stall = _data.Serve(new Access(kind, address, sizeBytes, pc, Now));
+        Stall(DataStalls, (ulong)stall);
+        return stall;
+    }
+
+    /// <summary>Starts cycles whose fetches the caller serves or counts separately.</summary>
+    public void PassCycles(int count)
+    {
+        Now += (ulong)count;
+        UnfrozenCycles.Add((ulong)count);
+    }
+
+    /// <summary>The fetch of the cycle that was started last.</summary>
+    public int ServeFetch(ulong address, int sizeBytes = AddressMap.InstructionBytes)
+    {
+        int stall = _instructions.Serve(new Access(AccessKind.Fetch, address, sizeBytes, address, Now));
+        Stall(FetchStalls, (ulong)stall);
+        return stall;
+    }
+
+    public void CountShortcutFetches(ulong count) => Stall(FetchStalls, _instructions.CountShortcuts(count, 0));
+
+    public void CountShortcutData(ulong reads, ulong writes) => Stall(DataStalls, _data.CountShortcuts(reads, writes));
+
+    public void Sleep(ulong cycles) => Stall(SleepCycles, cycles);
+
+    /// <summary>Ends the run at <paramref name="cycle"/>, in the middle of the latest cycle's freeze.</summary>
+    public void CutFreezeAt(ulong cycle, int latestDataStall)
+    {
+        ulong unpaid = Now - cycle;
+        ulong unpaidData = Math.Min(unpaid, (ulong)latestDataStall);
+        DataStalls.Value -= unpaidData;
+        FetchStalls.Value -= unpaid - unpaidData;
+        Now = cycle;
+    }
+
+    private void Stall(Counter cause, ulong cycles)
+    {
+        cause.Add(cycles);
+        Now += cycles;
+    }
+}

@@ -1,0 +1,24 @@
+using Spear2Emu.Common.Settings;
+using Spear2Emu.Memory;
+
+namespace Spear2Emu.Caches.Replacement;
+
+[Mechanism("fifo", "Evicts the line that was filled longest ago.")]
+internal sealed class Fifo(CacheContext cache) : IReplacementPolicy, IIgnoresRepeatedHits, IOrdersWays, IStorageCost
+{
+    private readonly WayOrder _arrival = new(cache.Sets, cache.Ways);
+
+    // Hardware needs only a pointer for each set.
+    public long StorageBits { get; } = (long)cache.Sets * CacheGeometry.BitsFor(cache.Ways);
+
+    public void OnHit(int setIndex, int way, in Access access)
+    {
+    }
+
+    public void OnFill(int setIndex, int way, in Access access) => _arrival.MakeNewest(setIndex, way);
+
+    public int ChooseVictim(int setIndex, ReadOnlySpan<int> candidates, in Access access) =>
+        _arrival.Oldest(setIndex, candidates);
+
+    public IEnumerable<int> NextVictimFirst(int set) => _arrival.OldestFirst(set);
+}

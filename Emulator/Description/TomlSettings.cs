@@ -1,0 +1,94 @@
+using Spear2Emu.Common;
+using Tomlyn;
+using Tomlyn.Parsing;
+using Tomlyn.Syntax;
+
+namespace Spear2Emu.Emulator.Description;
+
+/// <summary>Reads TOML from its syntax tree, which unlike its object model knows each key's line.</summary>
+internal static class TomlSettings
+{
+    public static List<FileSetting> Parse(string text, string path)
+    {
+        DocumentSyntax document = ParseDocument(text, span => $"{path}:{span.Start.Line + 1}:{span.Start.Column + 1}");
+        List<FileSetting> settings = [];
+        foreach (KeyValueSyntax pair in document.KeyValues)
+        {
+            Add(settings, prefix: "", pair, path);
+        }
+
+        foreach (TableSyntaxBase table in document.Tables)
+        {
+            string name = NameOf(table.Name!);
+            string origin = OriginOf(table.Name!, path);
+            if (table is TableArraySyntax)
+            {
+                throw new InputException($"{origin}: write [{name}] with single brackets.");
+            }
+
+            settings.Add(new FileSetting(name, null, origin));
+            foreach (KeyValueSyntax pair in table.Items)
+            {
+                Add(settings, name + ".", pair, path);
+            }
+        }
+
+        return settings;
+    }
+
+    public static object ParseValue(string text, string origin) =>
+        ValueOf(ParseDocument("value = " + text, _ => origin).KeyValues.First().Value, origin);
+
+    private static DocumentSyntax ParseDocument(string text, Func<SourceSpan, string> placeOf)
+    {
+        DocumentSyntax document;
+        try
+        {
+            document = SyntaxParser.Parse(text, "", true);
+        }
+        catch (TomlException error)
+        {
+            throw new InputException($"{placeOf(default)}: not valid TOML: {error.Message}", error);
+        }
+
+        // Later diagnostics mostly follow from the first.
+        return document.Diagnostics.FirstOrDefault(d => d.Kind == DiagnosticMessageKind.Error) is { } first
+            ? throw new InputException(
+                $"{placeOf(first.Span)}: not valid TOML: {first.Message.ReplaceLineEndings(" ").TrimEnd('.', ' ')}. "
+                + "Write key = value, with words and sizes in quotes, as in size = \"4KiB\".")
+            : document;
+    }
+
+    private static void Add(List<FileSetting> settings, string prefix, KeyValueSyntax pair, string path)
+    {
+        string key = prefix + NameOf(pair.Key!);
+        string origin = OriginOf(pair.Key!, path);
+        if (pair.Value is not InlineTableSyntax inline)
+        {
+            settings.Add(new FileSetting(key, ValueOf(pair.Value, origin), origin));
+            return;
+        }
+
+        settings.Add(new FileSetting(key, null, origin));
+        foreach (InlineTableItemSyntax item in inline.Items)
+        {
+            Add(settings, key + ".", item.KeyValue!, path);
+        }
+    }
+
+    private static object ValueOf(ValueSyntax? value, string origin) => value switch
+    {
+        StringValueSyntax text => text.Value ?? "",
+        IntegerValueSyntax integer => integer.Value,
+        FloatValueSyntax real => real.Value,
+        BooleanValueSyntax flag => flag.Value,
+        ArraySyntax list => list.Items.Select(item => ValueOf(item.Value, origin)).ToArray(),
+        _ => throw new InputException($"{origin}: a value must be a number, a string, true, false or a list of those."),
+    };
+
+    private static string NameOf(KeySyntax key) =>
+        string.Join('.', key.DotKeys.Select(part => part.Key).Prepend(key.Key).Select(part =>
+            part is BareKeySyntax bare ? bare.Key?.Text : (part as StringValueSyntax)?.Value));
+
+    private static string OriginOf(SyntaxNode node, string path) => $"{path}:{node.Span.Start.Line + 1}";
+}

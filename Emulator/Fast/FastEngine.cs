@@ -1,0 +1,202 @@
+using System.Runtime.CompilerServices;
+using Spear2Emu.Emulator.Fast.Native;
+using Spear2Emu.Emulator.Pipeline;
+using Spear2Emu.Isa;
+
+namespace Spear2Emu.Emulator.Fast;
+
+/// <summary>
+/// Runs blocks in batches, and after each batch lets the hierarchy catch up from a log. Whatever is rare or depends
+/// on time (modules, exceptions, faults, the last cycles before an interrupt or a limit) it leaves to the pipeline.
+/// </summary>
+internal sealed unsafe class FastEngine : IDisposable
+{
+    // Long enough to hide a batch's overhead, short enough for its log to stay in the host's cache.
+    private const int BatchCycles = 8192;
+    private const int RecordsPerCycle = 2;
+
+    // Translating a block costs about as much as interpreting this many instructions, and loading the translator
+    // about as much as the second figure.
+    private const int HotBlockHeat = 10_000;
+    private const long FirstTranslationHeat = 4_000_000;
+    private const int DispatchHeat = 8;
+
+    private readonly Machine _machine;
+    private readonly CoreFrame[] _pinnedFrame = GC.AllocateArray<CoreFrame>(1, pinned: true);
+    private readonly LogRecord[] _log = GC.AllocateUninitializedArray<LogRecord>(BatchCycles * RecordsPerCycle, pinned: true);
+    private readonly CoreFrame* _frame;
+    private readonly LogPlan _fetches;
+    private readonly LogPlan _data;
+    private readonly BlockCache _blocks;
+    private readonly Interpreter _interpreter;
+    private readonly LogPlayer _player;
+    private readonly ulong _worstCaseCycle;
+    private readonly bool _translatesAtOnce;
+    private NativeBackend? _native;
+    private ulong _codeVersion;
+    private long _totalHeat;
+
+    public FastEngine(Machine machine, RunOptions options)
+    {
+        _machine = machine;
+        _frame = (CoreFrame*)Unsafe.AsPointer(ref _pinnedFrame[0]);
+        _frame->Data = (byte*)Unsafe.AsPointer(ref machine.Data.Bytes[0]);
+        Caches.Hierarchy hierarchy = machine.Memory.Hierarchy;
+        _fetches = LogPlan.For(hierarchy.Instructions, unitShift: 1, machine.Observer is not null);
+        _data = LogPlan.For(hierarchy.Data, unitShift: 0, machine.Observer is not null);
+        _worstCaseCycle = (ulong)(1 + hierarchy.Instructions.WorstCaseCycles + hierarchy.Data.WorstCaseCycles);
+        _blocks = new BlockCache(machine);
+        _interpreter = new Interpreter(_frame, machine, _fetches, _data);
+        _player = new LogPlayer(machine, _fetches);
+        _translatesAtOnce = options.TranslateAtOnce;
+        if (options.Engine != Engine.Interpreter && ExecutableMemory.TryReserve(options.NativeCodeBytes) is { } memory)
+        {
+            _native = new NativeBackend(memory, _frame, machine, _fetches, _data);
+        }
+    }
+
+    /// <summary>False if this host cannot run our native code, or has refused to.</summary>
+    public bool Translates => _native is not null;
+
+    /// <summary>Unfrozen cycles that ran as native code.</summary>
+    public ulong NativeCycles { get; private set; }
+
+    /// <summary>Takes over from the pipeline, runs as far as it safely can, and hands back.</summary>
+    /// <param name="deadline">The clock must not pass this.</param>
+    /// <param name="maxCycles">Unfrozen cycles to run at most.</param>
+    /// <returns>Whether it ran any cycle.</returns>
+    public bool TryRun(PipelineEngine pipeline, ulong deadline, ulong maxCycles)
+    {
+        if (_codeVersion != _machine.Code.Version)
+        {
+            _codeVersion = _machine.Code.Version;
+            ForgetBlocks();
+        }
+
+        if (Budget(deadline, maxCycles) == 0 || pipeline.FindHandover() is not { } state
+            || !Fits(_blocks.Get(state), Budget(deadline, maxCycles)))
+        {
+            return false;
+        }
+
+        LoadFrame(pipeline);
+        ulong cyclesRun = 0;
+        for (int cycles = 1; cycles > 0 && _frame->Exit != BlockExit.NeedsPipeline; cyclesRun += (ulong)cycles)
+        {
+            cycles = RunBatch(ref state, Budget(deadline, maxCycles - cyclesRun));
+        }
+
+        StoreFrame(pipeline, state);
+        return _machine.Memory.Now <= deadline
+            ? cyclesRun > 0
+            : throw new InvalidOperationException("A level of the hierarchy stalled for longer than its stated worst case.");
+    }
+
+    public void Dispose() => _native?.Dispose();
+
+    private static bool Fits(Block block, int budget) => block.Body.Length > 0 && block.Cycles <= budget;
+
+    /// <summary>Cycles that end by the deadline even if every access in them misses everywhere.</summary>
+    private int Budget(ulong deadline, ulong maxCycles)
+    {
+        ulong horizon = Math.Max(_machine.Memory.Now, _machine.Memory.Hierarchy.BusyUntil);
+        ulong safe = deadline > horizon ? (deadline - horizon) / _worstCaseCycle : 0;
+        return (int)Math.Min(Math.Min(safe, maxCycles), BatchCycles);
+    }
+
+    private int RunBatch(ref Handover state, int budget)
+    {
+        Handover start = state;
+        var log = (LogRecord*)Unsafe.AsPointer(ref _log[0]);
+        _frame->Log = log;
+        (_frame->Remaining, _frame->Loads, _frame->Stores, _frame->Jumps) = (budget, 0, 0, 0);
+        for (Block block; _frame->Exit != BlockExit.NeedsPipeline && Fits(block = _blocks.Get(state), _frame->Remaining);)
+        {
+            RunBlock(block);
+            state = new Handover(_frame->Pc, _frame->Exit == BlockExit.Jumped);
+        }
+
+        int cycles = budget - _frame->Remaining;
+        _player.Play(_log.AsSpan(0, (int)(_frame->Log - log)), start, budget, cycles, _frame->Loads, _frame->Stores);
+
+        // A jump's bubbles belong to the block that it leads to, which may be in the next batch.
+        long jumpsLanded = _frame->Jumps + (start.AfterJump ? 1L : 0) - (state.AfterJump ? 1 : 0);
+        ulong bubbles = (ulong)(Block.BubblesPerJump * jumpsLanded);
+        _machine.Counters.TakenJumps.Add(_frame->Jumps);
+        _machine.Counters.JumpBubbles.Add(bubbles);
+        _machine.Counters.Instructions.Add((ulong)cycles - bubbles);
+        return cycles;
+    }
+
+    private void RunBlock(Block block)
+    {
+        if (_native is not null && block.NativeCode == 0 && IsHot(block))
+        {
+            Translate(block);
+        }
+
+        if (block.NativeCode == 0)
+        {
+            _interpreter.Run(block);
+            return;
+        }
+
+        int before = _frame->Remaining;
+        _frame->BringFlagsUpToDate(_machine.Alu);
+        _native!.Run(block);
+        NativeCycles += (ulong)(before - _frame->Remaining);
+    }
+
+    private bool IsHot(Block block)
+    {
+        block.Heat += DispatchHeat + block.Cycles;
+        _totalHeat += block.Cycles;
+        return _translatesAtOnce || (block.Heat >= HotBlockHeat && _totalHeat >= FirstTranslationHeat);
+    }
+
+    private void Translate(Block block)
+    {
+        TranslationOutcome outcome = _native!.Translate(block);
+        if (outcome != TranslationOutcome.Done)
+        {
+            ForgetBlocks();
+        }
+
+        if (outcome == TranslationOutcome.Refused)
+        {
+            _native.Dispose();
+            _native = null;
+        }
+    }
+
+    private void ForgetBlocks()
+    {
+        _blocks.Clear();
+        _native?.Clear();
+    }
+
+    private void LoadFrame(PipelineEngine pipeline)
+    {
+        Span<uint> registers = _frame->Registers;
+        pipeline.CopyRegistersTo(registers);
+        _machine.Control.FramePointers.CopyTo(registers[CoreFrame.FirstFramePointer..]);
+        _frame->SetFlags(_machine.Control.Status);
+        _frame->Cond = (byte)((_machine.Control.Status & StatusFlags.Cond) != 0 ? 1 : 0);
+        _frame->Exit = BlockExit.FellThrough;
+
+        // The pipeline's accesses did not keep the filters up to date.
+        ((Span<uint>)_frame->FetchFilter)[.._fetches.Slots].Fill(LineFilter.NoLine);
+        ((Span<uint>)_frame->ReadFilter)[.._data.Slots].Fill(LineFilter.NoLine);
+        ((Span<uint>)_frame->WriteFilter)[.._data.Slots].Fill(LineFilter.NoLine);
+    }
+
+    private void StoreFrame(PipelineEngine pipeline, Handover state)
+    {
+        Span<uint> registers = _frame->Registers;
+        registers[CoreFrame.FirstFramePointer..CoreFrame.ZeroRegister].CopyTo(_machine.Control.FramePointers);
+        _frame->BringFlagsUpToDate(_machine.Alu);
+        int untouched = _machine.Control.Status & ~(StatusFlags.Arithmetic | StatusFlags.Cond);
+        _machine.Control.Status = (byte)(untouched | _frame->Flags | (_frame->Cond * StatusFlags.Cond));
+        pipeline.Resume(state, registers[..CoreFrame.FirstFramePointer]);
+    }
+}

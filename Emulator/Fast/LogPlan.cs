@@ -1,0 +1,35 @@
+using Spear2Emu.Caches;
+using Spear2Emu.Caches.Description;
+
+namespace Spear2Emu.Emulator.Fast;
+
+/// <summary>
+/// Which accesses of one side, instructions or data, blocks log. Under <see cref="Shortcut.RepeatedHits"/> they
+/// keep a filter with a slot for each set (or group of sets) that holds the line accessed there last, and log only
+/// accesses to other lines. Under <see cref="Shortcut.None"/> they log every data access, and for fetches each jump.
+/// </summary>
+/// <param name="LineShift">Turns an instruction index, or a data address, into its line.</param>
+/// <param name="FiltersWrites">Whether a write leaves its line resident and dirty, so that a second changes nothing.</param>
+internal readonly record struct LogPlan(Shortcut Shortcut, int LineShift = 0, int Slots = 0, bool FiltersWrites = false)
+{
+    public bool Filters => Shortcut == Shortcut.RepeatedHits;
+
+    public uint SlotMask => (uint)Slots - 1;
+
+    /// <param name="unitShift">1 if addresses count instructions, 0 if bytes.</param>
+    public static LogPlan For(CorePort port, int unitShift, bool isObserved)
+    {
+        Shortcut shortcut = isObserved ? Shortcut.None : port.Shortcut;
+        return shortcut == Shortcut.RepeatedHits && port.Cache is { Description: var cache }
+            ? new LogPlan(
+                shortcut,
+                cache.Geometry.LineShift - unitShift,
+                Math.Min(cache.Geometry.Sets, LineFilter.MaxSlots),
+                cache.Settings.Write == WritePolicy.Back && cache.AllocatesOnWrite)
+            : new LogPlan(shortcut);
+    }
+
+    /// <summary>Whether the fetch in a block's cycle has to be checked against the filter.</summary>
+    public bool ChecksFetch(Block block, int cycle) =>
+        Filters && (cycle == 0 || (block.FetchPcOf(cycle) & ((1u << LineShift) - 1)) == 0);
+}

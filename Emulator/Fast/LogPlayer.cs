@@ -1,0 +1,79 @@
+using Spear2Emu.Caches;
+using Spear2Emu.Emulator.Pipeline;
+using Spear2Emu.Memory;
+
+namespace Spear2Emu.Emulator.Fast;
+
+/// <summary>
+/// Plays a batch's log into the hierarchy. A miss freezes the whole pipeline, so what a program does never depends on
+/// the caches, and they can be told afterwards: in the same order and at the same cycles as the pipeline would.
+/// </summary>
+internal sealed class LogPlayer(Machine machine, LogPlan fetches)
+{
+    private readonly MemorySystem _memory = machine.Memory;
+    private int _cyclesPlayed;
+    private uint _fetchPc;
+
+    // Where the current run of fetches began, or would have begun had a jump led to it.
+    private uint _runStart;
+
+    /// <param name="cycles">Cycles that the batch ran, out of <paramref name="budget"/>.</param>
+    public void Play(ReadOnlySpan<LogRecord> log, Handover start, int budget, int cycles, uint loads, uint stores)
+    {
+        (_cyclesPlayed, _runStart) = (0, start.Pc);
+        _fetchPc = start.Pc + (start.AfterJump ? 0u : Block.BubblesPerJump);
+        int unloggedFetches = fetches.Shortcut == Shortcut.None ? 0 : cycles;
+        foreach (ref readonly LogRecord record in log)
+        {
+            int cycle = budget - record.Remaining;
+            if (record.Kind == LogKind.Jump)
+            {
+                PlayUntil(cycle);
+                _fetchPc = _runStart = record.Address;
+            }
+            else if (record.Kind != LogKind.Fetch)
+            {
+                PlayUntil(cycle + 1);
+                AccessKind kind = record.Kind == LogKind.Store ? AccessKind.Write : AccessKind.Read;
+                machine.Observer?.OnData(kind, record.Address, record.SizeBytes);
+                _memory.AccessData(kind, record.Address, record.SizeBytes, AddressMap.OfInstruction(record.Pc));
+                (kind == AccessKind.Write ? ref stores : ref loads)--;
+            }
+            else if (cycle < cycles)
+            {
+                // A later one belongs to the instruction that was left to the pipeline.
+                PlayUntil(cycle + 1);
+                _memory.ServeFetch(AddressMap.OfInstruction(record.Address));
+                unloggedFetches--;
+            }
+        }
+
+        PlayUntil(cycles);
+        _memory.CountShortcutFetches((ulong)unloggedFetches);
+        _memory.CountShortcutData(loads, stores);
+    }
+
+    private void PlayUntil(int cycles)
+    {
+        int count = cycles - _cyclesPlayed;
+        _cyclesPlayed = cycles;
+        if (fetches.Shortcut != Shortcut.None)
+        {
+            _memory.PassCycles(count);
+        }
+        else if (machine.Observer is not { } observer)
+        {
+            _memory.FetchRun(AddressMap.OfInstruction(_fetchPc), count);
+            _fetchPc += (uint)count;
+        }
+        else
+        {
+            for (; count > 0; count--, _fetchPc++)
+            {
+                bool isBubble = _fetchPc - _runStart < Block.BubblesPerJump;
+                observer.OnCycle(_fetchPc, isBubble ? _runStart : _fetchPc - Block.BubblesPerJump, !isBubble);
+                _memory.Fetch(AddressMap.OfInstruction(_fetchPc));
+            }
+        }
+    }
+}

@@ -1,0 +1,67 @@
+using Spear2Emu.Memory;
+
+namespace Spear2Emu.Emulator;
+
+/// <summary>Sees a run as its hierarchy does, the same on every engine. Each call comes before its effect.</summary>
+internal interface IRunObserver
+{
+    /// <summary>An unfrozen cycle starts. Addresses are instruction indices.</summary>
+    /// <param name="pc">The instruction in execute or, during a bubble, the one that the pipeline is waiting for.</param>
+    /// <param name="executes">Whether execute holds an instruction. It completes unless the run ends with it.</param>
+    void OnCycle(uint fetchPc, uint pc, bool executes);
+
+    /// <summary>The current cycle loads from or stores to data memory; module accesses are not shown.</summary>
+    void OnData(AccessKind kind, uint address, int sizeBytes)
+    {
+    }
+
+    /// <summary>The programmer module overwrites an instruction, which invalidates its cached copies.</summary>
+    void OnCodeWritten(uint index)
+    {
+    }
+
+    void OnSleep(ulong cycles)
+    {
+    }
+
+    /// <summary>The program begins or ends a region of interest in the current cycle.</summary>
+    void OnMark(bool begins)
+    {
+    }
+
+    /// <summary>The cycle that was started last completed the warm-up.</summary>
+    void OnWarmedUp()
+    {
+    }
+
+    void OnRunEnded()
+    {
+    }
+}
+
+internal sealed class ObserverPair(IRunObserver first, IRunObserver second) : IRunObserver
+{
+    private readonly IRunObserver[] _both = [first, second];
+
+    public void OnCycle(uint fetchPc, uint pc, bool executes)
+    {
+        first.OnCycle(fetchPc, pc, executes);
+        second.OnCycle(fetchPc, pc, executes);
+    }
+
+    public void OnData(AccessKind kind, uint address, int sizeBytes)
+    {
+        first.OnData(kind, address, sizeBytes);
+        second.OnData(kind, address, sizeBytes);
+    }
+
+    public void OnCodeWritten(uint index) => Array.ForEach(_both, observer => observer.OnCodeWritten(index));
+
+    public void OnSleep(ulong cycles) => Array.ForEach(_both, observer => observer.OnSleep(cycles));
+
+    public void OnMark(bool begins) => Array.ForEach(_both, observer => observer.OnMark(begins));
+
+    public void OnWarmedUp() => Array.ForEach(_both, observer => observer.OnWarmedUp());
+
+    public void OnRunEnded() => Array.ForEach(_both, observer => observer.OnRunEnded());
+}

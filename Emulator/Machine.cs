@@ -1,0 +1,133 @@
+using Spear2Emu.Caches;
+using Spear2Emu.Common;
+using Spear2Emu.Common.Metrics;
+using Spear2Emu.Common.Settings;
+using Spear2Emu.Emulator.Description;
+using Spear2Emu.Isa;
+using Spear2Emu.Loader;
+using Spear2Emu.Memory;
+using Spear2Emu.Memory.Modules;
+
+namespace Spear2Emu.Emulator;
+
+/// <summary>All the state of one emulated computer, apart from the pipeline's latches. Engines act on it.</summary>
+internal sealed class Machine : ICodeWriter, IRegionListener
+{
+    private readonly List<(string Name, ModuleContext Context)> _plugInModules = [];
+
+    public Machine(MachineDescription description, ProgramImage program, RunOptions options)
+    {
+        Description = description.ForWidth(program.Width);
+        Isa = InstructionSet.For(program.Width);
+        Alu = new Alu(program.Width);
+        Counters = new CoreCounters(Bank);
+        Memory = new MemorySystem(new Hierarchy(Description.Hierarchy, Description.Seed, Bank, options.Classify), Bank);
+        Data = new DataMemory(Description.Hierarchy.Memory.DataSize!.Value);
+        Control = new ControlModule(program.Width, Interrupts);
+        Modules = new ModuleBus(Interrupts);
+        AttachModules(options);
+        Load(program);
+    }
+
+    public MachineDescription Description { get; }
+
+    public InstructionSet Isa { get; }
+
+    public Alu Alu { get; }
+
+    public uint[] Registers { get; } = new uint[16];
+
+    public uint[] Vectors { get; } = new uint[32];
+
+    public CodeMemory Code { get; } = new();
+
+    public DataMemory Data { get; }
+
+    public InterruptLines Interrupts { get; } = new();
+
+    public ControlModule Control { get; }
+
+    public ModuleBus Modules { get; }
+
+    public MemorySystem Memory { get; }
+
+    public CounterBank Bank { get; } = new();
+
+    public CoreCounters Counters { get; }
+
+    /// <summary>Set before the run starts. While there is one, engines show it every cycle and take no shortcuts.</summary>
+    public IRunObserver? Observer { get; private set; }
+
+    public void Observe(IRunObserver observer) =>
+        Observer = Observer is null ? observer : new ObserverPair(Observer, observer);
+
+    public void WriteCode(uint index, ushort word)
+    {
+        Code.Write(index, word);
+        Observer?.OnCodeWritten(index);
+        Memory.Hierarchy.InvalidateCode(AddressMap.OfInstruction(index));
+    }
+
+    public void Mark(bool begins)
+    {
+        Observer?.OnMark(begins);
+        Bank.Mark(begins);
+    }
+
+    /// <summary>The counters of plug-in modules, by module.</summary>
+    public Table ReportModules()
+    {
+        Table modules = [];
+        foreach ((string name, ModuleContext context) in _plugInModules)
+        {
+            modules[name] = context.ReportCounters();
+        }
+
+        return modules;
+    }
+
+    private void AttachModules(RunOptions options)
+    {
+        IExtensionModule[] builtIn =
+        [
+            Control,
+            new ProgrammerModule(Isa.Width, this, Interrupts),
+            new UartModule(options.Console ?? new BufferConsole()),
+            new DisplayModule(),
+            new CounterModule(),
+            new TimerModule(Interrupts),
+            new MarkModule(this),
+        ];
+        Array.ForEach(builtIn, Modules.Attach);
+        foreach (MechanismChoice choice in Description.Modules)
+        {
+            var context = new ModuleContext($"modules.{choice.Mechanism.Name}", choice.Origin, Description.Seed, Bank);
+            Modules.Attach((IExtensionModule)choice.Create(context));
+            _plugInModules.Add((choice.Mechanism.Name, context));
+        }
+    }
+
+    private void Load(ProgramImage program)
+    {
+        ulong dataEnd = program.Data.Select(segment => (ulong)segment.Address + segment.SizeBytes).DefaultIfEmpty().Max();
+        if (dataEnd > (ulong)Data.Bytes.Length)
+        {
+            throw new InputException(
+                $"The program's data ends at byte {dataEnd}, but memory.data-size is {ByteSize.Format(Data.Bytes.Length)}; "
+                + "raise it with --set memory.data-size=SIZE.");
+        }
+
+        foreach (DataSegment segment in program.Data)
+        {
+            segment.Content.CopyTo(Data.Bytes, segment.Address);
+        }
+
+        foreach (CodeSegment segment in program.Code)
+        {
+            for (uint i = 0; i < segment.Words.Length; i++)
+            {
+                Code.Write(segment.Start + i, segment.Words[i]);
+            }
+        }
+    }
+}

@@ -1,0 +1,156 @@
+using System.Numerics;
+using Spear2Emu.Isa;
+using Spear2Emu.Memory;
+
+namespace Spear2Emu.Emulator.Pipeline;
+
+/// <summary>
+/// The four stages of the SPEAR2, a cycle at a time: the reference for every other engine. Each stage works from
+/// the latch before it, and all latches change together when the cycle ends.
+/// </summary>
+internal sealed class PipelineEngine(Machine machine, uint entry)
+{
+    private const int FirstInterruptVector = 16;
+
+    private readonly ExecuteStage _executeStage = new(machine);
+    private readonly uint _pcMask = machine.Alu.Mask;
+    private DecodeLatch _decode;
+    private ExecuteLatch _execute;
+    private WriteBackLatch _writeBack;
+
+    public uint FetchPc { get; private set; } = entry;
+
+    public bool HasHalted { get; private set; }
+
+    /// <summary>The instruction in execute or, during a bubble, the one that the pipeline is waiting for.</summary>
+    public uint Pc => _execute.Slot is Slot.Instruction or Slot.InterruptEntry ? _execute.Pc : NextPc;
+
+    public bool HasJustJumped => _decode.Slot == Slot.JumpBubble;
+
+    /// <summary>What the latest cycle's data access adds to the freeze.</summary>
+    public int LatestDataStall => _executeStage.DataStall;
+
+    private uint NextPc => _decode.Slot == Slot.Instruction ? _decode.Pc : FetchPc;
+
+    /// <summary>Runs one unfrozen cycle, and lets the clock run on through the freeze that it causes.</summary>
+    /// <exception cref="GuestFaultException">The cycle counts, and <see cref="Pc"/> is the culprit.</exception>
+    public void Step()
+    {
+        ulong cycle = machine.Memory.Now + 1;
+        machine.Interrupts.Update(cycle);
+        int requests = machine.Control.InterruptsEnabled ? machine.Interrupts.UnmaskedPending : 0;
+
+        DecodeLatch fetched = Fetch();
+
+        // Decode reads the vector table before write-back reaches it, but sees that stage's register at once.
+        uint vector = _decode.Slot == Slot.Instruction ? machine.Vectors[Instruction.VectorOf(_decode.Word)] : 0;
+        uint handler = requests == 0 ? 0 : machine.Vectors[FirstInterruptVector + BitOperations.Log2((uint)requests)];
+        WriteBackLatch forwarded = _writeBack;
+        WriteBack();
+        ExecuteLatch decoded = Decode(vector);
+
+        ExecuteOutcome outcome = _executeStage.Run(_execute, forwarded, _decode, cycle);
+        if (outcome.Halts)
+        {
+            HasHalted = true;
+            return;
+        }
+
+        uint nextPc = NextPc;
+        FetchPc = (FetchPc + 1) & _pcMask;
+        if (outcome.JumpTarget is { } target)
+        {
+            Slot discarded = _execute.Slot == Slot.InterruptEntry ? Slot.Empty : Slot.JumpBubble;
+            (fetched, decoded, FetchPc, nextPc) = (new(discarded), new(discarded), target, target);
+        }
+
+        if (requests != 0 && !outcome.EntersException)
+        {
+            // The highest line wins, but the hardware clears them all.
+            machine.Interrupts.Pending &= ~requests;
+            machine.Control.IsAsleep = false;
+            decoded = new ExecuteLatch(Slot.InterruptEntry, nextPc, Vector: handler);
+        }
+
+        (_decode, _execute, _writeBack) = (fetched, decoded, outcome.Result);
+    }
+
+    /// <summary>The registers with the result that is still in write-back.</summary>
+    public void CopyRegistersTo(Span<uint> registers)
+    {
+        machine.Registers.CopyTo(registers);
+        if (_writeBack.Destination == Destination.Register)
+        {
+            registers[_writeBack.Index] = _writeBack.Value;
+        }
+    }
+
+    /// <summary>The state from which another engine could go on, if this is one.</summary>
+    public Handover? FindHandover()
+    {
+        if (_writeBack.Destination == Destination.Vector)
+        {
+            return null;
+        }
+
+        if (_decode.Slot == Slot.JumpBubble && _execute.Slot == Slot.JumpBubble)
+        {
+            return new Handover(FetchPc, AfterJump: true);
+        }
+
+        // The programmer module may have overwritten a word since it was fetched.
+        return _execute is { Slot: Slot.Instruction, HasCode: true }
+            && _execute.Instruction.Word == machine.Code.Read(_execute.Pc)
+            && _decode.Word == machine.Code.Read(_decode.Pc)
+                ? new Handover(_execute.Pc, AfterJump: false)
+                : null;
+    }
+
+    /// <summary>Goes on where another engine stopped, which has made the fetches that the latches hold.</summary>
+    public void Resume(Handover state, ReadOnlySpan<uint> registers)
+    {
+        registers.CopyTo(machine.Registers);
+        (_writeBack, FetchPc) = (default, state.Pc);
+        if (state.AfterJump)
+        {
+            (_decode, _execute) = (new(Slot.JumpBubble), new(Slot.JumpBubble));
+            return;
+        }
+
+        _decode = WordAt(state.Pc);
+        _execute = Decode(machine.Vectors[Instruction.VectorOf(_decode.Word)]);
+        _decode = WordAt((state.Pc + 1) & _pcMask);
+        FetchPc = (state.Pc + 2) & _pcMask;
+    }
+
+    private DecodeLatch Fetch()
+    {
+        machine.Observer?.OnCycle(FetchPc, Pc, _execute.Slot == Slot.Instruction);
+        machine.Memory.Fetch(AddressMap.OfInstruction(FetchPc));
+        return WordAt(FetchPc);
+    }
+
+    private DecodeLatch WordAt(uint pc) => new(Slot.Instruction, pc, machine.Code.Read(pc));
+
+    private ExecuteLatch Decode(uint vector)
+    {
+        if (_decode.Slot != Slot.Instruction || _decode.Word == CodeMemory.NoCode)
+        {
+            return new ExecuteLatch(_decode.Slot, _decode.Pc);
+        }
+
+        Instruction instruction = machine.Isa.Decode((ushort)_decode.Word);
+        uint[] registers = machine.Registers;
+        return new(Slot.Instruction, _decode.Pc, instruction, registers[instruction.X], registers[instruction.Y], vector);
+    }
+
+    private void WriteBack()
+    {
+        if (_writeBack.Destination != Destination.None)
+        {
+            uint[] file = _writeBack.Destination == Destination.Register ? machine.Registers : machine.Vectors;
+            file[_writeBack.Index] = _writeBack.Value;
+            _writeBack = default;
+        }
+    }
+}

@@ -1,0 +1,153 @@
+using Spear2Emu.Caches;
+using Spear2Emu.Common;
+using Spear2Emu.Common.Metrics;
+using Spear2Emu.Emulator.Description;
+using Spear2Emu.Emulator.Pipeline;
+
+namespace Spear2Emu.Emulator.Results;
+
+internal enum StopReason
+{
+    Halt,
+    Fault,
+    Limit,
+
+    /// <summary>The user stopped it.</summary>
+    Interrupted,
+}
+
+/// <summary>What a program can see of the core when its run ends.</summary>
+internal sealed record CoreState(uint[] Registers, uint[] FramePointers, byte Status, uint Pc);
+
+/// <summary>
+/// The outcome of a run, the same on every engine and host. Counts cover the measured part of the run: all of it,
+/// unless there was a warm-up or a region of interest.
+/// </summary>
+internal sealed record RunResult(StopReason Stop, MachineDescription Machine)
+{
+    public const int Schema = 1;
+
+    public GuestFault? Fault { get; init; }
+
+    public ulong Cycles { get; init; }
+
+    /// <summary>The cycles of the whole run, if only part of it was measured.</summary>
+    public ulong? TotalCycles { get; init; }
+
+    public ulong Instructions { get; init; }
+
+    public ulong TakenJumps { get; init; }
+
+    public ulong JumpBubbles { get; init; }
+
+    public ulong Interrupts { get; init; }
+
+    public ulong FetchStalls { get; init; }
+
+    public ulong DataStalls { get; init; }
+
+    public ulong SleepCycles { get; init; }
+
+    /// <summary>A table of metrics for each cache, by name.</summary>
+    public Table Caches { get; init; } = [];
+
+    public Table Modules { get; init; } = [];
+
+    /// <summary>Null if no program ran, as in the replay of a trace.</summary>
+    public CoreState? State { get; init; }
+
+    public IReadOnlyList<string> Warnings { get; init; } = [];
+
+    public uint ExitCode => Stop == StopReason.Halt ? State?.Registers[1] ?? 0 : 0;
+
+    public double Cpi => Numbers.Ratio(Cycles, Instructions);
+
+    /// <summary>Filling the pipeline after reset, entering interrupt handlers, and the last cycle.</summary>
+    public ulong OtherCycles => Cycles - Instructions - JumpBubbles - FetchStalls - DataStalls - SleepCycles;
+
+    public static RunResult Collect(Machine machine, PipelineEngine pipeline, StopReason stop, GuestFault? fault)
+    {
+        machine.Bank.Close();
+        uint[] registers = new uint[machine.Registers.Length];
+        pipeline.CopyRegistersTo(registers);
+        CoreCounters core = machine.Counters;
+        List<string> warnings =
+        [
+            .. machine.Modules.AbsentBases.Select(moduleBase =>
+                $"no extension module is at {moduleBase}: loads from it gave 0 and stores to it were ignored"),
+        ];
+        if (machine.Bank.IsPartial && machine.Memory.Cycles == 0)
+        {
+            warnings.Add("nothing was measured: the warm-up outlasted the run or its region of interest");
+        }
+
+        return OfMemory(stop, machine.Description, machine.Memory, machine.Bank, core.Instructions.Value) with
+        {
+            Fault = fault,
+            TakenJumps = core.TakenJumps.Value,
+            JumpBubbles = core.JumpBubbles.Value,
+            Interrupts = core.Interrupts.Value,
+            Modules = machine.ReportModules(),
+            State = new CoreState(registers, [.. machine.Control.FramePointers], machine.Control.Status, pipeline.Pc),
+            Warnings = warnings,
+        };
+    }
+
+    /// <summary>The part that the hierarchy decides. The bank must be closed.</summary>
+    public static RunResult OfMemory(
+        StopReason stop, MachineDescription machine, MemorySystem memory, CounterBank bank, ulong instructions) =>
+        new(stop, machine)
+        {
+            Cycles = memory.Cycles,
+            TotalCycles = bank.IsPartial ? memory.Now : null,
+            Instructions = instructions,
+            FetchStalls = memory.FetchStalls.Value,
+            DataStalls = memory.DataStalls.Value,
+            SleepCycles = memory.SleepCycles.Value,
+            Caches = memory.Hierarchy.Report(instructions),
+        };
+
+    /// <summary>The JSON result.</summary>
+    public Table Describe()
+    {
+        var result = new Table { ["schema"] = Schema, ["stop"] = Stop.ToString().ToLowerInvariant(), ["exit_code"] = ExitCode };
+        if (Fault is not null)
+        {
+            result["fault"] = Fault.Describe();
+        }
+
+        result["cycles"] = Cycles;
+        if (TotalCycles is { } total)
+        {
+            result["total_cycles"] = total;
+        }
+
+        result["instructions"] = Instructions;
+        result["cpi"] = Cpi;
+        result["taken_jumps"] = TakenJumps;
+        result["jump_bubbles"] = JumpBubbles;
+        result["interrupts"] = Interrupts;
+        result["sleep_cycles"] = SleepCycles;
+        result["stalls"] = new Table { ["fetch"] = FetchStalls, ["data"] = DataStalls };
+        result["caches"] = Caches;
+        if (Modules.Count > 0)
+        {
+            result["modules"] = Modules;
+        }
+
+        if (State is not null)
+        {
+            result["state"] = new Table
+            {
+                ["registers"] = State.Registers,
+                ["frame_pointers"] = State.FramePointers,
+                ["status"] = State.Status,
+                ["pc"] = State.Pc,
+            };
+        }
+
+        result["warnings"] = Warnings;
+        result["machine"] = Machine.Describe();
+        return result;
+    }
+}

@@ -1,0 +1,39 @@
+using Spear2Emu.Memory;
+
+namespace Spear2Emu.Emulator;
+
+internal enum Engine
+{
+    /// <summary>The fastest that the host and the machine support.</summary>
+    Auto,
+    Pipeline,
+    Fast,
+
+    /// <summary>The fast engine without native code.</summary>
+    Interpreter,
+}
+
+/// <summary>What one run needs besides its program and machine.</summary>
+internal sealed record RunOptions
+{
+    public Engine Engine { get; init; }
+
+    /// <summary>Without one, input is empty and output is dropped.</summary>
+    public IConsole? Console { get; init; }
+
+    /// <summary>The program's own command line, its name first.</summary>
+    public IReadOnlyList<string> Arguments { get; init; } = [];
+
+    public ulong MaxCycles { get; init; } = ulong.MaxValue;
+
+    /// <summary>Instructions that run before the statistics start.</summary>
+    public ulong WarmUpInstructions { get; init; }
+
+    public bool Classify { get; init; }
+
+    /// <summary>Translates each block before its first execution, where normally only hot ones are. For tests.</summary>
+    public bool TranslateAtOnce { get; init; }
+
+    /// <summary>Room for translated code. When it is full, translation starts afresh.</summary>
+    public int NativeCodeBytes { get; init; } = 64 << 20;
+}

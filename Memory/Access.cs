@@ -1,0 +1,65 @@
+namespace Spear2Emu.Memory;
+
+/// <summary>What a request to a cache or to memory is for.</summary>
+public enum AccessKind : byte
+{
+    /// <summary>The core reads an instruction.</summary>
+    Fetch,
+
+    /// <summary>A load, or a line that a cache above asks for.</summary>
+    Read,
+
+    /// <summary>A store, or a line that a cache above writes back.</summary>
+    Write,
+}
+
+/// <summary>One request to a cache or to memory.</summary>
+public readonly struct Access
+{
+    internal Access(AccessKind kind, ulong address, int sizeBytes, ulong pc, ulong cycle) =>
+        (Kind, Address, SizeBytes, Pc, Cycle) = (kind, address, sizeBytes, pc, cycle);
+
+    /// <summary>The first byte. Instruction p of a program is at 0x80000000 + 2p.</summary>
+    public ulong Address { get; internal init; }
+
+    /// <summary>The byte address of the instruction that caused it; 0 if a trace does not tell.</summary>
+    public ulong Pc { get; }
+
+    /// <summary>The cycle in which it arrives, counted from 1, frozen cycles included.</summary>
+    public ulong Cycle { get; internal init; }
+
+    /// <summary>A cache's hooks never see an access that spans two of its lines.</summary>
+    public int SizeBytes { get; internal init; }
+
+    /// <summary>What it is for.</summary>
+    public AccessKind Kind { get; internal init; }
+
+    /// <summary>Whether this cache's own prefetcher asked for it. The next level sees an ordinary read.</summary>
+    public bool IsPrefetch => Has(AccessTraits.Prefetch);
+
+    internal AccessTraits Traits { get; init; }
+
+    internal bool IsWrite => Kind == AccessKind.Write;
+
+    internal bool Has(AccessTraits trait) => (Traits & trait) != 0;
+
+    /// <summary>The same request, <paramref name="cycles"/> later.</summary>
+    internal Access After(int cycles) => this with { Cycle = Cycle + (ulong)cycles };
+}
+
+[Flags]
+internal enum AccessTraits : byte
+{
+    None = 0,
+
+    /// <summary>Moved as a burst, where a single access is not.</summary>
+    LineTransfer = 1,
+
+    /// <summary>The sender does not wait for it, but it keeps the next level busy.</summary>
+    Background = 2,
+
+    Prefetch = 4,
+
+    /// <summary>An unmodified line that is handed down only because the level below keeps victims.</summary>
+    CleanVictim = 8,
+}

@@ -1,0 +1,28 @@
+namespace Spear2Emu.Memory;
+
+/// <summary>The way into a shared level. It carries one request at a time, so background work delays later ones.</summary>
+internal sealed class Bus(IMemoryPort target) : IMemoryPort
+{
+    /// <summary>The cycle in which the last background request ends.</summary>
+    public ulong BusyUntil { get; private set; }
+
+    /// <summary>Cycles from <paramref name="now"/> until <paramref name="ready"/>; 0 if that has passed.</summary>
+    public static int Wait(ulong now, ulong ready) => ready > now ? (int)Math.Min(ready - now, int.MaxValue / 4) : 0;
+
+    public int Serve(in Access access) =>
+        BusyUntil <= access.Cycle && !access.Has(AccessTraits.Background) ? target.Serve(access) : Queue(access);
+
+    public long WorstCaseCycles(int sizeBytes) => target.WorstCaseCycles(sizeBytes);
+
+    private int Queue(in Access access)
+    {
+        int wait = Wait(access.Cycle, BusyUntil);
+        int cycles = wait + target.Serve(access.After(wait) with { Traits = access.Traits & ~AccessTraits.Background });
+        if (access.Has(AccessTraits.Background))
+        {
+            BusyUntil = access.Cycle + (ulong)cycles;
+        }
+
+        return cycles;
+    }
+}

@@ -1,0 +1,65 @@
+namespace Spear2Emu.Memory;
+
+/// <summary>Instructions by index. It is sparse, since boot loaders sit at index 0x20000000.</summary>
+internal sealed class CodeMemory
+{
+    /// <summary>What <see cref="Read"/> gives where nothing was loaded.</summary>
+    public const int NoCode = -1;
+
+    private const int PageShift = 10;
+    private const int PageWords = 1 << PageShift;
+
+    // Bounds what a runaway program can allocate through the programmer module.
+    private const int MaxPages = 1 << 16;
+
+    private readonly Dictionary<uint, int[]> _pages = [];
+    private readonly HashSet<uint> _watched = [];
+    private uint _lastPageNumber = uint.MaxValue;
+    private int[]? _lastPage;
+
+    /// <summary>Every loaded word, in no particular order.</summary>
+    public IEnumerable<ushort> Words =>
+        _pages.Values.SelectMany(page => page).Where(word => word != NoCode).Select(word => (ushort)word);
+
+    /// <summary>Grows when a watched word is overwritten, so that an engine knows that its decoded copies are stale.</summary>
+    public ulong Version { get; private set; }
+
+    public int ReadAndWatch(uint index)
+    {
+        _watched.Add(index);
+        return Read(index);
+    }
+
+    public int Read(uint index)
+    {
+        if (index >> PageShift != _lastPageNumber)
+        {
+            _lastPageNumber = index >> PageShift;
+            _lastPage = _pages.GetValueOrDefault(_lastPageNumber);
+        }
+
+        return _lastPage is null ? NoCode : _lastPage[index % PageWords];
+    }
+
+    public void Write(uint index, ushort word)
+    {
+        if (!_pages.TryGetValue(index >> PageShift, out int[]? page))
+        {
+            if (_pages.Count == MaxPages)
+            {
+                throw new GuestFaultException($"code memory is full at {MaxPages * PageWords} instructions");
+            }
+
+            _pages[index >> PageShift] = page = new int[PageWords];
+            Array.Fill(page, NoCode);
+            _lastPageNumber = uint.MaxValue;
+        }
+
+        page[index % PageWords] = word;
+        if (_watched.Contains(index))
+        {
+            _watched.Clear();
+            Version++;
+        }
+    }
+}

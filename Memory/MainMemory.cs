@@ -1,0 +1,19 @@
+namespace Spear2Emu.Memory;
+
+/// <summary>The timing of the last level. Its contents are in <see cref="CodeMemory"/> and <see cref="DataMemory"/>.</summary>
+internal sealed class MainMemory(MemorySettings settings) : IMemoryPort
+{
+    private readonly bool _stalls = settings.Kind == MemoryKind.External;
+
+    public MemorySettings Settings => settings;
+
+    public int SingleAccessCycles { get; } = settings.Kind == MemoryKind.External ? settings.Latency : 0;
+
+    public int Serve(in Access access) =>
+        access.Has(AccessTraits.LineTransfer) ? TransferCycles(access.SizeBytes) : SingleAccessCycles;
+
+    public long WorstCaseCycles(int sizeBytes) => TransferCycles(sizeBytes);
+
+    private int TransferCycles(int bytes) =>
+        _stalls ? settings.Latency + settings.BurstSetup + (settings.BeatCycles * ((bytes - 1) / settings.BusBytes)) : 0;
+}

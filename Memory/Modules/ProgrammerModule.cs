@@ -1,0 +1,33 @@
+namespace Spear2Emu.Memory.Modules;
+
+/// <summary>Whoever owns code memory, and must drop the copies that caches and translations hold.</summary>
+internal interface ICodeWriter
+{
+    void WriteCode(uint index, ushort word);
+}
+
+/// <summary>Lets a boot loader write code memory, which no store can reach.</summary>
+internal sealed class ProgrammerModule(int width, ICodeWriter code, InterruptLines interrupts) : IExtensionModule
+{
+    private const int IndexOffset = 4;
+    private const int WordOffset = 8;
+    private const byte WriteBit = 0x80;
+
+    private readonly ModuleRegisters _registers = new();
+
+    public int Base => -64;
+
+    public uint Read(ModuleAccess access) => _registers.Read(access);
+
+    public void Write(ModuleAccess access, uint value)
+    {
+        _registers.Write(access, value, interrupts, InterruptLines.Programmer);
+        if ((_registers[ModuleRegisters.Config] & WriteBit) != 0)
+        {
+            uint index = _registers.Get(IndexOffset, width / 8);
+            code.WriteCode(index, (ushort)_registers.Get(WordOffset, 2));
+            _registers.Set(IndexOffset, index + 1, width / 8);
+            _registers[ModuleRegisters.Config] ^= WriteBit;
+        }
+    }
+}

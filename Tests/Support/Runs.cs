@@ -1,0 +1,48 @@
+using System.Text;
+using Spear2Emu.Common.Metrics;
+using Spear2Emu.Emulator;
+using Spear2Emu.Emulator.Description;
+using Spear2Emu.Emulator.Results;
+using Spear2Emu.Loader;
+using Spear2Emu.Memory;
+
+namespace Spear2Emu.Tests.Support;
+
+/// <summary>Runs programs inside the test process.</summary>
+internal static class Runs
+{
+    public static readonly Engine[] Engines = [Engine.Pipeline, Engine.Interpreter, Engine.Fast];
+
+    private static readonly MachineLoader Loader = new();
+
+    /// <summary>A preset with <c>--set</c> values, separated by spaces.</summary>
+    public static MachineDescription Machine(string preset = Presets.DefaultName, string settings = "") =>
+        Loader.Load(preset, settings.Split(' ', StringSplitOptions.RemoveEmptyEntries));
+
+    /// <summary>A machine that has no cache but those in the settings.</summary>
+    public static MachineDescription BareMachine(string settings) => Machine("spear2-external", settings);
+
+    public static ProgramImage Program(int width, params ushort[] words) => new(width, 0, [new CodeSegment(0, words)], []);
+
+    /// <summary>Options under which the fast engine translates every block that it meets.</summary>
+    public static RunOptions On(Engine engine) => new() { Engine = engine, TranslateAtOnce = true };
+
+    /// <summary>Runs on the default machine with a console, and gives up after ten billion cycles.</summary>
+    public static (RunResult Result, string Output) Execute(
+        ProgramImage program, string input = "", RunOptions? options = null, MachineDescription? machine = null)
+    {
+        var console = new BufferConsole(Encoding.UTF8.GetBytes(input));
+        options ??= new RunOptions();
+        options = options with { Console = console, MaxCycles = Math.Min(options.MaxCycles, 10_000_000_000) };
+        RunResult result = Simulation.Run(machine ?? Machine(), program, options);
+        return (result, Encoding.UTF8.GetString([.. console.Output]));
+    }
+
+    public static string Json(Table table) => Encoding.UTF8.GetString(TableJson.Serialize(table));
+
+    /// <summary>The value at a dotted path.</summary>
+    public static object At(this Table table, string path) =>
+        path.Split('.').Aggregate((object)table, (inner, name) => ((Table)inner)[name]);
+
+    public static ulong Count(this Table table, string path) => (ulong)table.At(path);
+}

@@ -30,7 +30,7 @@ internal sealed class MemorySystem(Hierarchy hierarchy, CounterBank bank)
 
     /// <summary>Starts a cycle with its fetch.</summary>
     /// <returns>The stall.</returns>
-    public int Fetch(ulong address, int sizeBytes = AddressMap.InstructionBytes)
+    public int Fetch(ulong address, int sizeBytes = AddressSpace.InstructionBytes)
     {
         PassCycles(1);
         return ServeFetch(address, sizeBytes);
@@ -54,7 +54,7 @@ internal sealed class MemorySystem(Hierarchy hierarchy, CounterBank bank)
                 CountShortcutFetches((ulong)repeats);
             }
 
-            address += (ulong)(1 + repeats) * AddressMap.InstructionBytes;
+            address += (ulong)(1 + repeats) * AddressSpace.InstructionBytes;
             count -= 1 + repeats;
         }
     }
@@ -76,7 +76,7 @@ internal sealed class MemorySystem(Hierarchy hierarchy, CounterBank bank)
     }
 
     /// <summary>The fetch of the cycle that was started last.</summary>
-    public int ServeFetch(ulong address, int sizeBytes = AddressMap.InstructionBytes)
+    public int ServeFetch(ulong address, int sizeBytes = AddressSpace.InstructionBytes)
     {
         int stall = _instructions.Serve(new Access(AccessKind.Fetch, address, sizeBytes, address, Now));
         Stall(FetchStalls, (ulong)stall);

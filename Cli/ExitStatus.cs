@@ -7,4 +7,7 @@ internal static class ExitStatus
 
     /// <summary>A guest fault, or a limit was reached.</summary>
     public const int GuestStopped = 3;
+
+    /// <summary>What shells expect after Ctrl-C.</summary>
+    public const int Interrupted = 130;
 }

@@ -1,21 +1,33 @@
 using System.CommandLine;
+using System.CommandLine.Invocation;
 using Spear2Emu.Cli;
 using Spear2Emu.Cli.Commands;
 using Spear2Emu.Common;
 
 var root = new RootCommand("A cycle-accurate emulator of the SPEAR2 processor and its caches.")
 {
+    RunCommand.Create(),
     AsmCommand.Create(),
     DisasmCommand.Create(),
+    ListCommand.Create(),
 };
 
 ParseResult parsed = root.Parse(args, new ParserConfiguration { ResponseFileTokenReplacer = null });
+if (args.Length > 0 && parsed.Action is ParseErrorAction)
+{
+    // The parser's own handler would bury the errors under the help text, and put that on standard output.
+    string command = parsed.CommandResult.Command == root ? "spear2" : $"spear2 {parsed.CommandResult.Command.Name}";
+    string nearest = parsed.CommandResult.Command == root ? Suggestion.DidYouMean(args[0], root.Subcommands.Select(c => c.Name)) : "";
+    Console.Error.WriteLine($"{string.Join('\n', parsed.Errors.Select(error => error.Message))}{nearest}\nSee '{command} --help'.");
+    return ExitStatus.BadInput;
+}
+
 try
 {
     // Commands handle Ctrl-C themselves, so that they can report what they have.
     int status = parsed.Invoke(
         new InvocationConfiguration { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null });
-    return parsed.Errors.Count > 0 ? ExitStatus.BadInput : status;
+    return args.Length == 0 ? ExitStatus.BadInput : status;
 }
 catch (InputException error)
 {

@@ -65,7 +65,7 @@ internal sealed class Machine : ICodeWriter, IRegionListener
     {
         Code.Write(index, word);
         Observer?.OnCodeWritten(index);
-        Memory.Hierarchy.InvalidateCode(AddressMap.OfInstruction(index));
+        Memory.Hierarchy.InvalidateCode(AddressSpace.OfInstruction(index));
     }
 
     public void Mark(bool begins)

@@ -29,5 +29,5 @@ internal sealed record MemorySettings
     [Setting("Bytes in a beat.", Unit = "bytes", Min = 1, Max = 4096)]
     public int BusBytes { get; init; } = 4;
 
-    public static int DefaultDataSize(int width) => width == 16 ? AddressMap.ModuleWindowBytes : 16 << 20;
+    public static int DefaultDataSize(int width) => width == 16 ? AddressSpace.ModuleWindowBytes : 16 << 20;
 }

@@ -1,5 +1,4 @@
 using Spear2Emu.Common.Metrics;
-using Spear2Emu.Memory;
 
 namespace Spear2Emu.Caches;
 

@@ -36,14 +36,14 @@ internal sealed class LogPlayer(Machine machine, LogPlan fetches)
                 PlayUntil(cycle + 1);
                 AccessKind kind = record.Kind == LogKind.Store ? AccessKind.Write : AccessKind.Read;
                 machine.Observer?.OnData(kind, record.Address, record.SizeBytes);
-                _memory.AccessData(kind, record.Address, record.SizeBytes, AddressMap.OfInstruction(record.Pc));
+                _memory.AccessData(kind, record.Address, record.SizeBytes, AddressSpace.OfInstruction(record.Pc));
                 (kind == AccessKind.Write ? ref stores : ref loads)--;
             }
             else if (cycle < cycles)
             {
                 // A later one belongs to the instruction that was left to the pipeline.
                 PlayUntil(cycle + 1);
-                _memory.ServeFetch(AddressMap.OfInstruction(record.Address));
+                _memory.ServeFetch(AddressSpace.OfInstruction(record.Address));
                 unloggedFetches--;
             }
         }
@@ -63,7 +63,7 @@ internal sealed class LogPlayer(Machine machine, LogPlan fetches)
         }
         else if (machine.Observer is not { } observer)
         {
-            _memory.FetchRun(AddressMap.OfInstruction(_fetchPc), count);
+            _memory.FetchRun(AddressSpace.OfInstruction(_fetchPc), count);
             _fetchPc += (uint)count;
         }
         else
@@ -72,7 +72,7 @@ internal sealed class LogPlayer(Machine machine, LogPlan fetches)
             {
                 bool isBubble = _fetchPc - _runStart < Block.BubblesPerJump;
                 observer.OnCycle(_fetchPc, isBubble ? _runStart : _fetchPc - Block.BubblesPerJump, !isBubble);
-                _memory.Fetch(AddressMap.OfInstruction(_fetchPc));
+                _memory.Fetch(AddressSpace.OfInstruction(_fetchPc));
             }
         }
     }

@@ -140,7 +140,7 @@ internal sealed class ExecuteStage(Machine machine)
         {
             AccessKind kind = definition.IsStore ? AccessKind.Write : AccessKind.Read;
             machine.Observer?.OnData(kind, address, size);
-            DataStall = machine.Memory.AccessData(kind, address, size, AddressMap.OfInstruction(latch.Pc));
+            DataStall = machine.Memory.AccessData(kind, address, size, AddressSpace.OfInstruction(latch.Pc));
         }
 
         if (definition.IsLoad)
@@ -167,7 +167,7 @@ internal sealed class ExecuteStage(Machine machine)
     /// <returns>Whether the address is in the module window.</returns>
     private bool Check(InstructionDefinition definition, uint address)
     {
-        bool isModule = _alu.Mask - address < AddressMap.ModuleWindowBytes;
+        bool isModule = _alu.Mask - address < AddressSpace.ModuleWindowBytes;
         bool isAligned = (address & (definition.AccessBytes - 1)) == 0;
         return isAligned && (isModule || address < machine.Data.Bytes.Length)
             ? isModule

@@ -126,7 +126,7 @@ internal sealed class PipelineEngine(Machine machine, uint entry)
     private DecodeLatch Fetch()
     {
         machine.Observer?.OnCycle(FetchPc, Pc, _execute.Slot == Slot.Instruction);
-        machine.Memory.Fetch(AddressMap.OfInstruction(FetchPc));
+        machine.Memory.Fetch(AddressSpace.OfInstruction(FetchPc));
         return WordAt(FetchPc);
     }
 

@@ -19,7 +19,7 @@ internal sealed class ModuleBus(InterruptLines interrupts)
     public void Attach(IExtensionModule module)
     {
         int moduleBase = module.Base;
-        if (moduleBase is >= 0 or < -AddressMap.ModuleWindowBytes || moduleBase % AddressMap.ModuleBytes != 0)
+        if (moduleBase is >= 0 or < -AddressSpace.ModuleWindowBytes || moduleBase % AddressSpace.ModuleBytes != 0)
         {
             throw new InputException(
                 $"{module.GetType().Name}: a module's base must be a multiple of 32 from -32768 to -32, not {moduleBase}.");
@@ -42,11 +42,11 @@ internal sealed class ModuleBus(InterruptLines interrupts)
     private static uint SizeMask(int sizeBytes) => uint.MaxValue >> (32 - (8 * sizeBytes));
 
     private ModuleAccess AccessTo(int address, int sizeBytes, ulong cycle) =>
-        new(this, address & (AddressMap.ModuleBytes - 1), sizeBytes, cycle);
+        new(this, address & (AddressSpace.ModuleBytes - 1), sizeBytes, cycle);
 
     private IExtensionModule? Find(int address)
     {
-        int moduleBase = address & -AddressMap.ModuleBytes;
+        int moduleBase = address & -AddressSpace.ModuleBytes;
         if (!_modules.TryGetValue(moduleBase, out IExtensionModule? module))
         {
             _absent.Add(moduleBase);

@@ -15,7 +15,7 @@ internal sealed class ModuleRegisters
     private const byte Ready = 0x02;
     private const byte Acknowledge = 0x01;
 
-    private readonly byte[] _bytes = new byte[AddressMap.ModuleBytes];
+    private readonly byte[] _bytes = new byte[AddressSpace.ModuleBytes];
 
     public ModuleRegisters() => _bytes[GenericStatus] = Ready;
 

@@ -1,7 +1,7 @@
 namespace Spear2Emu.Memory;
 
 /// <summary>Where code and extension modules sit among byte addresses.</summary>
-internal static class AddressMap
+internal static class AddressSpace
 {
     public const int InstructionBytes = 2;
 

@@ -1,0 +1,31 @@
+using System.CommandLine;
+using Spear2Emu.Cli.Reports;
+using Spear2Emu.Common;
+
+namespace Spear2Emu.Cli.Commands;
+
+internal static class ListCommand
+{
+    public static Command Create()
+    {
+        var topic = new Argument<string?>("TOPIC")
+        {
+            Description = $"One of {string.Join(", ", Listing.Topics)}; by default all.",
+            Arity = ArgumentArity.ZeroOrOne,
+        };
+        var command = new Command("list", "List the presets, machine keys, mechanisms and bundled programs.") { topic };
+        command.SetAction(parsed =>
+        {
+            string? only = parsed.GetValue(topic)?.ToLowerInvariant();
+            if (only is not null && !Listing.Topics.Contains(only))
+            {
+                throw new InputException($"There is no list of '{only}'.{Suggestion.WithChoices(only, Listing.Topics)}");
+            }
+
+            var listing = new Listing(MachineOptions.CreateLoader().Catalog);
+            Console.Out.Write(string.Join('\n', (only is null ? Listing.Topics : [only]).Select(listing.Format)));
+            return ExitStatus.Success;
+        });
+        return command;
+    }
+}

@@ -1,0 +1,45 @@
+using System.CommandLine;
+using Spear2Emu.Common;
+using Spear2Emu.Emulator.Description;
+
+namespace Spear2Emu.Cli.Commands;
+
+/// <summary>The options that every simulating command has.</summary>
+internal sealed class MachineOptions
+{
+    public Option<string[]> Machine { get; } = new("--machine")
+    {
+        Description = $"A preset, a TOML machine file or an earlier JSON result. [default: {Presets.DefaultName}]",
+        HelpName = "PRESET|FILE",
+    };
+
+    public Option<string[]> Set { get; } = new("--set")
+    {
+        Description = "Changes one key of the machine, as in l1d.size=4KiB. Repeatable; 'spear2 list' has the keys.",
+        HelpName = "KEY=VALUE",
+    };
+
+    public Option<string> Json { get; } = new("--json") { Description = "Also writes the result as JSON.", HelpName = "FILE" };
+
+    public Option<bool> Classify { get; } = new("--classify")
+    {
+        Description = "Sorts misses into compulsory, capacity and conflict. Memory grows with the lines touched.",
+    };
+
+    public Option<ulong?> WarmUp { get; } = CountOption.Create("--warmup", "Leaves the first N instructions out of the statistics.");
+
+    public void AddTo(Command command)
+    {
+        foreach (Option option in (Option[])[Machine, Set, Json, Classify, WarmUp])
+        {
+            command.Add(option);
+        }
+    }
+
+    public static MachineLoader CreateLoader() => new();
+
+    /// <summary>For commands that take one machine.</summary>
+    public MachineDescription Load(ParseResult parsed) => parsed.GetValue(Machine) is { Length: > 1 }
+        ? throw new InputException("--machine is given more than once; to compare machines, use 'spear2 sweep'.")
+        : CreateLoader().Load(parsed.GetValue(Machine)?.FirstOrDefault(), parsed.GetValue(Set) ?? []);
+}

@@ -1,0 +1,45 @@
+using Spear2Emu.Common;
+
+namespace Spear2Emu.Cli.Commands;
+
+/// <summary>The files that a command will write, opened before the work starts so that a bad path costs no time.</summary>
+/// <param name="inputs">What the command reads, and so must not overwrite.</param>
+internal sealed class OutputFiles(IEnumerable<string> inputs) : IDisposable
+{
+    private readonly Dictionary<string, OutputFile> _files = [];
+
+    /// <returns>Null if the option was not given.</returns>
+    public OutputFile? Open(string? path)
+    {
+        if (path is null)
+        {
+            return null;
+        }
+
+        AsmCommand.RefuseToOverwrite(path, [.. inputs]);
+        var file = new OutputFile(path);
+        if (!_files.TryAdd(Path.GetFullPath(path), file))
+        {
+            file.Dispose();
+            throw new InputException($"{path}: two outputs go to this file; give each its own.");
+        }
+
+        return file;
+    }
+
+    public void Commit()
+    {
+        foreach (OutputFile file in _files.Values)
+        {
+            file.Commit();
+        }
+    }
+
+    public void Dispose()
+    {
+        foreach (OutputFile file in _files.Values)
+        {
+            file.Dispose();
+        }
+    }
+}

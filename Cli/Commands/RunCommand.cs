@@ -1,0 +1,119 @@
+using System.CommandLine;
+using System.Diagnostics;
+using Spear2Emu.Cli.Reports;
+using Spear2Emu.Cli.Terminal;
+using Spear2Emu.Common;
+using Spear2Emu.Common.Metrics;
+using Spear2Emu.Emulator;
+using Spear2Emu.Emulator.Description;
+using Spear2Emu.Emulator.Results;
+using Spear2Emu.Loader;
+
+namespace Spear2Emu.Cli.Commands;
+
+internal sealed class RunCommand
+{
+    private readonly MachineOptions _machine = new();
+
+    private readonly Argument<string> _program = new("PROGRAM")
+    {
+        Description = "An ELF, S-record, .s or .c file, or the name of a bundled program.",
+    };
+
+    private readonly Argument<string[]> _arguments = new("ARGUMENT")
+    {
+        Description = "The program's own arguments. Put -- before them if one starts with a hyphen.",
+    };
+
+    private readonly Option<Engine> _engine = WordOption.Create<Engine>(
+        "--engine", "All give the same result. 'interpreter' is 'fast' without native code. [default: auto]");
+
+    private readonly Option<ulong?> _maxCycles = CountOption.Create("--max-cycles", "Stops after N cycles, with exit status 3.");
+
+    private readonly Option<StatePart[]> _show = WordOption.CreateList<StatePart>(
+        "--show", "Adds the final registers, data memory or cache contents to the report. Takes a list.");
+
+    private readonly Option<bool> _profile = new("--profile") { Description = "Reports cycles and misses for each function." };
+
+    private readonly Option<string> _dumpMemory = new("--dump-memory")
+    {
+        Description = "Writes all of data memory, raw and as the program sees it.",
+        HelpName = "FILE",
+    };
+
+    private readonly Option<bool> _passExitCode = new("--pass-exit-code")
+    {
+        Description = "Exits with the program's own code instead of 0.",
+    };
+
+    public static Command Create()
+    {
+        var run = new RunCommand();
+        var command = new Command("run", "Run a program and report its cycles, stalls and miss rates.")
+        {
+            run._program, run._arguments,
+        };
+        run._machine.AddTo(command);
+        foreach (Option option in (Option[])[run._engine, run._maxCycles, run._show, run._profile, run._dumpMemory, run._passExitCode])
+        {
+            command.Add(option);
+        }
+
+        command.SetAction(run.Execute);
+        return command;
+    }
+
+    private int Execute(ParseResult parsed)
+    {
+        UnknownOptions.Refuse(parsed, _program, _arguments);
+        string name = parsed.GetRequiredValue(_program);
+        MachineDescription machine = _machine.Load(parsed);
+        ProgramImage program = ProgramResolver.Resolve(name, machine.Core.Width, (uint?)machine.Hierarchy.Memory.DataSize);
+        using var outputs = new OutputFiles([name]);
+        OutputFile? json = outputs.Open(parsed.GetValue(_machine.Json));
+        OutputFile? dump = outputs.Open(parsed.GetValue(_dumpMemory));
+
+        using var interruption = new Interruption();
+        var progress = new ProgressLine();
+        using var console = new StandardConsole(progress, interruption.Token);
+        using var simulation = new Simulation(machine, program, new RunOptions
+        {
+            Engine = parsed.GetValue(_engine),
+            Console = console,
+            Arguments = [Path.GetFileNameWithoutExtension(name), .. parsed.GetValue(_arguments) ?? []],
+            MaxCycles = parsed.GetValue(_maxCycles) ?? ulong.MaxValue,
+            WarmUpInstructions = parsed.GetValue(_machine.WarmUp) ?? 0,
+            Classify = parsed.GetValue(_machine.Classify),
+        });
+        Profiler? profiler = parsed.GetValue(_profile) ? new Profiler(simulation.Machine, program.Symbols) : null;
+        if (profiler is not null)
+        {
+            simulation.Machine.Observe(profiler);
+        }
+
+        var watch = Stopwatch.StartNew();
+        RunResult result = simulation.Run(running => console.ShowProgress(running.Memory.Now), interruption.Token);
+        console.Finish();
+
+        TextWriter report = Console.Error;
+        report.Write(RunReport.Format(name, result, RunReport.DescribeHost(simulation.Engine, result, watch.Elapsed)));
+        report.Write(profiler is null ? "" : ProfileReport.Format(profiler.Functions, result));
+        report.Write(StateReport.Format(parsed.GetValue(_show) ?? [], simulation.Machine, result.State!, program.Symbols));
+
+        Table described = result.Describe();
+        if (profiler is not null)
+        {
+            described["profile"] = profiler.Describe();
+        }
+
+        json?.Write(TableJson.Serialize(described));
+        dump?.Write(simulation.Machine.Data.Bytes);
+        outputs.Commit();
+        return result.Stop switch
+        {
+            StopReason.Halt => parsed.GetValue(_passExitCode) ? (byte)result.ExitCode : ExitStatus.Success,
+            StopReason.Interrupted => ExitStatus.Interrupted,
+            _ => ExitStatus.GuestStopped,
+        };
+    }
+}

@@ -1,0 +1,61 @@
+using Spear2Emu.Caches.Description;
+using Spear2Emu.Common.Settings;
+using Spear2Emu.Emulator.Description;
+using Spear2Emu.Memory;
+using Spear2Emu.Memory.Modules;
+
+namespace Spear2Emu.Cli.Reports;
+
+/// <summary>The text of <c>spear2 list</c>, made from the same declarations that machine files are read with.</summary>
+internal sealed class Listing(MechanismCatalog catalog)
+{
+    public static IReadOnlyList<string> Topics { get; } = ["presets", "keys", "mechanisms", "programs"];
+
+    public string Format(string topic) => topic switch
+    {
+        "presets" => Section("Presets (--machine NAME)", Presets.All.Select(preset => (preset.Name, preset.Summary))),
+        "keys" => Section(
+            "Keys (--set KEY=VALUE, or in a machine file); CACHE is l1i, l1d or l2",
+            [
+                .. KeysOf(typeof(GeneralSettings), ""),
+                .. KeysOf(typeof(CoreSettings), "core."),
+                .. KeysOf(typeof(CacheSettings), "CACHE."),
+                .. KeysOf(typeof(MemorySettings), "memory."),
+            ]),
+        "mechanisms" => string.Join('\n', catalog.All.GroupBy(HeadingOf).Select(group => Section(group.Key, group.SelectMany(RowsOf)))),
+        _ => Section("Programs (spear2 run NAME)", BundledPrograms.Names.Select(name => (name, BundledPrograms.Summary(name)))),
+    };
+
+    private static string HeadingOf(MechanismType mechanism) =>
+        mechanism.Is<IExtensionModule>() ? "Extension modules (--set modules.NAME=on)"
+        : CacheReader.SelectorOf(mechanism) is { } selector ? $"Mechanisms chosen with --set CACHE.{selector}=NAME"
+        : "Mechanisms switched on with --set CACHE.NAME=on, or by setting one of their keys";
+
+    private static IEnumerable<(string, string)> RowsOf(MechanismType mechanism) =>
+    [
+        (mechanism.Name, mechanism.Summary),
+        .. mechanism.SettingsType is { } settings ? KeysOf(settings, $"  {mechanism.Name}.") : [],
+    ];
+
+    private static IEnumerable<(string, string)> KeysOf(Type settingsType, string prefix)
+    {
+        object defaults = Activator.CreateInstance(settingsType)!;
+        foreach (SettingKey key in SettingsBinder.KeysOf(settingsType))
+        {
+            string value = key.IsRequired || key.Describe(defaults) is not { } given ? "" : $" = {ValueText.Of(given)}";
+            string choices = key.Choices.Count == 0 ? "" : $" One of: {string.Join(", ", key.Choices)}.";
+            yield return (prefix + key.Name + value, key.Summary + choices);
+        }
+    }
+
+    private static string Section(string heading, IEnumerable<(string Name, string Summary)> rows)
+    {
+        var table = new TextTable(leftAligned: 2, indent: 2);
+        foreach ((string name, string summary) in rows)
+        {
+            table.Add(name, summary);
+        }
+
+        return $"{heading}\n{table}";
+    }
+}

@@ -58,6 +58,7 @@ internal sealed class AssemblerTests
     [TestCase(".macro m | m | .endm | m", "more than 100 deep")]
     [TestCase(".macro m a | m \\a\\a\\a | .endm | m x", "more than the limit")]
     [TestCase(".rept 9999 | .rept 9999 | .text | .endr | .endr", "more than the limit")]
+    [TestCase(".rept 999999 | oops | .endr", "Stopped after")]
     [TestCase(".set a, b | .set b, a | li r1, a", "defined by itself")]
     [TestCase("a: .skip b - a + 2 | b:", "never settles")]
     [TestCase("nop | .data | .skip 1 << 30", "exceed the limit")]

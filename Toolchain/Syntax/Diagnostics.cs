@@ -13,13 +13,15 @@ internal sealed class Diagnostics
 {
     public const int MaxErrors = 200;
 
+    // A repetition can make the same mistake millions of times, which is shown once but takes time.
+    private const int MaxRepeats = 5000;
+
     private readonly List<(SourceLocation Location, string Text)> _errors = [];
     private readonly List<string> _warnings = [];
     private readonly HashSet<string> _seen = [];
+    private int _repeats;
 
     public IReadOnlyList<string> Warnings => _warnings;
-
-    public bool HasErrors => _errors.Count > 0;
 
     public void Error(SourceLocation location, string message)
     {
@@ -28,10 +30,14 @@ internal sealed class Diagnostics
         {
             _errors.Add((location.Outermost, text));
         }
-
-        if (_errors.Count == MaxErrors)
+        else
         {
-            throw new InputException($"{Report()}\nStopped after {MaxErrors} errors.");
+            _repeats++;
+        }
+
+        if (_errors.Count == MaxErrors || _repeats == MaxRepeats)
+        {
+            throw new InputException($"{Report()}\nStopped after {_errors.Count + _repeats} errors.");
         }
     }
 
@@ -53,7 +59,7 @@ internal sealed class Diagnostics
 
     public void ThrowIfFailed()
     {
-        if (HasErrors)
+        if (_errors.Count > 0)
         {
             throw new InputException(Report());
         }

@@ -30,11 +30,13 @@ internal static class ProgramLoader
         }
 
         CheckPlaces(
-            image.Code.Select(
-                part => (2L * part.Start, 2L * part.Words.Length)), AddressMap.CodeLimitBytes(image.Width), "code");
+            image.Code.Select(part => (2L * part.Start, 2L * part.Words.Length)),
+            AddressMap.CodeLimitBytes(image.Width),
+            "code");
         CheckPlaces(
-            image.Data.Select(
-                part => ((long)part.Address, (long)part.SizeBytes)), AddressMap.DataLimitBytes(image.Width), "data");
+            image.Data.Select(part => ((long)part.Address, (long)part.SizeBytes)),
+            AddressMap.DataLimitBytes(image.Width),
+            "data");
         return image.Code.Any(part => image.Entry - part.Start < part.Words.Length)
             ? image
             : throw new InputException($"{name}: there is no code at the entry point, 0x{2L * image.Entry:X}.");

@@ -33,9 +33,8 @@ internal sealed class Linker(List<ObjectFile> objects, AssemblerOptions options,
         List<Symbol> symbols = [.. _symbols.Defined.Select(Describe).OfType<Symbol>()];
         CheckStack(layout, stackIsOurs);
         diagnostics.ThrowIfFailed();
-        return new LinkedProgram(
-            options.Width, Entry(
-                start, layout), sections, symbols, SectionWriter.Lines(layout.Code), diagnostics.Warnings);
+        List<SourceLine> lines = SectionWriter.Lines(layout.Code);
+        return new LinkedProgram(options.Width, Entry(start, layout), sections, symbols, lines, diagnostics.Warnings);
     }
 
     // Follows the original start-up code, but leaves out the clearing of memory and registers: they start as zero.
@@ -139,9 +138,8 @@ internal sealed class Linker(List<ObjectFile> objects, AssemblerOptions options,
                 { Data: 1 } => (SymbolKind.Data, 1),
                 _ => (SymbolKind.Constant, 1),
             };
-            return new Symbol(
-                symbol.Name, kind, (uint)(
-                    value.Number / unitBytes), (uint)(size / unitBytes), symbol.Binding != Binding.Local);
+            bool isGlobal = symbol.Binding != Binding.Local;
+            return new Symbol(symbol.Name, kind, (uint)(value.Number / unitBytes), (uint)(size / unitBytes), isGlobal);
         }
         catch (ArithmeticException error)
         {

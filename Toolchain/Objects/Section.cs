@@ -60,10 +60,8 @@ internal sealed class Section
     {
         Fragment last = Fragments[^1];
         last.Tail = tail;
-        Fragments.Add(tail.HasFixedSize
-            ? new Fragment(
-                this) { Anchor = last.Anchor, AnchorOffset = last.AnchorOffset + last.Bytes.Count + tail.Size }
-            : new Fragment(this));
+        long offset = last.AnchorOffset + last.Bytes.Count + tail.Size;
+        Fragments.Add(tail.HasFixedSize ? new(this) { Anchor = last.Anchor, AnchorOffset = offset } : new(this));
     }
 }
 

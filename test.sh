@@ -4,11 +4,11 @@ set -euo pipefail
 cd "$(dirname "$0")"
 
 # command:package
-tools=(readelf:binutils riscv64-unknown-elf-gcc:gcc-riscv64-unknown-elf)
+tools=(readelf:binutils kill:procps riscv64-unknown-elf-gcc:gcc-riscv64-unknown-elf)
 
 missing=()
 for tool in "${tools[@]}"; do
-    command -v "${tool%%:*}" >/dev/null || missing+=("${tool#*:}")
+    type -P "${tool%%:*}" >/dev/null || missing+=("${tool#*:}")
 done
 if ((${#missing[@]})); then
     as_root=()

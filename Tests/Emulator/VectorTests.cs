@@ -39,7 +39,7 @@ internal sealed class VectorTests
             Assert.That(result.State.FramePointers, Is.EqualTo(vector.GetProperty("frame_pointers").Deserialize<uint[]>()));
             Assert.That(result.State.Status, Is.EqualTo(vector.Number("status")));
             Assert.That(Convert.ToHexString(simulation.Machine.Data.Bytes), Is.EqualTo(Convert.ToHexString(memory)));
-            if (simulation.Engine == Engine.Fast)
+            if (engine == Engine.Fast && Runs.HostTranslates)
             {
                 Assert.That(simulation.NativeCycles, Is.GreaterThan(result.Cycles / 4), "cycles in native code");
             }

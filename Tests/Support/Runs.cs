@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using System.Text;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Emulator;
@@ -14,6 +15,8 @@ internal static class Runs
     public static readonly Engine[] Engines = [Engine.Pipeline, Engine.Interpreter, Engine.Fast];
 
     private static readonly MachineLoader Loader = new();
+
+    public static bool HostTranslates => OperatingSystem.IsLinux() && RuntimeInformation.ProcessArchitecture == Architecture.X64;
 
     /// <summary>A preset with <c>--set</c> values, separated by spaces.</summary>
     public static MachineDescription Machine(string preset = Presets.DefaultName, string settings = "") =>
@@ -36,6 +39,18 @@ internal static class Runs
         options = options with { Console = console, MaxCycles = Math.Min(options.MaxCycles, 10_000_000_000) };
         RunResult result = Simulation.Run(machine ?? Machine(), program, options);
         return (result, Encoding.UTF8.GetString([.. console.Output]));
+    }
+
+    /// <summary>Runs assembly source on every engine, checks that they agree, and gives the one answer.</summary>
+    public static (RunResult Result, string Output) Assembly(
+        string source, string settings = "memory.kind=internal", string input = "", RunOptions? options = null, int width = 32)
+    {
+        ProgramImage program = Spear2Emu.Toolchain.Assembler.Assemble(source, width);
+        MachineDescription machine = BareMachine("memory.data-size=32KiB " + settings);
+        options = (options ?? new RunOptions()) with { TranslateAtOnce = true };
+        (RunResult Result, string Output)[] runs = [.. Engines.Select(engine => Execute(program, input, options with { Engine = engine }, machine))];
+        Assert.That(runs.Select(run => Json(run.Result.Describe()) + run.Output).Distinct().Count(), Is.EqualTo(1), "the engines agree");
+        return runs[0];
     }
 
     public static string Json(Table table) => Encoding.UTF8.GetString(TableJson.Serialize(table));

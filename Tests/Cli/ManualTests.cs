@@ -1,0 +1,77 @@
+using System.CommandLine.Parsing;
+using System.Text.RegularExpressions;
+using Spear2Emu.Tests.Support;
+
+namespace Spear2Emu.Tests.Cli;
+
+/// <summary>
+/// Runs the manual's examples. In a console block, each <c>$ spear2</c> line must exit with 0 and print the lines
+/// shown under it. A block marked <c>file=NAME</c> is saved first.
+/// </summary>
+[Parallelizable(ParallelScope.All)]
+internal sealed partial class ManualTests
+{
+    private const string Prompt = "$ spear2 ";
+
+    private static IEnumerable<string> Pages =>
+        Directory.GetFiles(Repository.PathOf("docs"), "*.md").Select(path => $"docs/{Path.GetFileName(path)}").Append("README.md").Order();
+
+    private static IEnumerable<string> PagesWithExamples => Pages.Where(page => Read(page).Contains(Prompt));
+
+    [Test]
+    public void ExamplesPrintWhatThePageShows([ValueSource(nameof(PagesWithExamples))] string page)
+    {
+        if (Read(page).Split('\n').Any(line => line.StartsWith(Prompt, StringComparison.Ordinal) && CompilesC().IsMatch(line)))
+        {
+            Processes.RequireTool("riscv64-unknown-elf-gcc");
+        }
+
+        using var directory = new TemporaryDirectory();
+        foreach (Match block in Block().Matches(Read(page)))
+        {
+            (string info, string body) = (block.Groups["info"].Value, block.Groups["body"].Value);
+            if (info.Split("file=") is [_, string name])
+            {
+                directory.Write(name.Trim(), body);
+            }
+            else if (info == "console")
+            {
+                Array.ForEach(body.Split(Prompt, StringSplitOptions.RemoveEmptyEntries), example => Check(example, directory.Root));
+            }
+        }
+    }
+
+    [Test]
+    public void LinksLeadToFiles([ValueSource(nameof(Pages))] string page) => Assert.That(
+        Link().Matches(Read(page)).Select(link => link.Groups[1].Value)
+            .Where(target => !Path.Exists(Repository.PathOf(Path.GetDirectoryName(page)!, target))),
+        Is.Empty);
+
+    private static void Check(string example, string directory)
+    {
+        string[] lines = example.Split('\n');
+        ProcessResult run = Processes.Run(Processes.Spear2Path, CommandLineParser.SplitCommandLine(lines[0]), directory: directory);
+        string printed = Fold($"{run.Output}\n{run.Error}");
+        Assert.That(run.ExitCode, Is.Zero, $"spear2 {lines[0]}\n{printed}");
+        Assert.That(
+            lines.Skip(1).Select(line => Fold(line).Trim()).Where(line => line != "..." && !printed.Contains(line)),
+            Is.Empty,
+            $"lines that 'spear2 {lines[0]}' did not print; it printed:\n{run.Output}{run.Error}");
+    }
+
+    private static string Read(string page) => File.ReadAllText(Repository.PathOf(page));
+
+    private static string Fold(string text) => Spaces().Replace(text, " ");
+
+    [GeneratedRegex("^```(?<info>[^\n]*)\n(?<body>.*?)^```", RegexOptions.Multiline | RegexOptions.Singleline)]
+    private static partial Regex Block();
+
+    [GeneratedRegex(@"\]\((?!https?:|#)([^)#]+)[^)]*\)")]
+    private static partial Regex Link();
+
+    [GeneratedRegex(@" cc |\.c\b")]
+    private static partial Regex CompilesC();
+
+    [GeneratedRegex("[ \t]+")]
+    private static partial Regex Spaces();
+}

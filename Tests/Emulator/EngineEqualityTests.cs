@@ -1,0 +1,106 @@
+using System.Security.Cryptography;
+using Spear2Emu.Common;
+using Spear2Emu.Common.Metrics;
+using Spear2Emu.Emulator;
+using Spear2Emu.Emulator.Description;
+using Spear2Emu.Emulator.Results;
+using Spear2Emu.Loader;
+using Spear2Emu.Memory;
+using Spear2Emu.Tests.Support;
+
+namespace Spear2Emu.Tests.Emulator;
+
+internal sealed class EngineEqualityTests
+{
+    [Test]
+    public void EnginesAgreeInEveryFieldOnRandomProgramsAndMachines()
+    {
+        List<Outcome> fastOutcomes = [];
+        Seeds.ForEach(500, random =>
+        {
+            ProgramImage program = new RandomPrograms(random, random.Next(3) == 0 ? 16 : 32).Create();
+            string settings = new RandomMachines(random).Create();
+            MachineDescription machine = Runs.BareMachine(settings);
+            var options = new RunOptions
+            {
+                TranslateAtOnce = true,
+                MaxCycles = random.Next(3) == 0 ? (ulong)random.Next(30_000) : 50_000_000,
+                WarmUpInstructions = random.Next(4) == 0 ? (ulong)random.Next(3000) : 0,
+                Classify = random.Next(5) == 0,
+            };
+            bool profiles = random.Next(5) == 0;
+
+            Outcome[] outcomes = [.. Runs.Engines.Select(engine => Run(machine, program, options with { Engine = engine }, profiles))];
+            Assert.That(outcomes[1].Everything, Is.EqualTo(outcomes[0].Everything), $"interpreter, {settings}");
+            Assert.That(outcomes[2].Everything, Is.EqualTo(outcomes[0].Everything), $"native code, {settings}");
+            fastOutcomes.Add(outcomes[2]);
+        });
+
+        // The property would hold trivially if the programs ended at once or never reached native code.
+        using (Assert.EnterMultipleScope())
+        {
+            foreach (StopReason stop in (StopReason[])[StopReason.Halt, StopReason.Fault, StopReason.Limit])
+            {
+                Assert.That(fastOutcomes.Count(outcome => outcome.Result.Stop == stop), Is.GreaterThan(20), $"runs that end in {stop}");
+            }
+
+            Assert.That(fastOutcomes.Count(outcome => outcome.Result.Interrupts > 0), Is.GreaterThan(100));
+            Assert.That(fastOutcomes.Count(outcome => outcome.Result.SleepCycles > 0), Is.GreaterThan(10));
+            if (Runs.HostTranslates)
+            {
+                Assert.That(fastOutcomes.Count(outcome => outcome.NativeCycles > 500), Is.GreaterThan(250));
+            }
+        }
+    }
+
+    [TestCase(0, Engine.Interpreter, Description = "The system refuses the memory.")]
+    [TestCase(64, Engine.Interpreter, Description = "Not even one block fits.")]
+    [TestCase(12_000, Engine.Fast, Description = "It fills up and is cleared.")]
+    public void RunsOnWhenNativeCodeHasNoRoom(int nativeCodeBytes, Engine endsOn)
+    {
+        ProgramImage program = new RandomPrograms(new SeededRandom(7), 32, readsTime: false).Create();
+        MachineDescription machine = Runs.Machine(settings: "memory.data-size=4KiB");
+        Outcome cramped = Run(machine, program, Runs.On(Engine.Fast) with { NativeCodeBytes = nativeCodeBytes }, profiles: false);
+
+        Assert.That(cramped.Everything, Is.EqualTo(Run(machine, program, Runs.On(Engine.Pipeline), profiles: false).Everything));
+        Assert.That(cramped.Engine, Is.EqualTo(Runs.HostTranslates ? endsOn : Engine.Interpreter));
+    }
+
+    [Test]
+    public void CyclesAddUpAndSoDoesTheProfile() => Seeds.ForEach(60, random =>
+    {
+        ProgramImage program = new RandomPrograms(random, 32).Create();
+        var options = new RunOptions { MaxCycles = 50_000_000, WarmUpInstructions = (ulong)(random.Next(2) * random.Next(500)) };
+        using var simulation = new Simulation(Runs.BareMachine(new RandomMachines(random).Create()), program, options);
+        var profiler = new Profiler(simulation.Machine, program.Symbols);
+        simulation.Machine.Observe(profiler);
+        RunResult result = simulation.Run();
+
+        ulong Total(Func<FunctionProfile, ulong> column) => profiler.Functions.Aggregate(0UL, (sum, row) => sum + column(row));
+        Assert.That(
+            (Total(row => row.Cycles), Total(row => row.Instructions), Total(row => row.FetchStalls), Total(row => row.DataStalls)),
+            Is.EqualTo((result.Cycles, result.Instructions, result.FetchStalls, result.DataStalls)));
+        Assert.That(result.OtherCycles, Is.LessThanOrEqualTo(4 + (3 * result.Interrupts)));
+    });
+
+    private static Outcome Run(MachineDescription machine, ProgramImage program, RunOptions options, bool profiles)
+    {
+        var console = new BufferConsole();
+        using var simulation = new Simulation(machine, program, options with { Console = console });
+        var profiler = new Profiler(simulation.Machine, program.Symbols);
+        if (profiles)
+        {
+            simulation.Machine.Observe(profiler);
+        }
+
+        RunResult result = simulation.Run();
+        Table everything = result.Describe();
+        everything["profile"] = profiler.Describe();
+        everything["output"] = Convert.ToHexString([.. console.Output]);
+        everything["memory"] = Convert.ToHexString(SHA256.HashData(simulation.Machine.Data.Bytes));
+        everything["lines"] = string.Join(' ', simulation.Machine.Memory.Hierarchy.Caches.SelectMany(Spear2Emu.Caches.CacheReport.Contents));
+        return new Outcome(Runs.Json(everything), result, simulation.Engine, simulation.NativeCycles);
+    }
+
+    private sealed record Outcome(string Everything, RunResult Result, Engine Engine, ulong NativeCycles);
+}

@@ -25,6 +25,9 @@ internal sealed class Machine : ICodeWriter, IRegionListener
         Data = new DataMemory(Description.Hierarchy.Memory.DataSize!.Value);
         Control = new ControlModule(program.Width, Interrupts);
         Modules = new ModuleBus(Interrupts);
+
+        // The program's name is left out, since its length would change the cycle count.
+        Host = new HostModule([.. options.Arguments.Skip(1)], options.Files, (uint)Data.Bytes.Length);
         AttachModules(options);
         Load(program);
     }
@@ -46,6 +49,8 @@ internal sealed class Machine : ICodeWriter, IRegionListener
     public InterruptLines Interrupts { get; } = new();
 
     public ControlModule Control { get; }
+
+    public HostModule Host { get; }
 
     public ModuleBus Modules { get; }
 
@@ -97,6 +102,7 @@ internal sealed class Machine : ICodeWriter, IRegionListener
             new CounterModule(),
             new TimerModule(Interrupts),
             new MarkModule(this),
+            Host,
         ];
         Array.ForEach(builtIn, Modules.Attach);
         foreach (MechanismChoice choice in Description.Modules)

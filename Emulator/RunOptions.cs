@@ -1,4 +1,5 @@
 using Spear2Emu.Memory;
+using Spear2Emu.Memory.Modules;
 
 namespace Spear2Emu.Emulator;
 
@@ -23,6 +24,9 @@ internal sealed record RunOptions
 
     /// <summary>The program's own command line, its name first.</summary>
     public IReadOnlyList<string> Arguments { get; init; } = [];
+
+    /// <summary>Without any, the program can open no file.</summary>
+    public IHostFiles? Files { get; init; }
 
     public ulong MaxCycles { get; init; } = ulong.MaxValue;
 

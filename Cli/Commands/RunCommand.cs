@@ -8,6 +8,7 @@ using Spear2Emu.Emulator;
 using Spear2Emu.Emulator.Description;
 using Spear2Emu.Emulator.Results;
 using Spear2Emu.Loader;
+using Spear2Emu.Memory.Modules;
 
 namespace Spear2Emu.Cli.Commands;
 
@@ -46,6 +47,12 @@ internal sealed class RunCommand
         Description = "Exits with the program's own code instead of 0.",
     };
 
+    private readonly Option<string> _directory = new("--dir")
+    {
+        Description = "Lets the program read and write the files in this directory, and no others.",
+        HelpName = "DIR",
+    };
+
     public static Command Create()
     {
         var run = new RunCommand();
@@ -59,6 +66,7 @@ internal sealed class RunCommand
             command.Add(option);
         }
 
+        command.Add(run._directory);
         command.SetAction(run.Execute);
         return command;
     }
@@ -81,6 +89,7 @@ internal sealed class RunCommand
             Engine = parsed.GetValue(_engine),
             Console = console,
             Arguments = [Path.GetFileNameWithoutExtension(name), .. parsed.GetValue(_arguments) ?? []],
+            Files = parsed.GetValue(_directory) is { } directory ? new GrantedDirectory(directory) : null,
             MaxCycles = parsed.GetValue(_maxCycles) ?? ulong.MaxValue,
             WarmUpInstructions = parsed.GetValue(_machine.WarmUp) ?? 0,
             Classify = parsed.GetValue(_machine.Classify),

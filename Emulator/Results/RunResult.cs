@@ -76,6 +76,11 @@ internal sealed record RunResult(StopReason Stop, MachineDescription Machine)
             .. machine.Modules.AbsentBases.Select(moduleBase =>
                 $"no extension module is at {moduleBase}: loads from it gave 0 and stores to it were ignored"),
         ];
+        if (machine.Host.WantedFiles)
+        {
+            warnings.Add("the program asked for a file and was refused; grant it a directory with --dir");
+        }
+
         if (machine.Bank.IsPartial && machine.Memory.Cycles == 0)
         {
             warnings.Add("nothing was measured: the warm-up outlasted the run or its region of interest");

@@ -1,0 +1,219 @@
+using System.Text;
+
+namespace Spear2Emu.Memory.Modules;
+
+/// <summary>
+/// Our own module, which gives a program its arguments, the size of its memory, and files. Bytes move one at a time
+/// through a register, so the program's own loads and stores take them through the caches.
+/// </summary>
+/// <param name="files">Null if the program may use none.</param>
+internal sealed class HostModule(
+    IReadOnlyList<string> arguments, IHostFiles? files, uint memoryBytes) : IExtensionModule
+{
+    private const int CommandOffset = 4;
+    private const int FileOffset = 8;
+    private const int OperandOffset = 12;
+    private const int ResultOffset = 16;
+    private const int DataOffset = 20;
+    private const int MemoryBytesOffset = 24;
+    private const int TransferBytes = 4096;
+    private const int MaxFiles = 32;
+
+    private readonly OpenFile[] _open = new OpenFile[MaxFiles];
+
+    // One byte more than a command takes, which tells it that there were too many.
+    private readonly byte[] _sent = new byte[TransferBytes + 1];
+    private int _sentCount;
+    private byte[] _reply = [];
+    private int _replyPosition;
+    private uint _file;
+    private uint _operand;
+    private int _result;
+
+    private enum Command : uint
+    {
+        Arguments = 1,
+        Open,
+        Close,
+        Read,
+        Write,
+        Position,
+        Seek,
+        Length,
+        Remove,
+        Rename,
+    }
+
+    [Flags]
+    private enum Mode : uint
+    {
+        Read = 1,
+        Write = 2,
+        Create = 4,
+        Truncate = 8,
+        Append = 16,
+        New = 32,
+    }
+
+    public int Base => -448;
+
+    /// <summary>Whether the program asked for a file although it may use none.</summary>
+    public bool WantedFiles { get; private set; }
+
+    public uint Read(ModuleAccess access) => access.Offset switch
+    {
+        ResultOffset => (uint)_result,
+        DataOffset when _replyPosition < _reply.Length => _reply[_replyPosition++],
+        MemoryBytesOffset => memoryBytes,
+        _ => 0,
+    };
+
+    public void Write(ModuleAccess access, uint value)
+    {
+        switch (access.Offset)
+        {
+            case CommandOffset:
+                (_reply, _replyPosition) = ([], 0);
+                _result = _sentCount > TransferBytes ? Errno.Invalid : TryRun((Command)value);
+                _sentCount = 0;
+                break;
+            case FileOffset:
+                _file = value;
+                break;
+            case OperandOffset:
+                _operand = value;
+                break;
+            case DataOffset when _sentCount < _sent.Length:
+                _sent[_sentCount++] = (byte)value;
+                break;
+        }
+    }
+
+    private int TryRun(Command command)
+    {
+        if (command == Command.Arguments)
+        {
+            _reply = Encoding.UTF8.GetBytes(string.Concat(arguments.Select(argument => argument + '\0')));
+            return _reply.Length;
+        }
+
+        bool takesName = command is Command.Open or Command.Remove or Command.Rename;
+        WantedFiles |= takesName && files is null;
+        try
+        {
+            return takesName ? RunOnName(command, Encoding.UTF8.GetString(_sent, 0, _sentCount))
+                : _file < MaxFiles && _open[_file].Name is not null ? RunOnFile(command, ref _open[_file])
+                : Errno.BadFile;
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            return error switch
+            {
+                FileNotFoundException or DirectoryNotFoundException => Errno.NoSuchFile,
+                UnauthorizedAccessException => Errno.Denied,
+                _ => Errno.Failed,
+            };
+        }
+    }
+
+    private int RunOnName(Command command, string name)
+    {
+        if (files is null)
+        {
+            return Errno.Denied;
+        }
+
+        if (command == Command.Open)
+        {
+            return Open(files, name, (Mode)_operand);
+        }
+
+        // Open files are known by name, so a name must stay while it is open.
+        string[] names = name.Split('\0');
+        int refusal = names.Length != (command == Command.Rename ? 2 : 1) ? Errno.Invalid
+            : files.LengthOf(names[0]) is null ? Errno.NoSuchFile
+            : _open.Select(file => file.Name).Intersect(names).Any() ? Errno.Busy
+            : 0;
+        if (refusal == 0 && command == Command.Rename)
+        {
+            files.Rename(names[0], names[1]);
+        }
+        else if (refusal == 0)
+        {
+            files.Remove(name);
+        }
+
+        return refusal;
+    }
+
+    private int Open(IHostFiles granted, string name, Mode mode)
+    {
+        int free = Array.FindIndex(_open, file => file.Name is null);
+        bool exists = granted.LengthOf(name) is not null;
+        if (free < 0 || (exists ? mode.HasFlag(Mode.Create | Mode.New) : !mode.HasFlag(Mode.Create)))
+        {
+            return free < 0 ? Errno.TooManyFiles : exists ? Errno.Exists : Errno.NoSuchFile;
+        }
+
+        if (!exists || mode.HasFlag(Mode.Write | Mode.Truncate))
+        {
+            granted.Create(name);
+        }
+
+        _open[free] = new OpenFile(name, mode, 0);
+        return free;
+    }
+
+    private int RunOnFile(Command command, ref OpenFile file)
+    {
+        switch (command)
+        {
+            case Command.Close:
+                file = default;
+                return 0;
+            case Command.Read when file.Mode.HasFlag(Mode.Read):
+                byte[] bytes = new byte[Math.Min(Math.Min(_operand, TransferBytes), int.MaxValue - file.Position)];
+                _reply = bytes[..files!.Read(file.Name!, file.Position, bytes)];
+                file.Position += _reply.Length;
+                return _reply.Length;
+            case Command.Write when file.Mode.HasFlag(Mode.Write):
+                long start = file.Mode.HasFlag(Mode.Append) ? LengthOf(file) : file.Position;
+                if (start + _sentCount > int.MaxValue)
+                {
+                    return Errno.TooLarge;
+                }
+
+                files!.Write(file.Name!, start, _sent.AsSpan(0, _sentCount));
+                file.Position = (int)start + _sentCount;
+                return _sentCount;
+            case Command.Read or Command.Write:
+                return Errno.BadFile;
+            case Command.Position:
+                return file.Position;
+            case Command.Seek when _operand <= int.MaxValue:
+                return file.Position = (int)_operand;
+            case Command.Length:
+                return LengthOf(file) is <= int.MaxValue and var length ? (int)length : Errno.TooLarge;
+            default:
+                return Errno.Invalid;
+        }
+    }
+
+    private long LengthOf(OpenFile file) => files!.LengthOf(file.Name!) ?? throw new FileNotFoundException();
+
+    private record struct OpenFile(string? Name, Mode Mode, int Position);
+
+    /// <summary>The usual Unix numbers, negated.</summary>
+    private static class Errno
+    {
+        public const int NoSuchFile = -2;
+        public const int Failed = -5;
+        public const int BadFile = -9;
+        public const int Denied = -13;
+        public const int Busy = -16;
+        public const int Exists = -17;
+        public const int Invalid = -22;
+        public const int TooManyFiles = -24;
+        public const int TooLarge = -27;
+    }
+}

@@ -3,12 +3,20 @@
 set -euo pipefail
 cd "$(dirname "$0")"
 
-# command:package
-tools=(readelf:binutils kill:procps riscv64-unknown-elf-gcc:gcc-riscv64-unknown-elf)
+# command:package, or /file:package for a package without a command
+tools=(
+    readelf:binutils
+    kill:procps
+    gcc:gcc
+    /usr/include/stdio.h:libc6-dev
+    riscv64-unknown-elf-gcc:gcc-riscv64-unknown-elf
+    /usr/lib/picolibc/riscv64-unknown-elf/picolibc.specs:picolibc-riscv64-unknown-elf
+)
 
 missing=()
 for tool in "${tools[@]}"; do
-    type -P "${tool%%:*}" >/dev/null || missing+=("${tool#*:}")
+    name=${tool%%:*}
+    [[ $name == /* && -e $name ]] || type -P "$name" >/dev/null || missing+=("${tool#*:}")
 done
 if ((${#missing[@]})); then
     as_root=()

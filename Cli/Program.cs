@@ -8,6 +8,7 @@ var root = new RootCommand("A cycle-accurate emulator of the SPEAR2 processor an
 {
     RunCommand.Create(),
     AsmCommand.Create(),
+    CcCommand.Create(),
     DisasmCommand.Create(),
     ListCommand.Create(),
 };

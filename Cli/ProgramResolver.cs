@@ -2,6 +2,7 @@ using Spear2Emu.Cli.Commands;
 using Spear2Emu.Common;
 using Spear2Emu.Loader;
 using Spear2Emu.Toolchain;
+using Spear2Emu.Toolchain.C;
 
 namespace Spear2Emu.Cli;
 
@@ -17,6 +18,13 @@ internal static class ProgramResolver
     {
         string name = fileOrBundledName;
         byte[] content = Read(name);
+        if (Path.GetExtension(name) == ".c" && !ProgramLoader.Recognises(content))
+        {
+            // gcc would take a name that starts with a dash for an option.
+            string path = name.StartsWith('-') ? $"./{name}" : name;
+            return CcCommand.Build(new CompilerArguments(["-O2", path])).ToImage();
+        }
+
         if (ProgramLoader.Recognises(content)
             || !AssemblyExtensions.Contains(Path.GetExtension(name), StringComparer.OrdinalIgnoreCase))
         {

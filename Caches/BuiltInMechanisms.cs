@@ -1,3 +1,5 @@
+using Spear2Emu.Caches.Organisation;
+using Spear2Emu.Caches.Prefetching;
 using Spear2Emu.Caches.Replacement;
 
 namespace Spear2Emu.Caches;
@@ -10,5 +12,34 @@ internal static class BuiltInMechanisms
         typeof(Lru),
         typeof(Fifo),
         typeof(RandomReplacement),
+        typeof(Lfu),
+        typeof(TreePlru),
+        typeof(Nmru),
+        typeof(ModuloCounter),
+        typeof(Srrip),
+        typeof(Brrip),
+        typeof(Drrip),
+        typeof(AccessIntervalPredictor),
+        typeof(LiveTimePredictor),
+        typeof(DeadBlockReplacement),
+        typeof(Belady),
+
+        typeof(AlwaysPrefetcher),
+        typeof(MissPrefetcher),
+        typeof(TaggedPrefetcher),
+        typeof(StridePrefetcher),
+        typeof(DeadBlockCorrelatingPrefetcher),
+        typeof(FlowBlockPrefetcher),
+
+        typeof(LineLock),
+        typeof(PagedCache),
+
+        // Those that stand between a cache and the next level, from the far end to the near.
+        typeof(RegisteredMode),
+        typeof(EarlyRestart),
+        typeof(CriticalWordFirst),
+        typeof(WriteBuffer),
+        typeof(StreamBuffers),
+        typeof(VictimCache),
     ];
 }

@@ -1,4 +1,6 @@
 using Spear2Emu.Caches.Description;
+using Spear2Emu.Caches.Organisation;
+using Spear2Emu.Common;
 using Spear2Emu.Memory;
 
 namespace Spear2Emu.Caches;
@@ -7,15 +9,18 @@ namespace Spear2Emu.Caches;
 /// The one cache controller, for every level. It keeps tags and counts, and leaves choices to its mechanisms.
 /// It settles its own state before it asks the next level for anything, since that level may invalidate lines here.
 /// </summary>
-internal sealed class Cache : IMemoryPort
+internal sealed class Cache : IMemoryPort, IVictimStore
 {
     private readonly int _lineShift;
     private readonly int _setMask;
     private readonly int _ways;
     private readonly bool _writesBack;
-    private readonly bool _allocatesOnWrite;
+    private readonly bool _isExclusive;
+    private readonly WriteMissPolicy _writeMiss;
     private readonly bool[] _isDirty;
-    private readonly int[] _allWays;
+    private readonly int[] _candidates;
+    private readonly SubLines? _subLines;
+    private readonly CacheLink _link;
 
     public Cache(CacheDescription description, IMemoryPort next, CacheSurroundings surroundings)
     {
@@ -23,9 +28,11 @@ internal sealed class Cache : IMemoryPort
         Geometry = description.Geometry;
         (_lineShift, _setMask, _ways) = (Geometry.LineShift, Geometry.Sets - 1, Geometry.Ways);
         _writesBack = description.Settings.Write == WritePolicy.Back;
-        _allocatesOnWrite = description.AllocatesOnWrite;
+        _isExclusive = description.Settings.Inclusion == Inclusion.Exclusive;
+        _writeMiss = description.WriteMiss;
         _isDirty = new bool[Geometry.Frames];
-        _allWays = [.. Enumerable.Range(0, _ways)];
+        _candidates = [.. Enumerable.Range(0, _ways)];
+        _subLines = description.TracksPartsOfLines ? new SubLines(description) : null;
         Tags = new TagStore(Geometry.Sets, _ways);
         Counters = new CacheCounters(surroundings.Counters);
 
@@ -33,6 +40,7 @@ internal sealed class Cache : IMemoryPort
         HitCycles = description.Settings.HitLatency - (description.IsFirstLevel ? 1 : 0);
         Mechanisms = new CacheMechanisms(next);
         Mechanisms.Create(this, surroundings);
+        _link = new CacheLink(Mechanisms.Next, Counters);
     }
 
     public string Name => Description.Name;
@@ -50,35 +58,131 @@ internal sealed class Cache : IMemoryPort
     /// <summary>The stall that every access costs.</summary>
     public int HitCycles { get; }
 
-    public bool IsDirty(int set, int way) => _isDirty[(set * _ways) + way];
+    /// <summary>A bound on the cycles that writing one line back takes.</summary>
+    public long WorstCaseWriteBack =>
+        (_subLines?.GranulesPerLine ?? 1) * Mechanisms.Next.WorstCaseCycles(Geometry.LineBytes);
+
+    public bool IsDirty(int set, int way) => _isDirty[FrameOf(set, way)];
 
     public int Serve(in Access access)
     {
         ulong line = access.Address >> _lineShift;
-        return (access.Address + (ulong)access.SizeBytes - 1) >> _lineShift == line
-            ? ServeLine(access, line)
-            : ServeLineByLine(access);
+        if ((access.Address + (ulong)access.SizeBytes - 1) >> _lineShift != line)
+        {
+            return ServeLineByLine(access);
+        }
+
+        return Mechanisms.Prefetching is { } prefetching ? prefetching.Serve(access) : ServeLine(access, out _, out _);
+    }
+
+    /// <summary>Serves a demand access or a prefetch that lies within one line.</summary>
+    /// <param name="frame">Where the line is afterwards, or -1.</param>
+    public int ServeLine(in Access access, out int frame, out bool isHit)
+    {
+        int cycles = HitCycles;
+        foreach (IAccessGate gate in Mechanisms.Gates)
+        {
+            cycles += gate.Admit(access);
+        }
+
+        ulong line = access.Address >> _lineShift;
+        int set = SetOf(line);
+        int way = Tags.Find(set, line);
+        frame = way < 0 ? -1 : FrameOf(set, way);
+        isHit = way >= 0 && (_subLines is null || _subLines.Serves(frame, access));
+        Counters.CountLookup(access, isHit);
+        foreach (ICacheObserver observer in Mechanisms.Observers)
+        {
+            observer.OnLookup(set, way, isHit, access);
+        }
+
+        if (way >= 0)
+        {
+            Mechanisms.Replacement.OnHit(set, way, access);
+        }
+
+        if (!isHit)
+        {
+            return cycles + ServeMiss(access.After(cycles), set, way, out frame);
+        }
+
+        if (access.IsWrite)
+        {
+            return KeepWrite(frame, access) ? cycles : cycles + _link.PassOn(access.After(cycles));
+        }
+
+        if (MovesLineUp(access))
+        {
+            Drop(set, way);
+        }
+
+        return cycles;
     }
 
     public long WorstCaseCycles(int sizeBytes)
     {
         // A fill, a write passed on and a victim.
-        long miss = 3 * Mechanisms.Next.WorstCaseCycles(Geometry.LineBytes);
-        return Math.Max(1, sizeBytes >> _lineShift) * (HitCycles + miss);
+        long miss = (2 * Mechanisms.Next.WorstCaseCycles(Geometry.LineBytes)) + WorstCaseWriteBack;
+        long lookup = HitCycles + Mechanisms.Gates.Sum(gate => gate.WorstCaseWait) + miss;
+
+        // With a prefetcher: the access, its prefetches, and the wait for an earlier one.
+        int lookups = Mechanisms.Prefetching is null ? 1 : 2 + PrefetchRequests.Capacity;
+        return Math.Min(Math.Max(1, sizeBytes >> _lineShift) * lookups * lookup, int.MaxValue);
     }
 
-    /// <summary>Drops the line that holds <paramref name="address"/>, if it is here, without writing it back.</summary>
-    public void Invalidate(ulong address)
+    public bool HoldsDirty(ulong lineAddress) => Locate(lineAddress) is (int set, >= 0 and int way) && IsDirty(set, way);
+
+    /// <summary>Drops the line that holds an address, from the cache and from beside it, without writing it back.</summary>
+    /// <returns>Whether the cache held it, and whether any copy was dirty.</returns>
+    public (bool WasPresent, bool WasDirty) Discard(ulong address)
     {
-        ulong line = address >> _lineShift;
-        int set = (int)line & _setMask;
-        if (Tags.Find(set, line) is >= 0 and int way)
+        (int set, int way) = Locate(address);
+        bool wasDirty = way >= 0 && Drop(set, way);
+        foreach (ILineHolder holder in Mechanisms.LineHolders)
         {
-            Remove(set, way);
-            Tags.Put(set, way, TagStore.Empty);
-            Mechanisms.Replacement.OnInvalidate(set, way);
+            wasDirty |= holder.Discard(address >> _lineShift << _lineShift);
         }
+
+        return (way >= 0, wasDirty);
     }
+
+    /// <summary>Empties a frame that holds a line, without writing it back.</summary>
+    /// <returns>Whether it was dirty.</returns>
+    public bool Drop(int set, int way)
+    {
+        bool wasDirty = Vacate(set, way);
+        Tags.Put(set, way, TagStore.Empty);
+        Mechanisms.Replacement.OnInvalidate(set, way);
+        return wasDirty;
+    }
+
+    /// <summary>Writes a line back if it is dirty, and keeps it.</summary>
+    /// <returns>The cycles that it takes.</returns>
+    public int Clean(int set, int way, in Access cause)
+    {
+        int frame = FrameOf(set, way);
+        if (!_isDirty[frame])
+        {
+            return 0;
+        }
+
+        _isDirty[frame] = false;
+        _subLines?.SetDirtyAside(frame);
+        return WriteBack(Tags[set, way], cause, AccessTraits.None);
+    }
+
+    private int FrameOf(int set, int way) => (set * _ways) + way;
+
+    private int SetOf(ulong line) => Mechanisms.SetMapper is { } mapper ? mapper.SetOf(line) : (int)line & _setMask;
+
+    private (int Set, int Way) Locate(ulong address)
+    {
+        int set = SetOf(address >> _lineShift);
+        return (set, Tags.Find(set, address >> _lineShift));
+    }
+
+    /// <summary>An exclusive cache gives up the lines that a cache above reads, and takes only their victims.</summary>
+    private bool MovesLineUp(in Access access) => _isExclusive && access.Has(AccessTraits.Fill);
 
     private int ServeLineByLine(in Access access)
     {
@@ -87,95 +191,141 @@ internal sealed class Cache : IMemoryPort
         for (int left = access.SizeBytes; left > 0;)
         {
             int size = Math.Min(left, Geometry.LineBytes - ((int)address & (Geometry.LineBytes - 1)));
-            cycles += ServeLine(access.After(cycles) with { Address = address, SizeBytes = size }, address >> _lineShift);
+            cycles += Serve(access.After(cycles) with { Address = address, SizeBytes = size });
             (address, left) = (address + (ulong)size, left - size);
         }
 
         return cycles;
     }
 
-    private int ServeLine(in Access access, ulong line)
+    /// <param name="way">Where the tag was found if only a sub-line is missing, else -1.</param>
+    private int ServeMiss(in Access access, int set, int way, out int frame)
     {
-        int set = (int)line & _setMask;
-        int way = Tags.Find(set, line);
-        bool isHit = way >= 0;
-        Counters.CountLookup(access.IsWrite, isHit);
-        foreach (ICacheObserver observer in Mechanisms.Observers)
+        bool allocates = access.IsWrite ? _writeMiss <= WriteMissPolicy.Validate : !MovesLineUp(access);
+        if (access.IsWrite && _writeMiss == WriteMissPolicy.Invalidate && Tags[set, 0] != TagStore.Empty)
         {
-            observer.OnLookup(set, way, isHit, access);
+            // The data was written while the tag was still being compared, which has ruined the line.
+            Drop(set, 0);
         }
 
-        if (!isHit)
-        {
-            return HitCycles + ServeMiss(access.After(HitCycles), set, line);
-        }
-
-        Mechanisms.Replacement.OnHit(set, way, access);
-        return access.IsWrite && !KeepWrite(set, way) ? HitCycles + PassOn(access.After(HitCycles)) : HitCycles;
-    }
-
-    private int ServeMiss(in Access access, int set, ulong line)
-    {
-        if (access.IsWrite && !_allocatesOnWrite)
-        {
-            return PassOn(access);
-        }
-
-        int way = Tags.FindEmpty(set);
-        ulong dirtyVictim = TagStore.Empty;
+        Victim victim = Victim.None;
+        way = !allocates ? -1 : way >= 0 ? way : Allocate(set, access, out victim);
         if (way < 0)
         {
-            way = Mechanisms.Replacement.ChooseVictim(set, _allWays, access);
-            Counters.Evictions.Add();
-            dirtyVictim = Remove(set, way) ? Tags[set, way] : TagStore.Empty;
+            frame = -1;
+            return _link.PassOn(access);
         }
 
-        Tags.Put(set, way, line);
+        frame = FrameOf(set, way);
+        ulong lineAddress = access.Address >> _lineShift << _lineShift;
+        (int offset, int bytes) = _subLines?.Load(frame, access)
+            ?? (0, access.IsWrite && access.SizeBytes == Geometry.LineBytes ? 0 : Geometry.LineBytes);
+        _isDirty[frame] |= Mechanisms.VictimStore?.HoldsDirty(lineAddress) == true;
+        bool passesWrite = access.IsWrite && !KeepWrite(frame, access);
+
+        int cycles = bytes == 0 ? 0 : _link.Transfer(AccessKind.Read, lineAddress + (ulong)offset, bytes, access, AccessTraits.Fill);
+        cycles += passesWrite ? _link.PassOn(access.After(cycles)) : 0;
+        return victim.Line == TagStore.Empty ? cycles : cycles + Release(victim, access.After(cycles));
+    }
+
+    /// <returns>The way that the line now has, or -1 if every line of the set must stay.</returns>
+    private int Allocate(int set, in Access access, out Victim victim)
+    {
+        victim = Victim.None;
+        int way = Mechanisms.FillsEmptyWaysFirst ? Tags.FindEmpty(set) : -1;
+        way = way >= 0 ? way : ChooseVictim(set, access);
+        if (way < 0)
+        {
+            return way;
+        }
+
+        if (Tags[set, way] is not TagStore.Empty and ulong line)
+        {
+            Counters.Evictions.Add();
+            _subLines?.SetDirtyAside(FrameOf(set, way));
+            victim = new Victim(line, Vacate(set, way) | (Mechanisms.BackInvalidation?.Discard(line << _lineShift) == true));
+        }
+
+        Tags.Put(set, way, access.Address >> _lineShift);
         Mechanisms.Replacement.OnFill(set, way, access);
         foreach (ICacheObserver observer in Mechanisms.Observers)
         {
             observer.OnAllocate(set, way, access);
         }
 
-        bool passesWrite = access.IsWrite && !KeepWrite(set, way);
-        bool overwritesLine = access.IsWrite && access.SizeBytes == Geometry.LineBytes;
-        int cycles = overwritesLine ? 0 : PassOn(LineTransfer(AccessKind.Read, line, access));
-        cycles += passesWrite ? PassOn(access.After(cycles)) : 0;
-        if (dirtyVictim != TagStore.Empty)
+        return way;
+    }
+
+    private int ChooseVictim(int set, in Access access)
+    {
+        int count = _ways;
+        if (Mechanisms.VictimFilter is { } filter)
         {
-            Counters.Writebacks.Add();
-            cycles += PassOn(LineTransfer(AccessKind.Write, dirtyVictim, access.After(cycles)));
+            count = 0;
+            for (int way = 0; way < _ways; way++)
+            {
+                _candidates[count] = way;
+                count += filter.MayEvict(set, way) ? 1 : 0;
+            }
+
+            if (count == 0)
+            {
+                return -1;
+            }
         }
 
-        return cycles;
+        ReadOnlySpan<int> candidates = _candidates.AsSpan(0, count);
+        int chosen = Mechanisms.Replacement.ChooseVictim(set, candidates, access);
+        return (count == _ways ? (uint)chosen < (uint)count : candidates.Contains(chosen))
+            ? chosen
+            : throw new InputException(
+                $"{Name}.replacement: '{Description.Settings.Replacement}' chose way {chosen}; ChooseVictim must return a candidate.");
     }
 
     /// <returns>False if the write must also go to the next level.</returns>
-    private bool KeepWrite(int set, int way)
+    private bool KeepWrite(int frame, in Access access)
     {
-        _isDirty[(set * _ways) + way] |= _writesBack;
+        _isDirty[frame] |= _writesBack && !access.Has(AccessTraits.Clean);
+        _subLines?.Write(frame, access);
         return _writesBack;
     }
 
-    /// <returns>Whether the line was dirty.</returns>
-    private bool Remove(int set, int way)
+    /// <summary>Tells everyone that a line is leaving.</summary>
+    /// <returns>Whether it was dirty.</returns>
+    private bool Vacate(int set, int way)
     {
-        bool wasDirty = IsDirty(set, way);
+        int frame = FrameOf(set, way);
+        bool wasDirty = _isDirty[frame];
         foreach (ICacheObserver observer in Mechanisms.Observers)
         {
             observer.OnEvict(set, way, Tags[set, way] << _lineShift, wasDirty);
         }
 
-        _isDirty[(set * _ways) + way] = false;
+        _isDirty[frame] = false;
+        _subLines?.Clear(frame);
         return wasDirty;
     }
 
-    private Access LineTransfer(AccessKind kind, ulong line, in Access cause) =>
-        new(kind, line << _lineShift, Geometry.LineBytes, cause.Pc, cause.Cycle) { Traits = AccessTraits.LineTransfer };
-
-    private int PassOn(in Access access)
+    private int Release(Victim victim, in Access cause)
     {
-        (access.IsWrite ? Counters.BytesOut : Counters.BytesIn).Add((ulong)access.SizeBytes);
-        return Mechanisms.Next.Serve(access);
+        if (victim.IsDirty)
+        {
+            return WriteBack(victim.Line, cause, AccessTraits.Victim);
+        }
+
+        return Mechanisms.VictimStore is null ? 0 : _link.Transfer(
+            AccessKind.Write, victim.Line << _lineShift, Geometry.LineBytes, cause, AccessTraits.Victim | AccessTraits.Clean);
+    }
+
+    private int WriteBack(ulong line, in Access cause, AccessTraits traits)
+    {
+        Counters.Writebacks.Add();
+        return _subLines?.WriteBack(_link, line << _lineShift, cause)
+            ?? _link.Transfer(AccessKind.Write, line << _lineShift, Geometry.LineBytes, cause, traits);
+    }
+
+    private readonly record struct Victim(ulong Line, bool IsDirty)
+    {
+        public static Victim None => new(TagStore.Empty, false);
     }
 }

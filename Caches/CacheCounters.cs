@@ -1,5 +1,6 @@
 using Spear2Emu.Common;
 using Spear2Emu.Common.Metrics;
+using Spear2Emu.Memory;
 
 namespace Spear2Emu.Caches;
 
@@ -26,12 +27,17 @@ internal sealed class CacheCounters(CounterBank bank)
 
     public ulong Misses => ReadMisses.Value + WriteMisses.Value;
 
-    public void CountLookup(bool isWrite, bool isHit)
+    public void CountLookup(in Access access, bool isHit)
     {
-        (isWrite ? Writes : Reads).Add();
+        if (access.IsPrefetch)
+        {
+            return;
+        }
+
+        (access.IsWrite ? Writes : Reads).Add();
         if (!isHit)
         {
-            (isWrite ? WriteMisses : ReadMisses).Add();
+            (access.IsWrite ? WriteMisses : ReadMisses).Add();
         }
     }
 

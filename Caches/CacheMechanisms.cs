@@ -1,3 +1,5 @@
+using Spear2Emu.Caches.Organisation;
+using Spear2Emu.Caches.Prefetching;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Common.Settings;
 using Spear2Emu.Memory;
@@ -10,36 +12,64 @@ internal sealed class CacheMechanisms(IMemoryPort next)
     private readonly List<(string Name, object Instance, CacheContext Context)> _all = [];
     private MissClassifier? _classifier;
 
-    /// <summary>The next level, behind whatever mechanisms have put themselves in between.</summary>
+    /// <summary>The next level, behind whatever mechanisms have put themselves in between so far.</summary>
     public IMemoryPort Next { get; private set; } = next;
 
     public IReplacementPolicy Replacement { get; private set; } = null!;
 
+    public bool FillsEmptyWaysFirst { get; private set; }
+
+    public PrefetchUnit? Prefetching { get; private set; }
+
     public ICacheObserver[] Observers { get; private set; } = [];
 
+    public IAccessGate[] Gates { get; private set; } = [];
+
+    public ILineHolder[] LineHolders { get; private set; } = [];
+
+    public ISetMapper? SetMapper { get; private set; }
+
+    public IVictimFilter? VictimFilter { get; private set; }
+
+    public IVictimStore? VictimStore { get; set; }
+
+    public BackInvalidation? BackInvalidation { get; set; }
+
     /// <summary>Whether a further hit on the line used last in its set changes nothing but a count.</summary>
-    public bool IgnoreRepeatedHits { get; private set; } = true;
+    public bool IgnoreRepeatedHits { get; set; }
 
     /// <summary>Whether nothing here depends on when an access arrives.</summary>
-    public bool IgnoreTime { get; private set; } = true;
+    public bool IgnoreTime { get; private set; }
 
-    public long StorageBits => _all.Sum(mechanism => (mechanism.Instance as IStorageCost)?.StorageBits ?? 0);
+    public long StorageBits => OfRole<IStorageCost>().Sum(mechanism => mechanism.StorageBits);
+
+    public T[] OfRole<T>() => [.. _all.Select(mechanism => mechanism.Instance).OfType<T>()];
 
     public void Create(Cache cache, CacheSurroundings surroundings)
     {
+        (IgnoreRepeatedHits, IgnoreTime) = (!cache.Description.TracksPartsOfLines, true);
         foreach (MechanismChoice choice in cache.Description.Mechanisms)
         {
             var context = new CacheContext(cache, choice, surroundings);
             object mechanism = choice.Create(context);
             _all.Add((choice.Mechanism.Name, mechanism, context));
-            Replacement = mechanism as IReplacementPolicy ?? Replacement;
             Next = mechanism as IMemoryPort ?? Next;
             IgnoreTime &= mechanism is IIgnoresRepeatedHits;
-            IgnoreRepeatedHits &= mechanism is IIgnoresRepeatedHits;
-            if (mechanism is ICacheObserver observer)
-            {
-                Observers = [.. Observers, observer];
-            }
+
+            // What only stands between the cache and the next level never sees a hit.
+            IgnoreRepeatedHits &= mechanism is IIgnoresRepeatedHits or (IMemoryPort and not IAccessGate and not ICacheObserver);
+        }
+
+        Replacement = OfRole<IReplacementPolicy>()[0];
+        FillsEmptyWaysFirst = Replacement is not IIgnoresEmptyWays;
+        (Observers, Gates, LineHolders) = (OfRole<ICacheObserver>(), OfRole<IAccessGate>(), OfRole<ILineHolder>());
+        SetMapper = OfRole<ISetMapper>().FirstOrDefault();
+        VictimFilter = OfRole<IVictimFilter>().FirstOrDefault();
+        VictimStore = OfRole<IVictimStore>().FirstOrDefault();
+        if (OfRole<IPrefetcher>() is [IPrefetcher prefetcher])
+        {
+            Prefetching = new PrefetchUnit(cache, prefetcher, surroundings.Counters);
+            Observers = [.. Observers, Prefetching];
         }
     }
 
@@ -55,6 +85,8 @@ internal sealed class CacheMechanisms(IMemoryPort next)
     public void Report(Table cacheMetrics)
     {
         _classifier?.Report(cacheMetrics);
+        Prefetching?.Report(cacheMetrics);
+        BackInvalidation?.Report(cacheMetrics);
         foreach ((string name, object instance, CacheContext context) in _all)
         {
             Table metrics = context.ReportCounters();

@@ -1,4 +1,5 @@
 using Spear2Emu.Caches.Description;
+using Spear2Emu.Caches.Organisation;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Memory;
 
@@ -11,16 +12,19 @@ internal sealed class Hierarchy
     private readonly Bus _sharedBus;
 
     /// <param name="classify">Whether to sort every cache's misses into compulsory, capacity and conflict.</param>
-    public Hierarchy(HierarchyDescription description, ulong seed, CounterBank counters, bool classify = false)
+    /// <param name="foresight">From <see cref="Foresight.Rehearse"/>, if the description needs a rehearsal.</param>
+    public Hierarchy(
+        HierarchyDescription description, ulong seed, CounterBank counters, bool classify = false, Foresight? foresight = null)
     {
         Memory = new MainMemory(description.Memory);
-        var surroundings = new CacheSurroundings(seed, counters, Memory);
+        var surroundings = new CacheSurroundings(seed, counters, Memory, description.L2 is not null, foresight);
         _memoryBus = new Bus(Memory);
         L2 = description.L2 is null ? null : new Cache(description.L2, _memoryBus, surroundings);
         _sharedBus = L2 is null ? _memoryBus : new Bus(L2);
         L1I = description.L1I is null ? null : new Cache(description.L1I, _sharedBus, surroundings);
         L1D = description.L1D is null ? null : new Cache(description.L1D, _sharedBus, surroundings);
         Caches = [.. new[] { L1I, L1D, L2 }.OfType<Cache>()];
+        ApplyInclusion(counters);
         foreach (Cache cache in classify ? Caches : [])
         {
             cache.Mechanisms.Classify(new MissClassifier(cache, counters));
@@ -50,11 +54,35 @@ internal sealed class Hierarchy
     /// <summary>The cycle in which the last background transfer ends.</summary>
     public ulong BusyUntil => Math.Max(_memoryBus.BusyUntil, _sharedBus.BusyUntil);
 
+    public IEnumerable<string> Warnings =>
+        Caches.SelectMany(cache => cache.Mechanisms.OfRole<IWarns>()).Select(mechanism => mechanism.Warning).OfType<string>();
+
     /// <summary>Drops every cached copy of an instruction that was overwritten.</summary>
     public void InvalidateCode(ulong address)
     {
-        L1I?.Invalidate(address);
-        L2?.Invalidate(address);
+        L1I?.Discard(address);
+        L2?.Discard(address);
+    }
+
+    /// <summary>Writes every dirty line back, from the core outwards. It is counted but takes no time.</summary>
+    public void Flush(ulong cycle)
+    {
+        var cause = new Access(AccessKind.Write, address: 0, sizeBytes: 0, pc: 0, cycle);
+        foreach (Cache cache in Caches)
+        {
+            // The order decides which of the lines hit in the next level. This one is Dinero IV's.
+            for (int set = cache.Geometry.Sets - 1; set >= 0; set--)
+            {
+                IEnumerable<int> ways = (cache.Mechanisms.Replacement as IOrdersWays)?.NextVictimFirst(set)
+                    ?? Enumerable.Range(0, cache.Geometry.Ways);
+                foreach (int way in ways.ToList())
+                {
+                    cache.Clean(set, way, cause);
+                }
+            }
+
+            Array.ForEach(cache.Mechanisms.LineHolders, holder => holder.Flush(cause));
+        }
     }
 
     public Table Report(ulong instructions)
@@ -66,5 +94,22 @@ internal sealed class Hierarchy
         }
 
         return caches;
+    }
+
+    private void ApplyInclusion(CounterBank counters)
+    {
+        Cache[] above = [.. Caches.Where(cache => cache != L2)];
+        switch (L2?.Description.Settings.Inclusion)
+        {
+            case Inclusion.Inclusive:
+                L2.Mechanisms.BackInvalidation = new BackInvalidation(above, L2.Geometry.LineBytes, counters);
+
+                // The line that an L1 used last may be taken from it at any time.
+                Array.ForEach(above, cache => cache.Mechanisms.IgnoreRepeatedHits = false);
+                break;
+            case Inclusion.Exclusive:
+                Array.ForEach(above, cache => cache.Mechanisms.VictimStore = L2);
+                break;
+        }
     }
 }

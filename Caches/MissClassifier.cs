@@ -9,8 +9,7 @@ internal sealed class MissClassifier(Cache cache, CounterBank bank) : ICacheObse
 {
     private readonly int _lineShift = cache.Geometry.LineShift;
     private readonly bool _allocatesOnWrite = cache.Description.AllocatesOnWrite;
-    private readonly TagStore _shadow = new(sets: 1, cache.Geometry.Frames);
-    private readonly WayOrder _recency = new(sets: 1, cache.Geometry.Frames);
+    private readonly RecentKeys _shadow = new(cache.Geometry.Frames);
     private readonly HashSet<ulong> _referenced = [];
     private readonly Counter _compulsory = bank.Create("compulsory");
     private readonly Counter _capacity = bank.Create("capacity");
@@ -19,23 +18,17 @@ internal sealed class MissClassifier(Cache cache, CounterBank bank) : ICacheObse
     public void OnLookup(int setIndex, int way, bool isHit, in Access access)
     {
         ulong line = access.Address >> _lineShift;
-        int shadowWay = _shadow.Find(0, line);
-        Counter missClass = shadowWay >= 0 ? _conflict : _referenced.Add(line) ? _compulsory : _capacity;
+        bool shadowHits = _shadow.Find(line) >= 0;
+        Counter missClass = shadowHits ? _conflict : _referenced.Add(line) ? _compulsory : _capacity;
         if (!isHit && !access.IsPrefetch)
         {
-            missClass.Add();
+            // No organisation of the cache would have had a sub-line that its line has not loaded yet.
+            (way >= 0 ? _compulsory : missClass).Add();
         }
 
-        if (shadowWay < 0 && (_allocatesOnWrite || !access.IsWrite))
+        if (shadowHits || _allocatesOnWrite || !access.IsWrite)
         {
-            // Empty ways stay the oldest until they are filled.
-            shadowWay = _recency.Oldest(0);
-            _shadow.Put(0, shadowWay, line);
-        }
-
-        if (shadowWay >= 0)
-        {
-            _recency.MakeNewest(0, shadowWay);
+            _shadow.Use(line, out _);
         }
     }
 

@@ -3,6 +3,7 @@ using System.CommandLine.Invocation;
 using Spear2Emu.Cli;
 using Spear2Emu.Cli.Commands;
 using Spear2Emu.Common;
+using Spear2Emu.Emulator.Description;
 
 var root = new RootCommand("A cycle-accurate emulator of the SPEAR2 processor and its caches.")
 {
@@ -33,5 +34,10 @@ try
 catch (InputException error)
 {
     Console.Error.WriteLine(error.Message);
+    return ExitStatus.BadInput;
+}
+catch (Exception error) when (Plugins.Blame(error) is { } message)
+{
+    Console.Error.WriteLine(message);
     return ExitStatus.BadInput;
 }

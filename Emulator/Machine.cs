@@ -21,7 +21,7 @@ internal sealed class Machine : ICodeWriter, IRegionListener
         Isa = InstructionSet.For(program.Width);
         Alu = new Alu(program.Width);
         Counters = new CoreCounters(Bank);
-        Memory = new MemorySystem(new Hierarchy(Description.Hierarchy, Description.Seed, Bank, options.Classify), Bank);
+        Memory = new MemorySystem(new Hierarchy(Description.Hierarchy, Description.Seed, Bank, options.Classify, options.Foresight), Bank);
         Data = new DataMemory(Description.Hierarchy.Memory.DataSize!.Value);
         Control = new ControlModule(program.Width, Interrupts);
         Modules = new ModuleBus(Interrupts);

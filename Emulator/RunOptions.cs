@@ -1,3 +1,4 @@
+using Spear2Emu.Caches;
 using Spear2Emu.Memory;
 using Spear2Emu.Memory.Modules;
 
@@ -34,6 +35,9 @@ internal sealed record RunOptions
     public ulong WarmUpInstructions { get; init; }
 
     public bool Classify { get; init; }
+
+    /// <summary>What rehearsals have found out. A simulation that needs it and has none rehearses by itself.</summary>
+    public Foresight? Foresight { get; init; }
 
     /// <summary>Translates each block before its first execution, where normally only hot ones are. For tests.</summary>
     public bool TranslateAtOnce { get; init; }

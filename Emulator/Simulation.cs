@@ -22,8 +22,10 @@ internal sealed class Simulation : IDisposable
     private bool _isWarmingUp;
     private GuestFault? _fault;
 
-    public Simulation(MachineDescription description, ProgramImage program, RunOptions options)
+    /// <param name="cancellation">Cuts short the rehearsals that some mechanisms need.</param>
+    public Simulation(MachineDescription description, ProgramImage program, RunOptions options, CancellationToken cancellation = default)
     {
+        options = Rehearsal.Prepare(description, program, options, cancellation);
         (_program, _options) = (program, options);
         Machine = new Machine(description, program, options);
         _pipeline = new PipelineEngine(Machine, program.Entry);

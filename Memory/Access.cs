@@ -45,6 +45,12 @@ public readonly struct Access
 
     /// <summary>The same request, <paramref name="cycles"/> later.</summary>
     internal Access After(int cycles) => this with { Cycle = Cycle + (ulong)cycles };
+
+    internal Access InBackground() => this with { Traits = Traits | AccessTraits.Background };
+
+    /// <summary>A line transfer that this request causes. It is in the background if this request is.</summary>
+    internal Access Transfer(AccessKind kind, ulong address, int sizeBytes, AccessTraits traits = AccessTraits.None) =>
+        new(kind, address, sizeBytes, Pc, Cycle) { Traits = traits | AccessTraits.LineTransfer | (Traits & AccessTraits.Background) };
 }
 
 [Flags]
@@ -60,6 +66,12 @@ internal enum AccessTraits : byte
 
     Prefetch = 4,
 
-    /// <summary>An unmodified line that is handed down only because the level below keeps victims.</summary>
-    CleanVictim = 8,
+    /// <summary>The read of a line that the sender is going to keep.</summary>
+    Fill = 8,
+
+    /// <summary>The write of a line that the sender has evicted.</summary>
+    Victim = 16,
+
+    /// <summary>A victim that is unmodified, and is handed down only because the level below keeps victims.</summary>
+    Clean = 32,
 }

@@ -11,6 +11,19 @@ internal sealed record CacheDescription(
 
     public bool AllocatesOnWrite => Settings.WriteAllocate == true;
 
+    public bool HoldsOnlyCode => Name == "l1i";
+
+    public WriteMissPolicy WriteMiss => Settings.WriteMiss ?? (AllocatesOnWrite ? WriteMissPolicy.Fetch : WriteMissPolicy.Around);
+
+    public int SubLineBytes => Settings.SubLine ?? Geometry.LineBytes;
+
+    /// <summary>The parts of a line that have valid and dirty bits of their own.</summary>
+    public int GranulesPerLine => Geometry.LineBytes / (WriteMiss == WriteMissPolicy.Validate ? 1 : SubLineBytes);
+
+    public bool TracksPartsOfLines => GranulesPerLine > 1;
+
+    public bool NeedsRehearsal => Mechanisms.Any(choice => choice.Mechanism.Is<INeedsRehearsal>());
+
     public Table Describe()
     {
         Table table = SettingsBinder.Describe(Settings);

@@ -1,4 +1,5 @@
 using System.Numerics;
+using Spear2Emu.Caches.Prefetching;
 using Spear2Emu.Common;
 using Spear2Emu.Common.Settings;
 using Spear2Emu.Memory.Modules;
@@ -9,34 +10,79 @@ namespace Spear2Emu.Caches.Description;
 internal sealed class CacheReader(SettingTable table, MechanismCatalog catalog)
 {
     private const string ReplacementKey = "replacement";
+    private const string PrefetchKey = "prefetch";
     private const int MaxLines = 1 << 24;
 
     /// <summary>The key that picks this mechanism from among its rivals; null if its own table switches it on.</summary>
-    public static string? SelectorOf(MechanismType mechanism) => mechanism.Is<IReplacementPolicy>() ? ReplacementKey : null;
+    public static string? SelectorOf(MechanismType mechanism) =>
+        mechanism.Is<IReplacementPolicy>() ? ReplacementKey
+        : mechanism.Is<IPrefetcher>() || mechanism.Is<IPrefetchBuffer>() ? PrefetchKey
+        : null;
 
     public CacheDescription Read()
     {
         List<MechanismType> available = [.. catalog.All.Where(mechanism => !mechanism.Is<IExtensionModule>())];
         table.RefuseUnknownKeys([.. SettingsBinder.NamesOf(typeof(CacheSettings)), .. available.Select(m => m.Name)]);
         var settings = (CacheSettings)SettingsBinder.Bind(typeof(CacheSettings), table);
-        settings = settings with
+        settings = SettleWriteMiss(settings) with
         {
             Replacement = Select(ReplacementKey, settings.Replacement, available),
-            WriteAllocate = settings.WriteAllocate ?? settings.Write == WritePolicy.Back,
+            Prefetch = Select(PrefetchKey, settings.Prefetch, available, "none"),
         };
 
         List<MechanismChoice> chosen = [];
         foreach (MechanismType mechanism in available)
         {
             SettingTable? own = table.FindTable(mechanism.Name);
-            if (own is not null || mechanism.Name == settings.Replacement)
+            if (own is not null || mechanism.Name == settings.Replacement || mechanism.Name == settings.Prefetch)
             {
                 string origin = own?.Origin ?? table[SelectorOf(mechanism)!]?.Origin ?? table.Origin;
                 chosen.Add(MechanismChoice.Read(mechanism, own, origin));
             }
         }
 
-        return new CacheDescription(table.Path, settings, ReadGeometry(settings), chosen);
+        var cache = new CacheDescription(table.Path, settings, ReadGeometry(settings), chosen);
+        RefuseSenselessKeys(cache);
+        return cache;
+    }
+
+    private CacheSettings SettleWriteMiss(CacheSettings settings)
+    {
+        bool? implied = settings.WriteMiss is { } policy ? policy <= WriteMissPolicy.Validate : null;
+        if (implied is not null && settings.WriteAllocate is { } stated && stated != implied)
+        {
+            throw table.Error("write-miss", $"contradicts {table.KeyOf("write-allocate")}; set only one of them.");
+        }
+
+        return settings with
+        {
+            WriteAllocate = implied ?? settings.WriteAllocate ?? settings.Write == WritePolicy.Back,
+            WriteMiss = settings.WriteMiss is WriteMissPolicy.Validate or WriteMissPolicy.Invalidate ? settings.WriteMiss : null,
+        };
+    }
+
+    private void RefuseSenselessKeys(CacheDescription cache)
+    {
+        CacheSettings settings = cache.Settings;
+        if (!BitOperations.IsPow2(cache.SubLineBytes) || cache.SubLineBytes > settings.Line)
+        {
+            throw table.Error("sub-line", $"must be a power of two, at most the line's {settings.Line} bytes.");
+        }
+
+        if (cache.WriteMiss == WriteMissPolicy.Invalidate && (cache.Geometry.Ways > 1 || settings.Write == WritePolicy.Back))
+        {
+            throw table.Error("write-miss", "= \"invalidate\" writes before it compares tags, so it needs ways = 1 and write = \"through\".");
+        }
+
+        if (settings.PrefetchDistance != 1 && !cache.Mechanisms.Any(choice => choice.Mechanism.Is<IUsesPrefetchDistance>()))
+        {
+            throw table.Error("prefetch-distance", $"has no effect while {table.KeyOf(PrefetchKey)} is '{settings.Prefetch}'; remove it.");
+        }
+
+        if (cache.IsFirstLevel && settings.Inclusion is not null)
+        {
+            throw table.Error("inclusion", "is a key of l2; set l2.inclusion.");
+        }
     }
 
     /// <summary>A rival is picked by the selector key, or else by giving it a table.</summary>

@@ -8,6 +8,22 @@ internal enum WritePolicy
     Back,
 }
 
+/// <summary>The thesis' figure 2.16. The first two allocate.</summary>
+internal enum WriteMissPolicy
+{
+    Fetch,
+    Validate,
+    Around,
+    Invalidate,
+}
+
+internal enum Inclusion
+{
+    None,
+    Inclusive,
+    Exclusive,
+}
+
 /// <summary>The keys of <c>[l1i]</c>, <c>[l1d]</c> and <c>[l2]</c>.</summary>
 internal sealed record CacheSettings
 {
@@ -28,6 +44,21 @@ internal sealed record CacheSettings
 
     [Setting("Whether a write miss takes a line; true for write-back, false for write-through.")]
     public bool? WriteAllocate { get; init; }
+
+    [Setting("A write miss in more detail; by default fetch or around, as write-allocate says.")]
+    public WriteMissPolicy? WriteMiss { get; init; }
+
+    [Setting("Bytes that a miss loads, with their own valid bit; by default the line.", Unit = "bytes", Min = 1, Max = 4096)]
+    public int? SubLine { get; init; }
+
+    [Setting("The prefetcher.")]
+    public string Prefetch { get; init; } = "none";
+
+    [Setting("How many lines or strides ahead always, miss, tagged and stride look.", Min = 1, Max = 4096)]
+    public int PrefetchDistance { get; init; } = 1;
+
+    [Setting("For l2: whether it holds all that the L1s hold, or only their victims; by default none.")]
+    public Inclusion? Inclusion { get; init; }
 
     [Setting("Cycles for a hit. The first cycle of an L1 is free.", Min = 1, Max = 10_000)]
     public int HitLatency { get; init; } = 1;

@@ -14,16 +14,26 @@ internal sealed record HierarchyDescription(
 
     public IEnumerable<CacheDescription> Caches => new[] { L1I, L1D, L2 }.OfType<CacheDescription>();
 
+    public bool NeedsRehearsal => Caches.Any(cache => cache.NeedsRehearsal);
+
+    /// <summary>The key of a mechanism that cannot work on a trace without PCs, if there is one.</summary>
+    public string? NeedsPcs => Caches
+        .SelectMany(cache => cache.Mechanisms.Where(choice => choice.Mechanism.Is<INeedsPcs>()).Select(choice => $"{cache.Name}.{choice.Mechanism.Name}"))
+        .FirstOrDefault();
+
     public static HierarchyDescription Read(SettingTable machine, MechanismCatalog catalog)
     {
         CacheDescription? ReadCache(string name) =>
             machine.FindTable(name) is { } table ? new CacheReader(table, catalog).Read() : null;
 
-        return new HierarchyDescription(
+        var hierarchy = new HierarchyDescription(
             ReadCache("l1i"),
             ReadCache("l1d"),
             ReadCache(L2Name),
             SettingsBinder.BindWhole<MemorySettings>(machine.FindTable("memory")));
+        return hierarchy.UnmetNeedOfInclusion() is { } need
+            ? throw machine.FindTable(L2Name)!.Error("inclusion", $"needs {need}.")
+            : hierarchy;
     }
 
     public void Describe(Table machine)
@@ -34,5 +44,27 @@ internal sealed record HierarchyDescription(
         }
 
         machine["memory"] = SettingsBinder.Describe(Memory);
+    }
+
+    private string? UnmetNeedOfInclusion()
+    {
+        List<CacheDescription> above = [.. Caches.Where(cache => cache.IsFirstLevel)];
+        return L2?.Settings.Inclusion switch
+        {
+            null or Inclusion.None => null,
+            _ when above.Count == 0 => "an l1i or l1d",
+            _ when L2.TracksPartsOfLines || L2.WriteMiss == WriteMissPolicy.Invalidate =>
+                "an l2 without sub-line, and with write-miss = \"fetch\" or \"around\"",
+            Inclusion.Inclusive => above.Exists(cache => cache.Geometry.LineBytes > L2.Geometry.LineBytes)
+                ? "l2 lines that are at least as long as those of the L1s"
+                : null,
+            _ when above.Exists(cache => cache.Geometry.LineBytes != L2.Geometry.LineBytes || cache.TracksPartsOfLines) =>
+                "whole lines of one size in all caches, since lines move between them",
+            _ when Caches.Any(cache => !cache.HoldsOnlyCode && (cache.Settings.Write != WritePolicy.Back || !cache.AllocatesOnWrite)) =>
+                "write-back with allocation in l1d and l2, since dirty lines move between them",
+            _ => above.SelectMany(cache => cache.Mechanisms).FirstOrDefault(choice => choice.Mechanism.Is<IMemoryPort>()) is { } between
+                ? $"nothing between the L1s and l2, so no {between.Mechanism.Name}"
+                : null,
+        };
     }
 }

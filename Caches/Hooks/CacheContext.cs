@@ -1,4 +1,5 @@
 using Spear2Emu.Common.Settings;
+using Spear2Emu.Memory;
 
 namespace Spear2Emu.Caches;
 
@@ -23,4 +24,16 @@ public sealed class CacheContext : MechanismContext
     internal CacheSurroundings Surroundings { get; }
 
     internal CacheGeometry Geometry => Cache.Geometry;
+
+    /// <summary>Where a mechanism that is itself a port passes requests on.</summary>
+    internal IMemoryPort Next => Cache.Mechanisms.Next;
+
+    internal bool IsLastLevel => !Cache.Description.IsFirstLevel || !Surroundings.HasL2;
+
+    internal bool HoldsOnlyCode => Cache.Description.HoldsOnlyCode;
+
+    internal int PrefetchDistance => Cache.Description.Settings.PrefetchDistance;
+
+    internal void RequireWholeLines() =>
+        Require(!Cache.Description.TracksPartsOfLines, "whole lines: neither sub-line nor write-miss = \"validate\"");
 }

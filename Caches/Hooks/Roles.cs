@@ -1,4 +1,5 @@
 using Spear2Emu.Common.Metrics;
+using Spear2Emu.Memory;
 
 namespace Spear2Emu.Caches;
 
@@ -21,3 +22,59 @@ internal interface IReportsMetrics
 {
     void Report(Table metrics);
 }
+
+/// <summary>Has something to tell the user when the run ends, such as that it was used outside its assumptions.</summary>
+internal interface IWarns
+{
+    string? Warning { get; }
+}
+
+/// <summary>Cannot work on a trace that does not say which instruction made each access.</summary>
+internal interface INeedsPcs;
+
+/// <summary>A replacement policy that is asked for its victim even while a way is empty.</summary>
+internal interface IIgnoresEmptyWays;
+
+/// <summary>Sees each access before its lookup, and may hold it up.</summary>
+internal interface IAccessGate
+{
+    /// <summary>A bound on what <see cref="Admit"/> returns.</summary>
+    long WorstCaseWait { get; }
+
+    /// <returns>The cycles that the access waits.</returns>
+    int Admit(in Access access);
+}
+
+/// <summary>Decides in which set a line belongs, in place of its low address bits.</summary>
+internal interface ISetMapper
+{
+    int SetOf(ulong line);
+}
+
+/// <summary>Keeps lines from being victims. If it leaves a set no victim, a miss bypasses the cache.</summary>
+internal interface IVictimFilter
+{
+    bool MayEvict(int set, int way);
+}
+
+/// <summary>Something below a cache that is handed every victim, clean ones too, and may hand it back.</summary>
+internal interface IVictimStore
+{
+    /// <summary>Asked before a line is read, since it comes back as dirty as it left.</summary>
+    bool HoldsDirty(ulong lineAddress);
+}
+
+/// <summary>Keeps copies of lines beside its cache.</summary>
+internal interface ILineHolder
+{
+    /// <returns>Whether the line was there and dirty.</returns>
+    bool Discard(ulong lineAddress);
+
+    /// <summary>Writes back whatever is dirty.</summary>
+    void Flush(in Access cause)
+    {
+    }
+}
+
+/// <summary>Prefetches into storage of its own. The <c>prefetch</c> key chooses it, like an <see cref="IPrefetcher"/>.</summary>
+internal interface IPrefetchBuffer;

@@ -13,7 +13,8 @@ internal static class ListCommand
             Description = $"One of {string.Join(", ", Listing.Topics)}; by default all.",
             Arity = ArgumentArity.ZeroOrOne,
         };
-        var command = new Command("list", "List the presets, machine keys, mechanisms and bundled programs.") { topic };
+        var machine = new MachineOptions();
+        var command = new Command("list", "List the presets, machine keys, mechanisms and bundled programs.") { topic, machine.Plugin };
         command.SetAction(parsed =>
         {
             string? only = parsed.GetValue(topic)?.ToLowerInvariant();
@@ -22,7 +23,7 @@ internal static class ListCommand
                 throw new InputException($"There is no list of '{only}'.{Suggestion.WithChoices(only, Listing.Topics)}");
             }
 
-            var listing = new Listing(MachineOptions.CreateLoader().Catalog);
+            var listing = new Listing(machine.CreateLoader(parsed).Catalog);
             Console.Out.Write(string.Join('\n', (only is null ? Listing.Topics : [only]).Select(listing.Format)));
             return ExitStatus.Success;
         });

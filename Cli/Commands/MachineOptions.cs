@@ -19,6 +19,12 @@ internal sealed class MachineOptions
         HelpName = "KEY=VALUE",
     };
 
+    public Option<string[]> Plugin { get; } = new("--plugin")
+    {
+        Description = "Loads policies, prefetchers or modules from a .NET assembly. Repeatable.",
+        HelpName = "DLL",
+    };
+
     public Option<string> Json { get; } = new("--json") { Description = "Also writes the result as JSON.", HelpName = "FILE" };
 
     public Option<bool> Classify { get; } = new("--classify")
@@ -30,16 +36,16 @@ internal sealed class MachineOptions
 
     public void AddTo(Command command)
     {
-        foreach (Option option in (Option[])[Machine, Set, Json, Classify, WarmUp])
+        foreach (Option option in (Option[])[Machine, Set, Plugin, Json, Classify, WarmUp])
         {
             command.Add(option);
         }
     }
 
-    public static MachineLoader CreateLoader() => new();
+    public MachineLoader CreateLoader(ParseResult parsed) => new(Plugins.Load(parsed.GetValue(Plugin) ?? []));
 
     /// <summary>For commands that take one machine.</summary>
     public MachineDescription Load(ParseResult parsed) => parsed.GetValue(Machine) is { Length: > 1 }
         ? throw new InputException("--machine is given more than once; to compare machines, use 'spear2 sweep'.")
-        : CreateLoader().Load(parsed.GetValue(Machine)?.FirstOrDefault(), parsed.GetValue(Set) ?? []);
+        : CreateLoader(parsed).Load(parsed.GetValue(Machine)?.FirstOrDefault(), parsed.GetValue(Set) ?? []);
 }

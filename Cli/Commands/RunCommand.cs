@@ -93,7 +93,7 @@ internal sealed class RunCommand
             MaxCycles = parsed.GetValue(_maxCycles) ?? ulong.MaxValue,
             WarmUpInstructions = parsed.GetValue(_machine.WarmUp) ?? 0,
             Classify = parsed.GetValue(_machine.Classify),
-        });
+        }, interruption.Token);
         Profiler? profiler = parsed.GetValue(_profile) ? new Profiler(simulation.Machine, program.Symbols) : null;
         if (profiler is not null)
         {

@@ -14,6 +14,8 @@ internal sealed class SettingKey(PropertyInfo member, SettingAttribute attribute
 
     public bool IsRequired => member.IsDefined(typeof(RequiredMemberAttribute));
 
+    public bool IsSupported => member.CanWrite && CanConvertTo(ValueType);
+
     /// <summary>The words that the key takes, if it takes only words.</summary>
     public IReadOnlyList<string> Choices => ValueType.IsEnum ? WordsOf(ValueType) : [];
 
@@ -32,6 +34,10 @@ internal sealed class SettingKey(PropertyInfo member, SettingAttribute attribute
         Array items => items.Cast<object>().Select(item => Describe(item, null)).ToArray(),
         _ => value,
     };
+
+    private static bool CanConvertTo(Type type) => type.IsArray
+        ? CanConvertTo(type.GetElementType()!)
+        : type.IsEnum || Type.GetTypeCode(type) is TypeCode.Int32 or TypeCode.Int64 or TypeCode.Double or TypeCode.Boolean or TypeCode.String;
 
     private static string[] WordsOf(Type enumeration) => [.. Enum.GetNames(enumeration).Select(Hyphenate)];
 

@@ -11,6 +11,13 @@ internal static class Presets
     private const string ThesisCaches = "l1i.size=512 l1i.line=8 l1d.size=1KiB l1d.line=16";
     private const string Fifo = "l1i.replacement=fifo l1d.replacement=fifo";
 
+    // The thesis' section 4.1. A LEON2 is configured when it is synthesised; this is one of its choices.
+    private const string Leon2 = "l1i.size=8KiB l1i.line=32 l1i.ways=2 l1i.early-restart=on "
+        + "l1d.size=8KiB l1d.line=32 l1d.ways=2 l1d.sub-line=4";
+
+    private const string PowerPc603e = "l1i.size=16KiB l1i.line=32 l1i.ways=4 l1i.critical-word-first=on "
+        + "l1d.size=16KiB l1d.line=32 l1d.ways=4 l1d.write=back l1d.critical-word-first=on memory.bus-bytes=8";
+
     public static IReadOnlyList<Preset> All { get; } =
     [
         new("spear2-internal", "The original SPEAR2: on-chip memory that never stalls.", "memory.kind=internal"),
@@ -18,6 +25,8 @@ internal static class Presets
         new(DefaultName, "The thesis' direct-mapped caches: 512 B L1I, 1 KiB write-through L1D.", ThesisCaches),
         new("spear2-two-way", "The same caches, 2-way with FIFO.", $"{ThesisCaches} {Fifo} l1i.ways=2 l1d.ways=2"),
         new("spear2-full", "The same caches, fully associative with FIFO.", $"{ThesisCaches} {Fifo} l1i.ways=full l1d.ways=full"),
+        new("leon2", "Caches of a LEON2: 8 KiB, 2-way, 32 B lines; the L1D writes through and loads single words.", Leon2),
+        new("powerpc-603e", "Caches of a PowerPC 603e: 16 KiB, 4-way, 32 B lines, write-back, 64-bit bus.", PowerPc603e),
     ];
 
     public static Preset? Find(string name) =>

@@ -73,6 +73,7 @@ internal sealed record RunResult(StopReason Stop, MachineDescription Machine)
         CoreCounters core = machine.Counters;
         List<string> warnings =
         [
+            .. machine.Memory.Hierarchy.Warnings,
             .. machine.Modules.AbsentBases.Select(moduleBase =>
                 $"no extension module is at {moduleBase}: loads from it gave 0 and stores to it were ignored"),
         ];
@@ -110,6 +111,7 @@ internal sealed record RunResult(StopReason Stop, MachineDescription Machine)
             DataStalls = memory.DataStalls.Value,
             SleepCycles = memory.SleepCycles.Value,
             Caches = memory.Hierarchy.Report(instructions),
+            Warnings = [.. memory.Hierarchy.Warnings],
         };
 
     /// <summary>The JSON result.</summary>

@@ -1,0 +1,20 @@
+using Spear2Emu.Memory;
+
+namespace Spear2Emu.Caches;
+
+/// <summary>Sends a cache's requests to the next level, and counts the bytes.</summary>
+internal sealed class CacheLink(IMemoryPort next, CacheCounters counters)
+{
+    /// <summary>Hands on a request as it came: a single access stays one, and so does a line transfer.</summary>
+    public int PassOn(in Access access) =>
+        Send(access with { Traits = access.Traits & (AccessTraits.LineTransfer | AccessTraits.Background) });
+
+    public int Transfer(AccessKind kind, ulong address, int bytes, in Access cause, AccessTraits traits = AccessTraits.None) =>
+        Send(cause.Transfer(kind, address, bytes, traits));
+
+    private int Send(in Access access)
+    {
+        (access.IsWrite ? counters.BytesOut : counters.BytesIn).Add((ulong)access.SizeBytes);
+        return next.Serve(access);
+    }
+}

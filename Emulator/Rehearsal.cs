@@ -2,6 +2,7 @@ using Spear2Emu.Caches;
 using Spear2Emu.Emulator.Description;
 using Spear2Emu.Loader;
 using Spear2Emu.Memory;
+using Spear2Emu.Memory.Modules;
 
 namespace Spear2Emu.Emulator;
 
@@ -25,7 +26,13 @@ internal static class Rehearsal
         List<byte> input = [];
         Foresight? foresight = Foresight.Rehearse(machine.Hierarchy, partial =>
         {
-            RunOptions silent = options with { Foresight = partial, Classify = false, Console = new RepeatingConsole(console, input, isSilent: true) };
+            RunOptions silent = options with
+            {
+                Foresight = partial,
+                Classify = false,
+                Console = new RepeatingConsole(console, input, isSilent: true),
+                Files = options.Files is null ? null : new ScratchFiles(options.Files),
+            };
             using var simulation = new Simulation(rehearsed, program, silent);
             simulation.Run(progress: null, cancellation);
         });

@@ -1,5 +1,7 @@
 using System.CommandLine.Parsing;
 using System.Text.RegularExpressions;
+using Spear2Emu.Common.Settings;
+using Spear2Emu.Emulator.Description;
 using Spear2Emu.Tests.Support;
 
 namespace Spear2Emu.Tests.Cli;
@@ -46,6 +48,16 @@ internal sealed partial class ManualTests
         Link().Matches(Read(page)).Select(link => link.Groups[1].Value)
             .Where(target => !Path.Exists(Repository.PathOf(Path.GetDirectoryName(page)!, target))),
         Is.Empty);
+
+    [Test]
+    public void TheManualNamesEveryMechanismKeyAndPreset()
+    {
+        string manual = string.Concat(Pages.Select(Read));
+        IEnumerable<string> names = new MachineLoader().Catalog.All
+            .SelectMany(mechanism => (mechanism.SettingsType is { } keys ? SettingsBinder.NamesOf(keys) : []).Append(mechanism.Name))
+            .Concat(Presets.All.Select(preset => preset.Name));
+        Assert.That(names.Where(name => !manual.Contains($"`{name}`") && !manual.Contains($"`{name} = ")), Is.Empty);
+    }
 
     private static void Check(string example, string directory)
     {

@@ -1,12 +1,29 @@
+using Spear2Emu.Caches;
 using Spear2Emu.Common;
+using Spear2Emu.Common.Metrics;
+using Spear2Emu.Emulator.Description;
 
 namespace Spear2Emu.Tests.Support;
 
-/// <summary>Draws small hierarchies, as settings for <see cref="Runs.BareMachine"/>.</summary>
+/// <summary>
+/// Draws small hierarchies, as settings for <see cref="Runs.BareMachine"/>. Half are plain, since the fast engine
+/// takes most shortcuts on those; the rest mix every mechanism.
+/// </summary>
 internal sealed class RandomMachines(SeededRandom random)
 {
+    private static readonly List<string> Policies = new MachineLoader().Catalog.NamesOf<IReplacementPolicy>();
+
+    private static readonly string[] Extras =
+    [
+        "prefetch=always", "prefetch=miss", "prefetch=tagged", "prefetch=stride", "prefetch=dbcp", "prefetch=flow-block",
+        "stream.depth=2", "write-miss=validate", "write-miss=invalidate", "sub-line=4", "write-buffer.entries=2",
+        "victim-cache.entries=2", "registered=on", "early-restart=on", "critical-word-first=on", "paged.entries=2",
+        "lock.ranges=[[0,64],[0x80000020,0x80000060]]",
+    ];
+
     public string Create()
     {
+        bool isPlain = random.Next(2) == 0;
         List<string> settings =
         [
             $"seed={random.Next(1000)}",
@@ -14,28 +31,45 @@ internal sealed class RandomMachines(SeededRandom random)
             $"memory.latency={random.Next(12)}",
             $"memory.data-size={Pick(RandomPrograms.DataBytes, RandomPrograms.DataBytes - 4)}",
         ];
-        foreach (string cache in (string[])["l1i", "l1d", "l2"])
+        int? commonLine = random.Next(3) == 0 ? 16 : null;
+        string[] caches = [.. ((string[])["l1i", "l1d", "l2"]).Where(cache => random.Next(cache == "l2" ? 2 : 6) > 0)];
+        settings.AddRange(caches.SelectMany(cache => Cache(isPlain, commonLine).Select(setting => $"{cache}.{setting}")));
+        if (!isPlain)
         {
-            if (random.Next(cache == "l2" ? 2 : 6) > 0)
+            AddIfPossible(settings, $"l2.inclusion={(commonLine is null ? Pick("none", "inclusive") : "exclusive")}");
+            foreach (string cache in caches.SelectMany(cache => Enumerable.Repeat(cache, random.Next(4))))
             {
-                settings.AddRange(Cache().Select(setting => $"{cache}.{setting}"));
+                AddIfPossible(settings, $"{cache}.{Pick(Extras)}");
             }
         }
 
         return string.Join(' ', settings);
     }
 
-    private IEnumerable<string> Cache()
+    private static void AddIfPossible(List<string> settings, string extra)
     {
-        (int line, int ways) = (Pick(4, 8, 16, 32, 64), Pick(1, 1, 2, 3, 4, 40));
+        try
+        {
+            _ = new Hierarchy(Runs.BareMachine(string.Join(' ', [.. settings, extra])).Hierarchy, seed: 0, new CounterBank());
+            settings.Add(extra);
+        }
+        catch (InputException)
+        {
+            // The machine stays as it was.
+        }
+    }
+
+    private IEnumerable<string> Cache(bool isPlain, int? commonLine)
+    {
+        (int line, int ways) = (commonLine ?? Pick(4, 8, 16, 32, 64), Pick(1, 1, 2, 3, 4, 40));
         return
         [
             $"size={line * ways * Pick(1, 2, 4, 16, ways == 1 ? 2048 : 8)}",
             $"line={line}",
             $"ways={ways}",
-            $"replacement={Pick("lru", "fifo", "random")}",
-            $"write={Pick("through", "back")}",
-            $"write-allocate={Pick("true", "false")}",
+            $"replacement={(isPlain ? Pick("lru", "fifo", "random") : Pick([.. Policies]))}",
+            $"write={(commonLine is null ? Pick("through", "back") : "back")}",
+            $"write-allocate={(commonLine is null ? Pick("true", "false") : "true")}",
             $"hit-latency={Pick(1, 1, 2, 3)}",
         ];
     }

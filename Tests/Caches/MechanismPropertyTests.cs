@@ -1,0 +1,113 @@
+using Spear2Emu.Caches;
+using Spear2Emu.Common;
+using Spear2Emu.Common.Metrics;
+using Spear2Emu.Emulator;
+using Spear2Emu.Emulator.Description;
+using Spear2Emu.Emulator.Results;
+using Spear2Emu.Loader;
+using Spear2Emu.Memory;
+using Spear2Emu.Tests.Support;
+
+namespace Spear2Emu.Tests.Caches;
+
+internal sealed class MechanismPropertyTests
+{
+    private static List<string> Policies => new MachineLoader().Catalog.NamesOf<IReplacementPolicy>();
+
+    [Test]
+    public void OneWayBehavesTheSameUnderEveryPolicy([ValueSource(nameof(Policies))] string policy) => Seeds.ForEach(5, random =>
+    {
+        (string cache, string script) = ($"l1d.size={16 << random.Next(4)} l1d.line=16 l1d.write=back", Script(random));
+        Assert.That(CacheBench.Play($"{cache} l1d.replacement={policy}", script).Stalls, Is.EqualTo(CacheBench.Play(cache, script).Stalls));
+    });
+
+    [Test]
+    public void OnlyTheModuloCounterEvictsWhileAWayIsEmpty([ValueSource(nameof(Policies))] string policy)
+    {
+        ulong evictions = 0;
+        Seeds.ForEach(5, random =>
+            evictions += CacheBench.Play($"l1d.size=512 l1d.line=16 l1d.ways={32 >> random.Next(4)} l1d.replacement={policy}", Script(random)).Count("l1d.evictions"));
+        Assert.That(evictions > 0, Is.EqualTo(policy == "counter"), "the script touches just as many lines as fit");
+    }
+
+    [Test]
+    public void NoPolicyBeatsBelady([ValueSource(nameof(Policies))] string policy) => Seeds.ForEach(15, random =>
+    {
+        int ways = 2 + random.Next(5);
+        (string cache, string script) = ($"l1d.size={(16 * ways) << random.Next(3)} l1d.line=16 l1d.ways={ways} l1d.write=back", Script(random));
+        Assert.That(
+            CacheBench.Play($"{cache} l1d.replacement={policy}", script).Hierarchy.L1D!.Counters.Misses,
+            Is.GreaterThanOrEqualTo(CacheBench.Play($"{cache} l1d.replacement=belady", script).Hierarchy.L1D!.Counters.Misses));
+    });
+
+    [Test]
+    public void NoPolicyEvictsALockedLine([ValueSource(nameof(Policies))] string policy) => Seeds.ForEach(5, random =>
+    {
+        var bench = CacheBench.Play(
+            $"l1d.size=80 l1d.line=16 l1d.ways=5 l1d.replacement={policy} l1d.lock.ranges=[[0,32]]", $"R0 R10 {Script(random)} R0 R10");
+        Assert.That(bench.Outcomes, Does.EndWith("hh"));
+    });
+
+    [Test]
+    public void TheBooksBalanceUnderEveryMechanism() => Seeds.ForEach(400, random =>
+    {
+        string settings = new RandomMachines(random).Create();
+        string script = Script(random);
+        var bench = new CacheBench(Runs.BareMachine(settings), script, classify: true);
+        if (bench.Hierarchy.L1D is { Counters: var counters })
+        {
+            // The bench saw each reference hit or miss; the cache counted reads and writes.
+            Assert.That(counters.Accesses - counters.Misses, Is.EqualTo(bench.Outcomes.Count('h')), settings);
+            Assert.That(counters.Writes.Value, Is.EqualTo(script.Count('W')), settings);
+        }
+
+        foreach (Cache cache in bench.Hierarchy.Caches)
+        {
+            var metrics = (Table)bench.Metrics[cache.Name];
+            ulong Sum(params string[] names) => names.Aggregate(0UL, (sum, name) => sum + metrics.Count(name));
+            Assert.That(Sum("compulsory", "capacity", "conflict"), Is.EqualTo(cache.Counters.Misses), settings);
+            if (metrics.Contains("prefetch_fills"))
+            {
+                Assert.That(Sum("prefetches_useful", "prefetches_evicted_unused", "prefetches_still_unused"), Is.EqualTo(Sum("prefetch_fills")), settings);
+            }
+        }
+    });
+
+    [Test]
+    public void NoMechanismChangesWhatAProgramDoesUnlessItReadsTime() => Seeds.ForEach(150, random =>
+    {
+        ProgramImage program = new RandomPrograms(random, 32, readsTime: false).Create();
+        string settings = $"{new RandomMachines(random).Create()} memory.data-size={RandomPrograms.DataBytes}";
+        string Behaviour(MachineDescription machine)
+        {
+            var console = new BufferConsole();
+            using var simulation = new Simulation(machine, program, new RunOptions { Console = console, MaxCycles = 1_000_000_000 });
+            RunResult result = simulation.Run();
+            return string.Join(
+                ' ', result.Stop, result.Instructions, string.Join(',', result.State!.Registers), string.Join(',', console.Output),
+                Convert.ToHexString(simulation.Machine.Data.Bytes));
+        }
+
+        Assert.That(Behaviour(Runs.BareMachine(settings)), Is.EqualTo(Behaviour(Runs.Machine("spear2-internal", "memory.data-size=4KiB"))), settings);
+    });
+
+    [Test]
+    public void RandomMachinesUseEveryMechanism()
+    {
+        HashSet<string> used = [];
+        Seeds.ForEach(400, random => used.UnionWith(
+            Runs.BareMachine(new RandomMachines(random).Create()).Hierarchy.Caches.SelectMany(cache => cache.Mechanisms).Select(choice => choice.Mechanism.Name)));
+        Assert.That(used, Is.EquivalentTo(new MachineLoader().Catalog.All.Select(mechanism => mechanism.Name)));
+    }
+
+    /// <summary>Reads and writes in 512 bytes, with some locality and a few PCs.</summary>
+    private static string Script(SeededRandom random)
+    {
+        int address = 0;
+        return string.Join(' ', Enumerable.Range(0, 400).Select(_ =>
+        {
+            address = (random.Next(3) == 0 ? 4 * random.Next(128) : address + (4 * random.Next(6))) % 512;
+            return $"{(random.Next(4) == 0 ? 'W' : 'R')}{address:x}@{0x1000 + (2 * random.Next(3)):x}";
+        }));
+    }
+}

@@ -20,8 +20,8 @@ internal static class ProgramResolver
         byte[] content = Read(name);
         if (Path.GetExtension(name) == ".c" && !ProgramLoader.Recognises(content))
         {
-            // gcc would take a name that starts with a dash for an option.
-            string path = name.StartsWith('-') ? $"./{name}" : name;
+            // gcc would take a name like these for an option or for a file of options.
+            string path = name[0] is '-' or '@' ? $"./{name}" : name;
             return CcCommand.Build(new CompilerArguments(["-O2", path])).ToImage();
         }
 

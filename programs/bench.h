@@ -1,4 +1,4 @@
-/* What the bundled C programs share. They need only these three library functions, which -nostdlib keeps. */
+/* What the bundled C programs share. They call only these three library functions, which -nostdlib keeps. */
 #ifndef BENCH_H
 #define BENCH_H
 

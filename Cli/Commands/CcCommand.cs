@@ -33,7 +33,8 @@ internal static class CcCommand
     {
         if (arguments.Links)
         {
-            string target = arguments.Output ?? $"{Path.GetFileNameWithoutExtension(arguments.Files[0])}.elf";
+            string stem = arguments.Files[0] == "-" ? "a" : Path.GetFileNameWithoutExtension(arguments.Files[0]);
+            string target = arguments.Output ?? $"{stem}.elf";
             AsmCommand.RefuseToOverwrite(target, arguments.Files);
             OutputFile.WriteAll(target, ElfWriter.Write(Build(arguments)));
         }

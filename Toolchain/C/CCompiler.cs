@@ -33,7 +33,7 @@ internal sealed class CCompiler(RiscVCompiler gcc)
     private static readonly string[] RuntimeOptions =
         ["-c", "-O2", "-ffreestanding", "-ffunction-sections", "-fdata-sections", "-fno-tree-loop-distribute-patterns"];
 
-    private static readonly string[] WrappedByStreams = ["fdopen", "fclose", "fflush", "ftell", "fseek"];
+    private static readonly string[] WrappedByStreams = ["fdopen", "freopen", "fclose", "fflush", "ftell", "fseek"];
 
     /// <summary>For a command line that does not link. Objects hold RISC-V code until they are linked.</summary>
     public CompilerOutput PassThrough(CompilerArguments arguments)

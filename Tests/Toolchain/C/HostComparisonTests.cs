@@ -42,6 +42,30 @@ internal sealed class HostComparisonTests
         }
     }
 
+    [Test]
+    public void A_program_beyond_the_reach_of_short_jumps_and_addresses_behaves_as_on_the_host()
+    {
+        using var directory = new TemporaryDirectory();
+        string source = directory.Write("far.c", """
+            int putchar(int);
+            #define GAP() __asm__ volatile(".rept 20000\nnop\n.endr")
+            char before[9 << 20];
+            int after;
+            static int far(int x) { while (x < 3) { GAP(); x++; } return x + after; }
+            static int farther(int x) { if (x & 1) GAP(); return far(x); }
+            int main(int argc, char **argv)
+            {
+                static int (*volatile pointer)(int) = farther;
+                for (int i = 0; i < 6; i += argc) { before[i << 20] = after++; GAP(); putchar('a' + pointer(i)); }
+                return before[5 << 20] + before[sizeof before - 1];
+            }
+            """);
+
+        Assert.That(
+            CPrograms.Run(CPrograms.Build(source, "-O1").Program.ToImage()),
+            Is.EqualTo(CPrograms.RunOnHost(source, directory)));
+    }
+
     private static Dictionary<string, string> TextFiles(TemporaryDirectory directory) =>
         Directory.GetFiles(directory.Root, "*.txt").ToDictionary(path => Path.GetFileName(path), File.ReadAllText);
 }

@@ -35,6 +35,7 @@ internal sealed class CodeGenerator
                 yield return block.Steps[next];
             }
 
+            // What a frame pointer holds is lost where another path joins from outside this stretch.
             if (block.Next is { Predecessors.Count: > 1 } join
                 && join.Predecessors.Exists(way => way.Address < start.Address || way.Address >= join.Address))
             {

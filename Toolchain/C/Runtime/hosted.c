@@ -51,12 +51,12 @@ REPLACEABLE int open(const char *path, int flags, ...)
     return file < 0 ? -1 : FIRST_FILE + file;
 }
 
-REPLACEABLE int close(int descriptor)
+int __spear2_close(int descriptor)
 {
     return is_console(descriptor) ? 0 : request(HOST_CLOSE, descriptor, 0);
 }
 
-REPLACEABLE ssize_t read(int descriptor, void *buffer, size_t count)
+ssize_t __spear2_read(int descriptor, void *buffer, size_t count)
 {
     char *start = buffer, *next = start, *end = start + count;
     if (is_console(descriptor)) {
@@ -74,7 +74,7 @@ REPLACEABLE ssize_t read(int descriptor, void *buffer, size_t count)
     return next - start;
 }
 
-REPLACEABLE ssize_t write(int descriptor, const void *buffer, size_t count)
+ssize_t __spear2_write(int descriptor, const void *buffer, size_t count)
 {
     const char *next = buffer;
     for (size_t left = count, part; left > 0; left -= part, next += part) {
@@ -89,6 +89,11 @@ REPLACEABLE ssize_t write(int descriptor, const void *buffer, size_t count)
     }
     return (ssize_t)count;
 }
+
+/* The streams use the long names, so they still work in a program that has its own read(), as many have. */
+REPLACEABLE __typeof__(close) close __attribute__((alias("__spear2_close")));
+REPLACEABLE __typeof__(read) read __attribute__((alias("__spear2_read")));
+REPLACEABLE __typeof__(write) write __attribute__((alias("__spear2_write")));
 
 REPLACEABLE off_t lseek(int descriptor, off_t offset, int whence)
 {
@@ -113,7 +118,7 @@ REPLACEABLE int stat(const char *path, struct stat *status)
     if (descriptor < 0)
         return -1;
     int result = fstat(descriptor, status);
-    close(descriptor);
+    __spear2_close(descriptor);
     return result;
 }
 

@@ -8,6 +8,10 @@
 /* One for each of the host's 32 files and the console's three descriptors. */
 enum { MAX_STREAMS = 35 };
 
+extern __typeof__(read) __spear2_read;
+extern __typeof__(write) __spear2_write;
+extern __typeof__(close) __spear2_close;
+
 /* Where char is signed, ctype.h wants this table, which a picolibc built for unsigned char lacks. */
 #define CLASS(first, last, bits) [128 + (first) ... 128 + (last)] = (char)(bits)
 REPLACEABLE const char _ctype_b[128 + 256] = {
@@ -24,10 +28,10 @@ static int put_unbuffered(char character, FILE *stream)
 }
 
 static char input_buffer[128], output_buffer[128];
-static struct __file_bufio input =
-    FDEV_SETUP_BUFIO(0, input_buffer, sizeof input_buffer, read, write, lseek, close, __SRD, 0);
-static struct __file_bufio output =
-    FDEV_SETUP_BUFIO(1, output_buffer, sizeof output_buffer, read, write, lseek, close, __SWR, __BLBF);
+static struct __file_bufio input = FDEV_SETUP_BUFIO(
+    0, input_buffer, sizeof input_buffer, __spear2_read, __spear2_write, lseek, __spear2_close, __SRD, 0);
+static struct __file_bufio output = FDEV_SETUP_BUFIO(
+    1, output_buffer, sizeof output_buffer, __spear2_read, __spear2_write, lseek, __spear2_close, __SWR, __BLBF);
 static FILE errors = FDEV_SETUP_STREAM(put_unbuffered, NULL, NULL, _FDEV_SETUP_WRITE);
 
 REPLACEABLE FILE *const stdin = (FILE *)&input;
@@ -50,14 +54,31 @@ REPLACEABLE char *fgets(char *line, int size, FILE *stream)
 static FILE *streams[MAX_STREAMS];
 
 FILE *__real_fdopen(int descriptor, const char *mode);
+FILE *__real_freopen(const char *path, const char *mode, FILE *stream);
 int __real_fclose(FILE *stream);
 int __real_fflush(FILE *stream);
 long __real_ftell(FILE *stream);
 int __real_fseek(FILE *stream, long offset, int whence);
 
+static FILE *with_our_functions(FILE *stream)
+{
+    struct __file_bufio *buffered = (struct __file_bufio *)stream;
+    if (buffered) {
+        buffered->read = __spear2_read;
+        buffered->write = __spear2_write;
+        buffered->close = __spear2_close;
+    }
+    return stream;
+}
+
+FILE *__wrap_freopen(const char *path, const char *mode, FILE *stream)
+{
+    return with_our_functions(__real_freopen(path, mode, stream));
+}
+
 FILE *__wrap_fdopen(int descriptor, const char *mode)
 {
-    FILE *stream = __real_fdopen(descriptor, mode);
+    FILE *stream = with_our_functions(__real_fdopen(descriptor, mode));
     for (int i = 0; i < MAX_STREAMS; i++) {
         if (!streams[i])
             return streams[i] = stream;

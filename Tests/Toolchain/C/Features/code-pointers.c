@@ -9,9 +9,9 @@ static volatile int zero;
 static jmp_buf landing;
 
 static int twice(int x) { return 2 * x; }
-static int square(int x) { return x * x; }
+__attribute__((section("own_code"))) static int square(int x) { return x * x; }
 static int (*const constant_table[])(int) = {twice, square, abs};
-static struct { char tag; int (*function)(int); } variable = {'v', square};
+__attribute__((section("own_data"))) static struct { char tag; int (*function)(int); } variable = {'v', square};
 
 __attribute__((constructor(200))) static void second(void) { puts("constructor 200"); }
 __attribute__((constructor(101))) static void first(void) { puts("constructor 101"); }

@@ -5,6 +5,10 @@
 
 static unsigned char block[10000], copy[sizeof block];
 
+/* Standard C leaves these names to the program. */
+int read(void) { return 1; }
+int write(void) { return 2; }
+
 int main(void)
 {
     char line[32];

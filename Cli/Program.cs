@@ -8,6 +8,7 @@ using Spear2Emu.Emulator.Description;
 var root = new RootCommand("A cycle-accurate emulator of the SPEAR2 processor and its caches.")
 {
     RunCommand.Create(),
+    ReplayCommand.Create(),
     AsmCommand.Create(),
     CcCommand.Create(),
     DisasmCommand.Create(),

@@ -39,6 +39,15 @@ internal interface IRunObserver
     }
 }
 
+/// <summary>An observer that does not look at the hierarchy, and so can be shown many cycles in one call.</summary>
+internal interface IFetchRunObserver : IRunObserver
+{
+    /// <summary>Stands for <see cref="IRunObserver.OnCycle"/> in cycles that fetch consecutive instructions.</summary>
+    /// <param name="idleCycles">How many of the first cycles execute no instruction.</param>
+    /// <param name="lastPc">The instruction that the last cycle executes, if it executes one.</param>
+    void OnCycles(uint fetchPc, int cycles, int idleCycles, uint lastPc);
+}
+
 internal sealed class ObserverPair(IRunObserver first, IRunObserver second) : IRunObserver
 {
     private readonly IRunObserver[] _both = [first, second];

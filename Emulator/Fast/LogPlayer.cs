@@ -11,6 +11,7 @@ namespace Spear2Emu.Emulator.Fast;
 internal sealed class LogPlayer(Machine machine, LogPlan fetches)
 {
     private readonly MemorySystem _memory = machine.Memory;
+    private readonly IFetchRunObserver? _runObserver = machine.Observer as IFetchRunObserver;
     private int _cyclesPlayed;
     private uint _fetchPc;
 
@@ -61,8 +62,14 @@ internal sealed class LogPlayer(Machine machine, LogPlan fetches)
         {
             _memory.PassCycles(count);
         }
-        else if (machine.Observer is not { } observer)
+        else if (machine.Observer is not { } observer || _runObserver is not null)
         {
+            if (_runObserver is not null && count > 0)
+            {
+                int bubbles = (int)Math.Clamp(Block.BubblesPerJump - (long)(_fetchPc - _runStart), 0, count);
+                _runObserver.OnCycles(_fetchPc, count, bubbles, _fetchPc + (uint)count - 1 - Block.BubblesPerJump);
+            }
+
             _memory.FetchRun(AddressSpace.OfInstruction(_fetchPc), count);
             _fetchPc += (uint)count;
         }

@@ -1,0 +1,59 @@
+using System.CommandLine;
+using Spear2Emu.Cli.Reports;
+using Spear2Emu.Cli.Terminal;
+using Spear2Emu.Common;
+using Spear2Emu.Common.Metrics;
+using Spear2Emu.Emulator.Description;
+using Spear2Emu.Emulator.Results;
+using Spear2Emu.Loader.Traces;
+using Spear2Emu.Studies;
+using Spear2Emu.Studies.Replay;
+
+namespace Spear2Emu.Cli.Commands;
+
+internal sealed class ReplayCommand
+{
+    private readonly MachineOptions _machine = new();
+    private readonly WorkloadOptions _workload = new();
+    private readonly Option<bool> _flush = CreateFlushOption();
+
+    private readonly Argument<string> _trace = new("TRACE")
+    {
+        Description = "An address trace, plain or packed with gzip, xz or zstd; - reads standard input.",
+    };
+
+    public static Command Create()
+    {
+        var replay = new ReplayCommand();
+        var command = new Command("replay", "Play an address trace into a machine's caches.") { replay._trace };
+        replay._machine.AddTo(command);
+        command.Add(replay._workload.Format);
+        command.Add(replay._flush);
+        command.SetAction(replay.Execute);
+        return command;
+    }
+
+    public static Option<bool> CreateFlushOption() => new("--flush-at-end")
+    {
+        Description = "Writes dirty lines back after a trace's last record, as Dinero does before it prints its totals.",
+    };
+
+    private int Execute(ParseResult parsed)
+    {
+        UnknownOptions.Refuse(parsed, _trace);
+        MachineDescription machine = _machine.Load(parsed);
+        using var workloads = new Workloads(_workload, parsed);
+        TraceFile trace = workloads.OpenTrace(parsed.GetRequiredValue(_trace));
+        StudyOptions options = workloads.ReadOptions(_machine) with { FlushAtEnd = parsed.GetValue(_flush) };
+        using var outputs = new OutputFiles(workloads.Files);
+        OutputFile? json = outputs.Open(parsed.GetValue(_machine.Json));
+
+        using var progress = new StudyProgress();
+        RunResult result = TraceReplay.Run(trace, machine, progress.Watch(options));
+        string host = $"Format: {trace.Format.ToString().ToLowerInvariant()}; {progress.Finish():F2} s";
+        Console.Error.Write(RunReport.Format(trace.Name, result, host));
+        json?.Write(TableJson.Serialize(result.Describe()));
+        outputs.Commit();
+        return result.Stop == StopReason.Halt ? ExitStatus.Success : ExitStatus.Interrupted;
+    }
+}

@@ -1,0 +1,30 @@
+using System.CommandLine;
+using Spear2Emu.Loader.Traces;
+
+namespace Spear2Emu.Cli.Commands;
+
+/// <summary>The options of commands that take programs and traces alike.</summary>
+internal sealed class WorkloadOptions
+{
+    public const string Help = "A program as for 'run', in quotes with its arguments if it has any; or a trace.";
+
+    public Option<TraceFormat> Format { get; } =
+        WordOption.Create<TraceFormat>("--format", "The format of a trace. [default: auto]");
+
+    public Option<string> Input { get; } = new("--input")
+    {
+        Description = "What programs read as their standard input; by default nothing. Their output is dropped.",
+        HelpName = "FILE",
+    };
+
+    public Option<ulong?> MaxCycles { get; } =
+        CountOption.Create("--max-cycles", "Stops a program after N cycles, with exit status 3.");
+
+    public void AddTo(Command command)
+    {
+        foreach (Option option in (Option[])[Format, Input, MaxCycles])
+        {
+            command.Add(option);
+        }
+    }
+}

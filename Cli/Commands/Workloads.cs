@@ -1,0 +1,92 @@
+using System.Collections.Concurrent;
+using System.CommandLine;
+using System.CommandLine.Parsing;
+using Spear2Emu.Common;
+using Spear2Emu.Loader;
+using Spear2Emu.Loader.Traces;
+using Spear2Emu.Studies;
+
+namespace Spear2Emu.Cli.Commands;
+
+/// <summary>Opens the programs and traces of one command line.</summary>
+internal sealed class Workloads(WorkloadOptions options, ParseResult parsed) : IDisposable
+{
+    private const string StandardInput = "-";
+    private const int HeadBytes = 1024;
+    private static readonly string[] SourceExtensions = [".s", ".asm", ".c"];
+
+    private readonly List<TraceFile> _traces = [];
+
+    /// <summary>The files that have been named so far, which no output may overwrite.</summary>
+    public List<string> Files { get; } = [];
+
+    public StudyOptions ReadOptions(MachineOptions machine)
+    {
+        string? input = parsed.GetValue(options.Input);
+        Files.AddRange([.. parsed.GetValue(machine.Machine) ?? [], .. input is null ? [] : new[] { input }]);
+        return new StudyOptions
+        {
+            Classify = parsed.GetResult(machine.Classify) is not null && parsed.GetValue(machine.Classify),
+            WarmUpInstructions = parsed.GetValue(machine.WarmUp) ?? 0,
+            MaxCycles = parsed.GetValue(options.MaxCycles) ?? ulong.MaxValue,
+            Input = input is null ? [] : InputFile.ReadBytes(input),
+        };
+    }
+
+    public TraceFile OpenTrace(string path) =>
+        Keep(path == StandardInput ? Console.OpenStandardInput() : InputFile.Open(path), path);
+
+    public Workload Open(string text)
+    {
+        string[] words = Path.Exists(text) ? [text] : [.. CommandLineParser.SplitCommandLine(text)];
+        string name = words.FirstOrDefault() ?? throw new InputException("A program's name is empty.");
+        if (TryOpenTrace(name) is { } trace)
+        {
+            return words.Length > 1 ? throw new InputException($"{name}: a trace takes no arguments.")
+                : parsed.GetValue(options.MaxCycles) is not null
+                    ? throw new InputException($"{name}: --max-cycles is for programs; a trace is read to its end.")
+                : new TraceWorkload(trace);
+        }
+
+        Files.Add(name);
+        ConcurrentDictionary<(int? Width, int? DataSize), Lazy<ProgramImage>> images = [];
+        return new ProgramWorkload(text, [Path.GetFileNameWithoutExtension(name), .. words[1..]], machine => images
+            .GetOrAdd(
+                (machine.Core.Width, machine.Hierarchy.Memory.DataSize),
+                key => new(() => ProgramResolver.Resolve(name, key.Width, (uint?)key.DataSize)))
+            .Value);
+    }
+
+    public void Dispose() => _traces.ForEach(trace => trace.Dispose());
+
+    private TraceFile? TryOpenTrace(string name)
+    {
+        if (name == StandardInput)
+        {
+            return OpenTrace(name);
+        }
+
+        if (!File.Exists(name) || SourceExtensions.Contains(Path.GetExtension(name), StringComparer.OrdinalIgnoreCase))
+        {
+            return null;
+        }
+
+        // A pipe can be opened only once, so it is taken for a trace.
+        Stream file = InputFile.Open(name);
+        var stream = new PeekableStream(file);
+        if (file.CanSeek && ProgramLoader.Recognises(stream.Peek(HeadBytes).ToArray()))
+        {
+            stream.Dispose();
+            return null;
+        }
+
+        return Keep(stream, name);
+    }
+
+    private TraceFile Keep(Stream stream, string path)
+    {
+        Files.Add(path);
+        _traces.Add(new TraceFile(stream, path == StandardInput ? "stdin" : path, parsed.GetValue(options.Format)));
+        return _traces[^1];
+    }
+}

@@ -1,0 +1,43 @@
+using System.Diagnostics;
+using Spear2Emu.Studies;
+
+namespace Spear2Emu.Cli.Terminal;
+
+/// <summary>Shows how far a study has come, whichever threads it runs on, and lets Ctrl-C stop it.</summary>
+internal sealed class StudyProgress : IDisposable
+{
+    private readonly Interruption _interruption = new();
+    private readonly ProgressLine _line = new();
+    private readonly Stopwatch _watch = Stopwatch.StartNew();
+    private readonly Lock _lock = new();
+    private ulong _instructions;
+
+    public bool WasInterrupted => _interruption.Token.IsCancellationRequested;
+
+    public StudyOptions Watch(StudyOptions options) => options with { Progress = Add, Cancellation = _interruption.Token };
+
+    /// <returns>The seconds that the study took.</returns>
+    public double Finish()
+    {
+        _line.Clear();
+        return _watch.Elapsed.TotalSeconds;
+    }
+
+    public void Dispose()
+    {
+        _line.Clear();
+        _interruption.Dispose();
+    }
+
+    private void Add(ulong instructions)
+    {
+        lock (_lock)
+        {
+            _instructions += instructions;
+            if (_line.IsDue)
+            {
+                _line.Show($"{_instructions:N0} instructions");
+            }
+        }
+    }
+}

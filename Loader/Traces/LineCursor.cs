@@ -1,0 +1,116 @@
+using System.Buffers.Binary;
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+
+namespace Spear2Emu.Loader.Traces;
+
+/// <summary>
+/// Reads the fields of a text trace, and throws <see cref="FormatException"/> at a wrong one. The text ends with a
+/// line break and then <see cref="Padding"/> bytes, so no step has to look for its end.
+/// </summary>
+internal ref struct LineCursor(ReadOnlySpan<byte> text)
+{
+    public const int Padding = 32;
+    private const int MaxDigits = 16;
+
+    private readonly ReadOnlySpan<byte> _text = text;
+
+    public int Position { get; set; }
+
+    public readonly byte Next => _text[Position];
+
+    public readonly bool IsAtLineEnd => Next is (byte)'\n' or (byte)'\r';
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void SkipBlanks()
+    {
+        while (Next is (byte)' ' or (byte)'\t')
+        {
+            Position++;
+        }
+    }
+
+    /// <summary>A field of one character, in lower case; or 0 if the field is longer.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public char Letter()
+    {
+        byte letter = _text[Position++];
+        return Next <= ' ' && letter > ' ' ? (char)(letter >= 'A' ? letter | 0x20 : letter) : '\0';
+    }
+
+    /// <summary>Converts all the digits at once, since their number varies too much for a loop to be predicted.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public ulong Hex(string what)
+    {
+        SkipBlanks();
+        if ((_text[Position + 1] | 0x20) == 'x' && Next == '0')
+        {
+            Position += 2;
+        }
+
+        Vector128<byte> characters = Vector128.Create(_text.Slice(Position, MaxDigits));
+        Vector128<byte> digits = characters - Vector128.Create((byte)'0');
+        Vector128<byte> letters = (characters | Vector128.Create((byte)0x20)) - Vector128.Create((byte)'a');
+        Vector128<byte> isDigit = Vector128.LessThan(digits, Vector128.Create((byte)10));
+        Vector128<byte> isLetter = Vector128.LessThan(letters, Vector128.Create((byte)6));
+        int count = BitOperations.TrailingZeroCount(~(isDigit | isLetter).ExtractMostSignificantBits());
+        Position += count;
+        if (count == 0 || Next is > (byte)' ' and not (byte)',')
+        {
+            throw Expected(what, "a hexadecimal number of at most 16 digits");
+        }
+
+        Vector128<ushort> pairs = ((digits & isDigit) | ((letters + Vector128.Create((byte)10)) & isLetter)).AsUInt16();
+        pairs = (pairs << 4) | (pairs >>> 8);
+        ulong value = BinaryPrimitives.ReverseEndianness(Vector128.Narrow(pairs, pairs).AsUInt64().ToScalar());
+        return value >> (4 * (MaxDigits - count));
+    }
+
+    /// <summary>A comma and a decimal number, which stops growing once it is too large for any size.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public ulong DecimalAfterComma(string what)
+    {
+        SkipBlanks();
+        bool hasComma = Next == ',';
+        Position += hasComma ? 1 : 0;
+        SkipBlanks();
+        (ulong value, int start) = (0, Position);
+        for (; char.IsAsciiDigit((char)Next); Position++)
+        {
+            value = Math.Min((10 * value) + Next - '0', uint.MaxValue);
+        }
+
+        return hasComma && Position > start ? value : throw Expected(what, "a comma and a decimal number");
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void SkipRestOfLine()
+    {
+        if (Next != '\n')
+        {
+            Position += _text[Position..].IndexOfAny((byte)'\n', (byte)'\r');
+        }
+    }
+
+    /// <summary>Steps over the line break. Only a comment may come before it.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void EndLine()
+    {
+        if (Next != '\n')
+        {
+            SkipBlanks();
+            if (!IsAtLineEnd && Next != '#')
+            {
+                throw new FormatException("there is more on the line than a record has");
+            }
+
+            SkipRestOfLine();
+            Position += Next == '\r' && _text[Position + 1] == '\n' ? 1 : 0;
+        }
+
+        Position++;
+    }
+
+    private static FormatException Expected(string what, string form) => new($"the {what} must be {form}");
+}

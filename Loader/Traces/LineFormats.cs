@@ -1,0 +1,175 @@
+using System.Runtime.CompilerServices;
+using Spear2Emu.Memory;
+
+namespace Spear2Emu.Loader.Traces;
+
+internal enum TraceFormat
+{
+    /// <summary>Told from the first record.</summary>
+    Auto,
+    Din,
+    Xdin,
+    Lackey,
+    ChampSim,
+    Spear2,
+}
+
+/// <summary>The syntax of one text format. These are structs so that each gets a reading loop of its own.</summary>
+internal interface ILineFormat
+{
+    /// <summary>Reads a line that is neither blank nor a comment.</summary>
+    void Read(ref LineCursor line, ReferenceWriter writer);
+}
+
+/// <summary>Dinero's traditional format. As in Dinero IV, every reference is to an aligned word.</summary>
+internal readonly struct DinFormat : ILineFormat
+{
+    private const int WordBytes = 4;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Read(ref LineCursor line, ReferenceWriter writer)
+    {
+        char label = line.Letter();
+        if (label is < '0' or > '3')
+        {
+            throw RecordChecks.BadKind(label is '4' or '5', "0 (read), 1 (write), 2 (fetch) or 3 (other read)");
+        }
+
+        ulong address = line.Hex("address") & ~(WordBytes - 1UL);
+        line.SkipRestOfLine();
+        if (label == '2')
+        {
+            writer.Fetch(address, WordBytes);
+        }
+        else
+        {
+            writer.Data(label == '1', address, WordBytes);
+        }
+    }
+}
+
+/// <summary>Dinero IV's extended format: a letter, an address and a size.</summary>
+internal readonly struct ExtendedDinFormat : ILineFormat
+{
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Read(ref LineCursor line, ReferenceWriter writer)
+    {
+        char kind = line.Letter();
+        if (kind is not ('i' or 'r' or 'w' or 'm'))
+        {
+            throw RecordChecks.BadKind(kind is 'c' or 'v', "r (read), w (write), i (fetch) or m (other read)");
+        }
+
+        ulong address = line.Hex("address");
+        int size = RecordChecks.Size(address, line.Hex("size"));
+        line.SkipRestOfLine();
+        if (kind == 'i')
+        {
+            writer.Fetch(address, size);
+        }
+        else
+        {
+            writer.Data(kind == 'w', address, size);
+        }
+    }
+}
+
+/// <summary>The log of <c>valgrind --tool=lackey --trace-mem=yes</c>.</summary>
+internal readonly struct LackeyFormat : ILineFormat
+{
+    /// <summary>Whether a line that starts with this character is one of Valgrind's own messages.</summary>
+    public static bool StartsMessage(byte first) => first is (byte)'=' or (byte)'-' or (byte)'*';
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Read(ref LineCursor line, ReferenceWriter writer)
+    {
+        if (StartsMessage(line.Next))
+        {
+            line.SkipRestOfLine();
+            return;
+        }
+
+        char kind = line.Letter();
+        if (kind is not ('i' or 'l' or 's' or 'm'))
+        {
+            throw RecordChecks.BadKind(false, "I, L, S or M; valgrind's --log-file keeps the program's output apart");
+        }
+
+        ulong address = line.Hex("address");
+        int size = RecordChecks.Size(address, line.DecimalAfterComma("size"));
+        if (kind == 'i')
+        {
+            writer.Fetch(address, size);
+            return;
+        }
+
+        writer.Data(kind == 's', address, size);
+        if (kind == 'm')
+        {
+            writer.Data(isWrite: true, address, size);
+        }
+    }
+}
+
+/// <summary>Our own format, which holds all that a hierarchy sees of a run.</summary>
+internal readonly struct Spear2Format : ILineFormat
+{
+    public const string Signature = "spear2-trace";
+    public const ulong Version = 1;
+    private const ulong MaxSleepCycles = 1UL << 48;
+
+    public void Read(ref LineCursor line, ReferenceWriter writer)
+    {
+        switch (line.Letter())
+        {
+            case 'i':
+                ReadRun(ref line, writer);
+                break;
+            case ('r' or 'w') and char kind:
+                ulong address = line.Hex("address");
+                writer.Data(kind == 'w', address, RecordChecks.Size(address, line.Hex("size")), line.Hex("PC"));
+                break;
+            case 'x':
+                writer.WriteCode(line.Hex("address"));
+                break;
+            case 'm':
+                writer.Mark(line.Hex("mark") != 0);
+                break;
+            case 's':
+                ulong cycles = line.Hex("number of cycles");
+                writer.Sleep(cycles <= MaxSleepCycles ? cycles : throw new FormatException("the sleep is too long"));
+                break;
+            case 'u':
+                writer.WarmUp(writer.HasStarted
+                    ? throw new FormatException("the warm-up must come before the first reference")
+                    : line.Hex("number of instructions"));
+                break;
+            default:
+                throw RecordChecks.BadKind(false, "i, r, w, x, m, s or u");
+        }
+    }
+
+    private static void ReadRun(ref LineCursor line, ReferenceWriter writer)
+    {
+        (ulong address, ulong cycles, ulong idle) = (line.Hex("address"), line.Hex("cycles"), line.Hex("idle cycles"));
+        if (address % AddressSpace.InstructionBytes != 0 || cycles is 0 or > ushort.MaxValue
+            || idle > Math.Min(cycles, byte.MaxValue) || (cycles * AddressSpace.InstructionBytes) - 1 > ~address)
+        {
+            throw new FormatException("a run needs an even address and 1 to ffff cycles, of which at most ff are idle");
+        }
+
+        writer.FetchRun(address, (int)cycles, (int)idle);
+    }
+}
+
+internal static class RecordChecks
+{
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static int Size(ulong address, ulong size) => size - 1 < ushort.MaxValue && size - 1 <= ~address
+        ? (int)size
+        : throw new FormatException("the size must be 1 to 65535 bytes, all within the 64-bit address space");
+
+    public static FormatException BadKind(bool isCacheCommand, string kinds) => new(isCacheCommand
+        ? "Dinero's copy-back and invalidate records are not supported; take them out of the trace"
+        : $"a record starts with {kinds}");
+}

@@ -1,0 +1,157 @@
+using System.Runtime.CompilerServices;
+using Spear2Emu.Memory;
+
+namespace Spear2Emu.Loader.Traces;
+
+/// <summary>
+/// Gathers what a trace or a run does into batches, and keeps the stream's clock: a fetch starts a cycle, and until
+/// the first fetch each data reference is a cycle and an instruction of its own.
+/// </summary>
+/// <param name="exchange">Takes a full batch and gives one that may be overwritten.</param>
+internal sealed class ReferenceWriter(Func<ReferenceBatch, ReferenceBatch> exchange)
+{
+    // Small enough for the host's L2, and for a segment of the longest runs to count its cycles in an int.
+    private const int Capacity = 1 << 14;
+    private const ulong Never = ulong.MaxValue;
+
+    private ReferenceBatch _batch = CreateBatch();
+    private int _count;
+    private int _cycles;
+    private int _cyclesWithoutFetch;
+    private int _reads;
+    private int _writes;
+    private ulong _instructions;
+    private ulong _instructionsSent;
+    private ulong _warmAt = Never;
+    private ulong _latestPc;
+    private bool _hasFetched;
+    private bool _hasPcs;
+
+    public bool HasStarted => _hasFetched || _instructions > 0;
+
+    public static ReferenceBatch CreateBatch() => new(new Reference[Capacity + 1]);
+
+    /// <summary>Call it before the first reference. The first call that asks for a warm-up wins.</summary>
+    public void WarmUp(ulong instructions)
+    {
+        if (instructions > 0 && _warmAt == Never)
+        {
+            _warmAt = Math.Min(instructions, Never - 1);
+            EndSegment(SegmentEnd.WarmUpBegins, instructions);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Fetch(ulong address, int sizeBytes)
+    {
+        EndWarmUpIfDue();
+        MakeRoom();
+        (_latestPc, _hasFetched) = (address, true);
+        _instructions++;
+        Add(new Reference(address, address, ++_cycles, (ushort)sizeBytes, ReferenceKind.Fetch));
+    }
+
+    /// <param name="cycles">At most 65,535.</param>
+    /// <param name="idleCycles">How many of the first cycles complete no instruction; at most 255.</param>
+    public void FetchRun(ulong address, int cycles, int idleCycles)
+    {
+        EndWarmUpIfDue();
+        if ((ulong)(cycles - idleCycles) > _warmAt - _instructions)
+        {
+            int cold = idleCycles + (int)(_warmAt - _instructions);
+            FetchRun(address, cold, idleCycles);
+            FetchRun(address + ((ulong)cold * AddressSpace.InstructionBytes), cycles - cold, 0);
+            return;
+        }
+
+        MakeRoom();
+        Add(new Reference(address, address, _cycles + 1, (ushort)cycles, ReferenceKind.FetchRun, (byte)idleCycles));
+        _cycles += cycles;
+        _instructions += (ulong)(cycles - idleCycles);
+        _hasFetched = true;
+    }
+
+    /// <summary>A load or store by the instruction that was fetched last.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Data(bool isWrite, ulong address, int sizeBytes) => Data(isWrite, address, sizeBytes, _latestPc);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Data(bool isWrite, ulong address, int sizeBytes, ulong pc)
+    {
+        MakeRoom();
+        if (!_hasFetched)
+        {
+            StartCycleWithoutFetch(pc);
+        }
+
+        _writes += isWrite ? 1 : 0;
+        _reads += isWrite ? 0 : 1;
+        Add(new Reference(address, pc, _cycles, (ushort)sizeBytes, isWrite ? ReferenceKind.Write : ReferenceKind.Read));
+    }
+
+    /// <summary>The instruction of the current cycle makes the mark, and so completes after it.</summary>
+    public void Mark(bool begins) => EndSegment(
+        begins ? SegmentEnd.RegionBegins : SegmentEnd.RegionEnds, unfinished: _instructions > _instructionsSent ? 1 : 0);
+
+    public void WriteCode(ulong address) => EndSegment(SegmentEnd.CodeWritten, address);
+
+    public void Sleep(ulong cycles)
+    {
+        EndWarmUpIfDue();
+        EndSegment(SegmentEnd.Sleep, cycles);
+    }
+
+    public void Finish()
+    {
+        EndWarmUpIfDue();
+        EndSegment(SegmentEnd.None);
+    }
+
+    private void StartCycleWithoutFetch(ulong pc)
+    {
+        EndWarmUpIfDue();
+        _hasPcs |= pc != 0;
+        _cycles++;
+        _cyclesWithoutFetch++;
+        _instructions++;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Add(in Reference reference) => _batch.Buffer[_count++] = reference;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void MakeRoom()
+    {
+        if (_count >= Capacity)
+        {
+            EndSegment(SegmentEnd.None);
+        }
+    }
+
+    // Called when a cycle is over, since its data references still belong to the warm-up.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void EndWarmUpIfDue()
+    {
+        if (_instructions == _warmAt)
+        {
+            _warmAt = Never;
+            EndSegment(SegmentEnd.WarmUpEnds);
+        }
+    }
+
+    private void EndSegment(SegmentEnd end, ulong operand = 0, int unfinished = 0)
+    {
+        int instructions = (int)(_instructions - _instructionsSent) - unfinished;
+        Add(new Reference(0, 0, _cycles, 0, ReferenceKind.Boundary));
+        _batch.Segments.Add(
+            new Segment(_cycles, instructions, _cycles - _cyclesWithoutFetch, _reads, _writes, end, operand));
+        _instructionsSent += (ulong)instructions;
+        (_cycles, _cyclesWithoutFetch, _reads, _writes) = (0, 0, 0, 0);
+        if (end == SegmentEnd.None || _count >= Capacity)
+        {
+            (_batch.Count, _batch.HasPcs) = (_count, _hasFetched || _hasPcs);
+            (_batch, _count) = (exchange(_batch), 0);
+            _batch.Segments.Clear();
+        }
+    }
+}

@@ -1,0 +1,92 @@
+using Spear2Emu.Caches;
+using Spear2Emu.Common.Metrics;
+using Spear2Emu.Emulator.Description;
+using Spear2Emu.Emulator.Results;
+using Spear2Emu.Loader.Traces;
+using Spear2Emu.Memory;
+
+namespace Spear2Emu.Studies.Replay;
+
+/// <summary>One machine's hierarchy, driven by references instead of a core.</summary>
+internal sealed class HierarchyPlayer
+{
+    private readonly MachineDescription _machine;
+    private readonly CounterBank _bank = new();
+    private readonly MemorySystem _memory;
+    private readonly Counter _instructions;
+
+    public HierarchyPlayer(MachineDescription machine, bool classify)
+    {
+        _machine = machine;
+        _memory = new MemorySystem(new Hierarchy(machine.Hierarchy, machine.Seed, _bank, classify), _bank);
+        _instructions = _bank.Create("instructions");
+        Plan = FilterPlan.For(_memory.Hierarchy);
+    }
+
+    public FilterPlan Plan { get; }
+
+    /// <summary>Cycles since the start, measured or not.</summary>
+    public ulong Now => _memory.Now;
+
+    /// <param name="references">At least those that <see cref="Plan"/> keeps.</param>
+    public void Play(ReadOnlySpan<Reference> references, List<Segment> segments)
+    {
+        (int segment, int cycle, int fetches, int reads, int writes) = (0, 0, 0, 0, 0);
+        foreach (ref readonly Reference reference in references)
+        {
+            _memory.PassCycles(reference.Cycle - cycle);
+            cycle = reference.Cycle;
+            switch (reference.Kind)
+            {
+                case ReferenceKind.Fetch:
+                    _memory.ServeFetch(reference.Address, reference.Length);
+                    fetches++;
+                    break;
+                case ReferenceKind.FetchRun:
+                    _memory.ServeFetch(reference.Address);
+                    _memory.FetchRun(reference.Address + AddressSpace.InstructionBytes, reference.Length - 1);
+                    (fetches, cycle) = (fetches + reference.Length, cycle + reference.Length - 1);
+                    break;
+                case ReferenceKind.Read:
+                    _memory.AccessData(AccessKind.Read, reference.Address, reference.Length, reference.Pc);
+                    reads++;
+                    break;
+                case ReferenceKind.Write:
+                    _memory.AccessData(AccessKind.Write, reference.Address, reference.Length, reference.Pc);
+                    writes++;
+                    break;
+                default:
+                    EndSegment(segments[segment++], fetches, reads, writes);
+                    (cycle, fetches, reads, writes) = (0, 0, 0, 0);
+                    break;
+            }
+        }
+    }
+
+    /// <summary>Ends the stream. Call it once.</summary>
+    public RunResult Finish(StopReason stop, bool flush = false)
+    {
+        _ = flush;
+        _bank.Close();
+        RunResult result = RunResult.OfMemory(stop, _machine, _memory, _bank, _instructions.Value);
+        return _bank.IsPartial && result.Cycles == 0
+            ? result with { Warnings = [.. result.Warnings, "nothing was measured: the warm-up outlasted the trace"] }
+            : result;
+    }
+
+    private void EndSegment(Segment segment, int fetchesServed, int readsServed, int writesServed)
+    {
+        _memory.CountShortcutFetches((ulong)(segment.Fetches - fetchesServed));
+        _memory.CountShortcutData((ulong)(segment.Reads - readsServed), (ulong)(segment.Writes - writesServed));
+        _instructions.Add((ulong)segment.Instructions);
+        _bank.Follow(segment.End);
+        if (segment.End == SegmentEnd.Sleep)
+        {
+            _memory.Sleep(segment.Operand);
+        }
+        else if (segment.End == SegmentEnd.CodeWritten)
+        {
+            _memory.Hierarchy.InvalidateCode(segment.Operand);
+        }
+    }
+}

@@ -1,0 +1,16 @@
+using Spear2Emu.Emulator.Description;
+using Spear2Emu.Loader;
+using Spear2Emu.Loader.Traces;
+
+namespace Spear2Emu.Studies;
+
+/// <summary>A program or a trace.</summary>
+/// <param name="Name">As the user wrote it.</param>
+internal abstract record Workload(string Name);
+
+/// <param name="Arguments">The program's command line, its name first.</param>
+/// <param name="Build">Gives the image for a machine, since source is built for its width and data size.</param>
+internal sealed record ProgramWorkload(
+    string Name, IReadOnlyList<string> Arguments, Func<MachineDescription, ProgramImage> Build) : Workload(Name);
+
+internal sealed record TraceWorkload(TraceFile Trace) : Workload(Trace.Name);

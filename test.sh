@@ -4,7 +4,7 @@ set -euo pipefail
 cd "$(dirname "$0")"
 
 # command:package, or /file:package for a package without a command
-tools=(
+tools=(xz:xz-utils zstd:zstd 
     readelf:binutils
     kill:procps
     gcc:gcc

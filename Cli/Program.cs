@@ -9,6 +9,8 @@ var root = new RootCommand("A cycle-accurate emulator of the SPEAR2 processor an
 {
     RunCommand.Create(),
     ReplayCommand.Create(),
+    SweepCommand.Create(),
+    AnalyzeCommand.Create(),
     AsmCommand.Create(),
     CcCommand.Create(),
     DisasmCommand.Create(),

@@ -1,4 +1,6 @@
 using Spear2Emu.Emulator;
+using Spear2Emu.Emulator.Results;
+using Spear2Emu.Memory;
 
 namespace Spear2Emu.Studies;
 
@@ -23,12 +25,32 @@ internal sealed record StudyOptions
 
     public CancellationToken Cancellation { get; init; }
 
-    public RunOptions ForRun(ProgramWorkload program) => new()
+    public RunOptions ForRun(ProgramWorkload program, IConsole? console = null) => new()
     {
-        Console = new SilentConsole(Input),
+        Console = console ?? new SilentConsole(Input),
         Arguments = program.Arguments,
         MaxCycles = MaxCycles,
         WarmUpInstructions = WarmUpInstructions,
         Classify = Classify,
     };
+
+    /// <summary>Runs with this study's progress and cancellation.</summary>
+    /// <param name="givesUp">Asked every few milliseconds; true interrupts this run alone.</param>
+    public RunResult Run(Simulation simulation, Func<bool>? givesUp = null)
+    {
+        using var stop = CancellationTokenSource.CreateLinkedTokenSource(Cancellation);
+        ulong reported = 0;
+        return simulation.Run(
+            machine =>
+            {
+                ulong instructions = machine.Counters.Instructions.Value;
+                Progress?.Invoke(instructions - Math.Min(reported, instructions));
+                reported = instructions;
+                if (givesUp?.Invoke() == true)
+                {
+                    stop.Cancel();
+                }
+            },
+            stop.Token);
+    }
 }

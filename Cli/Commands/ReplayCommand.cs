@@ -54,6 +54,6 @@ internal sealed class ReplayCommand
         Console.Error.Write(RunReport.Format(trace.Name, result, host));
         json?.Write(TableJson.Serialize(result.Describe()));
         outputs.Commit();
-        return result.Stop == StopReason.Halt ? ExitStatus.Success : ExitStatus.Interrupted;
+        return progress.StatusAfter(result.Stop == StopReason.Halt);
     }
 }

@@ -8,7 +8,9 @@ using Spear2Emu.Emulator;
 using Spear2Emu.Emulator.Description;
 using Spear2Emu.Emulator.Results;
 using Spear2Emu.Loader;
+using Spear2Emu.Loader.Traces;
 using Spear2Emu.Memory.Modules;
+using Spear2Emu.Studies.Replay;
 
 namespace Spear2Emu.Cli.Commands;
 
@@ -53,6 +55,13 @@ internal sealed class RunCommand
         HelpName = "DIR",
     };
 
+    private readonly Option<string> _traceOut = new("--trace-out")
+    {
+        Description = "Writes the run's references: as din or xdin if FILE ends so, else as a spear2 trace. "
+            + "A further .gz or .zst compresses.",
+        HelpName = "FILE",
+    };
+
     public static Command Create()
     {
         var run = new RunCommand();
@@ -67,6 +76,7 @@ internal sealed class RunCommand
         }
 
         command.Add(run._directory);
+        command.Add(run._traceOut);
         command.SetAction(run.Execute);
         return command;
     }
@@ -80,6 +90,7 @@ internal sealed class RunCommand
         using var outputs = new OutputFiles([name]);
         OutputFile? json = outputs.Open(parsed.GetValue(_machine.Json));
         OutputFile? dump = outputs.Open(parsed.GetValue(_dumpMemory));
+        TraceWriter? trace = parsed.GetValue(_traceOut) is { } path ? new TraceWriter(outputs.Open(path)!, path) : null;
 
         using var interruption = new Interruption();
         var progress = new ProgressLine();
@@ -101,7 +112,10 @@ internal sealed class RunCommand
         }
 
         var watch = Stopwatch.StartNew();
-        RunResult result = simulation.Run(running => console.ShowProgress(running.Memory.Now), interruption.Token);
+        RunResult Run() => simulation.Run(running => console.ShowProgress(running.Memory.Now), interruption.Token);
+        RunResult result = trace is null
+            ? Run()
+            : RunRecorder.WriteTrace(simulation.Machine, parsed.GetValue(_machine.WarmUp) ?? 0, Run, trace);
         console.Finish();
 
         TextWriter report = Console.Error;

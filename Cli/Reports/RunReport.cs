@@ -78,7 +78,11 @@ internal static class RunReport
 
         table.Add("", "cycles", "CPI", "share");
         Add("instructions", result.Instructions);
-        Add("jump bubbles", result.JumpBubbles);
+        if (result.State is not null)
+        {
+            Add("jump bubbles", result.JumpBubbles);
+        }
+
         Add("fetch stalls", result.FetchStalls);
         Add("data stalls", result.DataStalls);
         if (result.SleepCycles > 0)
@@ -88,7 +92,8 @@ internal static class RunReport
 
         if (result.OtherCycles > 0)
         {
-            Add(result.Interrupts > 0 ? "pipeline fill, interrupts" : "pipeline fill", result.OtherCycles);
+            string cause = result.Interrupts > 0 ? "pipeline fill, interrupts" : "pipeline fill";
+            Add(result.State is null ? "bubbles" : cause, result.OtherCycles);
         }
 
         Add("total", result.Cycles, hasBar: false);

@@ -12,7 +12,9 @@ internal sealed class StudyProgress : IDisposable
     private readonly Lock _lock = new();
     private ulong _instructions;
 
-    public bool WasInterrupted => _interruption.Token.IsCancellationRequested;
+    public int StatusAfter(bool allRunsEnded) => _interruption.Token.IsCancellationRequested ? ExitStatus.Interrupted
+        : allRunsEnded ? ExitStatus.Success
+        : ExitStatus.GuestStopped;
 
     public StudyOptions Watch(StudyOptions options) => options with { Progress = Add, Cancellation = _interruption.Token };
 

@@ -27,8 +27,8 @@ internal readonly record struct FilterPlan(LogPlan Fetches, LogPlan Data)
 }
 
 /// <summary>
-/// Drops the references that a plan's shortcuts cover: Puzak's trace stripping ("Analysis of Cache Replacement
-/// Algorithms"). Each slot remembers the line used last in its sets, and whether that line was written.
+/// Drops the references that a plan's shortcuts cover. Each slot remembers the line used last in its sets, and
+/// whether that line was written.
 /// </summary>
 internal sealed class ReferenceFilter(FilterPlan plan)
 {

@@ -30,6 +30,15 @@ internal sealed class RunRecorder(Machine machine, ReferenceWriter writer) : IFe
         return result!;
     }
 
+    public static RunResult WriteTrace(Machine machine, ulong warmUp, Func<RunResult> run, TraceWriter trace)
+    {
+        const string Loss = "din traces cannot hold this run's warm-up, marks, sleep or overwritten code, so a replay "
+            + "will differ; name the trace .spear2 to keep them";
+        RunResult result = Record(machine, warmUp, run, trace.Write);
+        trace.Flush();
+        return trace.HasDroppedEvents ? result with { Warnings = [.. result.Warnings, Loss] } : result;
+    }
+
     public void OnCycle(uint fetchPc, uint pc, bool executes) => OnCycles(fetchPc, 1, executes ? 0 : 1, pc);
 
     public void OnCycles(uint fetchPc, int cycles, int idleCycles, uint lastPc)

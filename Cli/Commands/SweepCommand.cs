@@ -1,0 +1,71 @@
+using System.CommandLine;
+using Spear2Emu.Cli.Html;
+using Spear2Emu.Cli.Reports;
+using Spear2Emu.Cli.Terminal;
+using Spear2Emu.Common;
+using Spear2Emu.Emulator.Results;
+using Spear2Emu.Studies;
+using Spear2Emu.Studies.Sweeps;
+
+namespace Spear2Emu.Cli.Commands;
+
+internal sealed class SweepCommand
+{
+    private readonly MachineOptions _machine = new();
+    private readonly WorkloadOptions _workload = new();
+    private readonly StudyOutputOptions _outputs = new();
+    private readonly Option<bool> _flush = ReplayCommand.CreateFlushOption();
+
+    private readonly Argument<string[]> _programs = new("PROGRAM")
+    {
+        Description = WorkloadOptions.Help,
+        Arity = ArgumentArity.OneOrMore,
+    };
+
+    private readonly Option<string[]> _vary = new("--vary")
+    {
+        Description = "Tries each value of a key: l1d.ways=1,2,full; l1d.size=1K..64K doubles; memory.latency=0..20:5 "
+            + "takes steps. Repeatable, as is --machine; every combination runs.",
+        HelpName = "KEY=VALUES",
+    };
+
+    public static Command Create()
+    {
+        var sweep = new SweepCommand();
+        var command = new Command("sweep", "Run programs or traces on many machines, and rank the machines.")
+        {
+            sweep._programs, sweep._vary,
+        };
+        sweep._machine.AddTo(command);
+        sweep._outputs.AddTo(command);
+        sweep._workload.AddTo(command);
+        command.Add(sweep._flush);
+        command.SetAction(sweep.Execute);
+        return command;
+    }
+
+    private int Execute(ParseResult parsed)
+    {
+        UnknownOptions.Refuse(parsed, _programs);
+        var grid = new SweepGrid(
+            MachineOptions.CreateLoader(),
+            parsed.GetValue(_machine.Machine) ?? [],
+            parsed.GetValue(_machine.Set) ?? [],
+            Array.ConvertAll(parsed.GetValue(_vary) ?? [], Variation.Parse));
+        using var workloads = new Workloads(_workload, parsed);
+        List<Workload> opened = [.. parsed.GetRequiredValue(_programs).Distinct().Select(workloads.Open)];
+        StudyOptions options = workloads.ReadOptions(_machine) with { FlushAtEnd = parsed.GetValue(_flush) };
+        if (options.FlushAtEnd && opened.Find(workload => workload is ProgramWorkload) is { } program)
+        {
+            throw new InputException($"{program.Name}: --flush-at-end is for traces; write one with 'run --trace-out'.");
+        }
+
+        using var files = new OutputFiles(workloads.Files);
+        var outputs = new StudyOutputs(files, parsed, _machine.Json, _outputs);
+        using var progress = new StudyProgress();
+        var sweep = Sweep.Run(opened, grid, progress.Watch(options));
+        Console.Error.Write(SweepReport.Format(sweep, progress.Finish()));
+        outputs.Write(sweep.Describe, () => SweepReport.CsvRows(sweep), () => StudyPages.Of(sweep));
+        return progress.StatusAfter(sweep.Runs.All(run => run.Result.Stop == StopReason.Halt));
+    }
+}

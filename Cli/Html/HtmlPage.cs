@@ -1,0 +1,79 @@
+using System.Net;
+using System.Text;
+using Spear2Emu.Cli.Reports;
+
+namespace Spear2Emu.Cli.Html;
+
+/// <summary>A plot and its words.</summary>
+/// <param name="Name">Names its file, without the extension.</param>
+/// <param name="Svg">One <c>svg</c> element.</param>
+internal sealed record Figure(string Name, string Title, string Caption, string Svg);
+
+/// <summary>A self-contained page without scripts. Every string that it is given is text, and is escaped here.</summary>
+internal sealed class HtmlPage(string title)
+{
+    private readonly StringBuilder _body = new();
+
+    /// <summary>All that have been added.</summary>
+    public List<Figure> Figures { get; } = [];
+
+    public void AddHeading(string text) => _body.Append($"<h2>{Escape(text)}</h2>\n");
+
+    public void AddParagraph(string text) => _body.Append($"<p>{Escape(text)}</p>\n");
+
+    public void AddWarnings(IEnumerable<string> warnings) =>
+        _body.AppendJoin("", warnings.Select(text => $"<p class=\"warning\">{Escape(text)}</p>\n"));
+
+    /// <summary>Answers, side by side and in large type.</summary>
+    public void AddCards(IEnumerable<(string Title, string Answer, string Detail)> cards) => AddGroup(
+        "cards",
+        cards.Select(card => $"<div class=\"card\"><span>{Escape(card.Title)}</span>"
+            + $"<strong>{Escape(card.Answer)}</strong><span>{Escape(card.Detail)}</span></div>\n"));
+
+    public void AddFigures(IReadOnlyList<Figure> figures)
+    {
+        Figures.AddRange(figures);
+
+        // Plots number their clipping paths alike, and in one page the names must differ.
+        AddGroup("figures", figures.Select((figure, i) =>
+            $"<figure><figcaption><strong>{Escape(figure.Title)}</strong>{Escape(figure.Caption)}</figcaption>\n"
+            + $"{SvgPlot.ForPage(figure.Svg, $"f{Figures.Count - figures.Count + i}-", Escape(figure.Title))}</figure>\n"));
+    }
+
+    public void AddTable(string summary, Grid grid, bool isOpen = true)
+    {
+        string Row(string[] cells, string tag) => "<tr>" + string.Concat(cells.Select((cell, column) =>
+            $"<{tag}{(column < grid.TextColumns ? "" : " class=\"number\"")}>{Escape(cell)}</{tag}>")) + "</tr>\n";
+
+        _body.Append($"<details{(isOpen ? " open" : "")}><summary>{Escape(summary)}</summary>\n")
+            .Append($"<div class=\"table\" tabindex=\"0\"><table>\n<thead>{Row(grid.Header, "th")}</thead>\n<tbody>\n")
+            .AppendJoin("", grid.Rows.Select(row => Row(row, "td")))
+            .Append("</tbody></table></div></details>\n");
+    }
+
+    public byte[] ToBytes()
+    {
+        using var style = new StreamReader(typeof(HtmlPage).Assembly.GetManifestResourceStream("page.css")!);
+        return Encoding.UTF8.GetBytes($"""
+            <!DOCTYPE html>
+            <html lang="en">
+            <head>
+            <meta charset="utf-8">
+            <meta name="viewport" content="width=device-width, initial-scale=1">
+            <title>{Escape(title)}</title>
+            <style>
+            {style.ReadToEnd()}</style>
+            </head>
+            <body>
+            <h1>{Escape(title)}</h1>
+            {_body}</body>
+            </html>
+
+            """);
+    }
+
+    private static string Escape(string text) => WebUtility.HtmlEncode(ValueText.Printable(text));
+
+    private void AddGroup(string style, IEnumerable<string> members) =>
+        _body.Append($"<div class=\"{style}\">\n").AppendJoin("", members).Append("</div>\n");
+}

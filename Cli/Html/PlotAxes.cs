@@ -1,0 +1,21 @@
+using Spear2Emu.Common;
+
+namespace Spear2Emu.Cli.Html;
+
+/// <summary>The axes that several pages use.</summary>
+internal static class PlotAxes
+{
+    public static PlotAxis MissRate { get; } = new("Miss rate", rate => $"{100 * rate:0.####}%");
+
+    public static PlotAxis Size(string title) => new(title, bytes => ByteSize.Format((long)Math.Round(bytes)), LogBase: 2);
+
+    public static PlotAxis Count(string title, double logBase = 0) => new(title, Abbreviate, logBase);
+
+    private static string Abbreviate(double count) => count switch
+    {
+        >= 1e9 => $"{count / 1e9:0.##}G",
+        >= 1e6 => $"{count / 1e6:0.##}M",
+        >= 1e3 => $"{count / 1e3:0.#}k",
+        _ => $"{count:0.###}",
+    };
+}

@@ -1,0 +1,105 @@
+using Spear2Emu.Cli.Reports;
+using Spear2Emu.Common;
+using Spear2Emu.Studies.Models;
+using Spear2Emu.Studies.Sweeps;
+
+namespace Spear2Emu.Cli.Html;
+
+/// <summary>The pages of a sweep and of the stack model. Each opens with its answer.</summary>
+internal static class StudyPages
+{
+    public static HtmlPage Of(Sweep sweep)
+    {
+        bool isSingle = sweep.Rankings.Count == 1;
+        var page = new HtmlPage($"Which cache suits {(isSingle ? sweep.Rankings[0].Workload : "these programs")}?");
+        page.AddParagraph($"{Scope(sweep.Grid)} {SweepReport.Summary(sweep)}.");
+        if (!isSingle && Ranking.Overall(sweep.Rankings) is { Count: > 0 } overall)
+        {
+            AddAdvice(page, SweepReport.Advise(overall));
+            page.AddTable("The best machines for each program", BestOfEach(sweep));
+            page.AddTable($"All programs together. {SweepReport.OverallNote}", SweepReport.Ranked(sweep, overall), isOpen: false);
+        }
+
+        foreach (Ranking ranking in sweep.Rankings)
+        {
+            if (!isSingle)
+            {
+                page.AddHeading(ranking.Workload);
+            }
+
+            AddAdvice(page, SweepReport.Advise(ranking));
+            page.AddWarnings(ranking.Finished.Count == 0 ? ["No run reached its end, so none can be ranked."] : []);
+            page.AddWarnings(SweepReport.Warnings(ranking));
+            page.AddFigures(new SweepFigures(sweep, ranking).All());
+            page.AddTable($"Every machine, fastest first. {SweepReport.FrontNote}", SweepReport.Ranked(sweep, ranking), isSingle);
+        }
+
+        if (sweep.Skipped.Count > 0)
+        {
+            page.AddTable("Impossible combinations", SweepReport.Skipped(sweep));
+        }
+
+        if (!sweep.Runs.Any(run => sweep.Caches.Any(cache => run.Metric(cache, "conflict") is not null)))
+        {
+            page.AddParagraph("With --classify, this page also sorts the misses into compulsory, capacity and conflict.");
+        }
+
+        return page;
+    }
+
+    public static HtmlPage Of(StackAnalysis analysis)
+    {
+        var page = new HtmlPage(StackReport.Title(analysis));
+        page.AddWarnings(StackReport.Warnings(analysis));
+        page.AddCards(analysis.Curves.Select(WorkingSet));
+        page.AddFigures([.. analysis.Curves.Select(curves => Plot(analysis.Workload, curves))]);
+        foreach (MissCurves curves in analysis.Curves)
+        {
+            page.AddTable(StackReport.Heading(curves), StackReport.Rates(curves));
+        }
+
+        return page;
+    }
+
+    private static string Scope(SweepGrid grid) =>
+        $"{string.Join(", ", grid.Bases)}{(grid.Settings.Count > 0 ? " with " : "")}{string.Join(' ', grid.Settings)}"
+        + $"{(grid.Keys.Count > 0 ? ", varying " : "")}{string.Join(", ", grid.Keys)}:";
+
+    private static void AddAdvice(HtmlPage page, List<Advice> advice) =>
+        page.AddCards(advice.Select(each => (each.Title, each.Point.Label, each.Figures)));
+
+    private static Grid BestOfEach(Sweep sweep) => new(
+        3,
+        ["program", "fastest", SweepReport.ThriftyTitle.ToLowerInvariant(), "best CPI"],
+        [
+            .. sweep.Rankings.Select(ranking => (string[])
+            [
+                ranking.Workload, ranking.Finished[0].Point.Label, ranking.Thriftiest!.Point.Label,
+                $"{ranking.Finished[0].Result.Cpi:F3}",
+            ]),
+        ]);
+
+    private static (string, string, string) WorkingSet(MissCurves curves)
+    {
+        const double Margin = 0.001;
+        double lowest = curves.Points.Min(point => point.MissRate);
+        CurvePoint smallest = StackReport.Shown(curves).SelectMany(curve => curve)
+            .Where(point => point.MissRate <= lowest + Margin).MinBy(point => point.SizeBytes);
+        return (
+            $"Smallest {curves.Cache.ToUpperInvariant()} within 0.1 points of the lowest miss rate",
+            $"{ByteSize.Format(smallest.SizeBytes)}, {StackReport.NameOf(smallest.Ways)}",
+            $"{100 * smallest.MissRate:F3}% of accesses miss; the lowest is {100 * lowest:F3}%");
+    }
+
+    private static Figure Plot(string workload, MissCurves curves) => new(
+        $"{workload}-{curves.Cache}-stack",
+        $"{curves.Cache.ToUpperInvariant()} miss rate against size",
+        StackReport.Heading(curves),
+        SvgPlot.Curves(
+            PlotAxes.Size($"{curves.Cache.ToUpperInvariant()} size"),
+            PlotAxes.MissRate,
+            [
+                .. StackReport.Shown(curves).Select(curve => new PlotSeries(
+                    StackReport.NameOf(curve.Key), [.. curve.Select(point => ((double)point.SizeBytes, point.MissRate))])),
+            ]));
+}

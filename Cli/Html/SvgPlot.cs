@@ -1,0 +1,181 @@
+using System.Xml.Linq;
+using OxyPlot;
+using OxyPlot.Axes;
+using OxyPlot.Legends;
+using OxyPlot.Series;
+using Spear2Emu.Cli.Reports;
+
+namespace Spear2Emu.Cli.Html;
+
+/// <param name="Format">Writes a tick's value.</param>
+/// <param name="LogBase">0 for a linear axis.</param>
+internal sealed record PlotAxis(string Title, Func<double, string> Format, double LogBase = 0);
+
+internal enum SeriesStyle
+{
+    Line,
+
+    /// <summary>Grey points in the background.</summary>
+    Cloud,
+
+    /// <summary>Large outlines around points of other series.</summary>
+    Highlight,
+}
+
+internal sealed record PlotSeries(string Name, IReadOnlyList<(double X, double Y)> Points, SeriesStyle Style = SeriesStyle.Line);
+
+/// <summary>Draws plots as SVG, in managed code alone. Marks differ in shape or lightness as well as in hue.</summary>
+internal static class SvgPlot
+{
+    /// <summary>More lines than this cannot be told apart.</summary>
+    public const int MaxLines = 8;
+
+    private const int Width = 560;
+    private const int MaxLabelLength = 60;
+
+    private static readonly OxyColor Ink = OxyColor.Parse("#1c2430");
+    private static readonly OxyColor GridLine = OxyColor.Parse("#e3e6eb");
+    private static readonly OxyColor[] Hues = Colours("#0b5c9c #c8500a #00795a #9c3d86 #1c2430 #8a6d00 #3d9bd1 #6b7480");
+    private static readonly OxyColor[] Shades = Colours("#16324f #a9cdea #c8500a #f7dd9a #4d5866 #e3e6eb");
+
+    private static readonly LineStyle[] Dashes = [LineStyle.Solid, LineStyle.Dash, LineStyle.Dot, LineStyle.DashDot];
+
+    private static readonly MarkerType[] Markers =
+    [
+        MarkerType.Circle, MarkerType.Square, MarkerType.Triangle, MarkerType.Diamond, MarkerType.Cross, MarkerType.Plus,
+        MarkerType.Star,
+    ];
+
+    public static string Curves(PlotAxis x, PlotAxis y, IReadOnlyList<PlotSeries> series)
+    {
+        PlotModel model = CreateModel();
+        List<(double X, double Y)> all = [.. series.SelectMany(each => each.Points)];
+        model.Axes.Add(CreateAxis(x, AxisPosition.Bottom, all.ConvertAll(point => point.X)));
+        model.Axes.Add(CreateAxis(y, AxisPosition.Left, all.ConvertAll(point => point.Y)));
+        foreach (PlotSeries each in series)
+        {
+            LineSeries drawn = Draw(each.Style, series.TakeWhile(other => other != each).Count(other => other.Style == each.Style));
+            drawn.Title = Label(each.Name);
+            drawn.Points.AddRange(each.Points.Select(point => new DataPoint(point.X, point.Y)));
+            model.Series.Add(drawn);
+        }
+
+        int legendRows = series.Sum(each => Label(each.Name).Length + 10) / 75;
+        return Export(model, 350 + (18 * legendRows));
+    }
+
+    /// <summary>Horizontal bars, from the top down, whose parts are in the legend's order.</summary>
+    public static string Stacks(PlotAxis x, IReadOnlyList<string> parts, IReadOnlyList<(string Label, double[] Values)> bars)
+    {
+        PlotModel model = CreateModel();
+        Axis values = CreateAxis(x, AxisPosition.Bottom, [.. bars.Select(bar => bar.Values.Sum())]);
+        values.Minimum = 0;
+        var labels = new CategoryAxis
+        {
+            Position = AxisPosition.Left, StartPosition = 1, EndPosition = 0, GapWidth = 0.45, TickStyle = TickStyle.None,
+        };
+        labels.Labels.AddRange(bars.Select(bar => Label(bar.Label)));
+        model.Axes.Add(values);
+        model.Axes.Add(labels);
+        for (int part = 0; part < parts.Count; part++)
+        {
+            var drawn = new BarSeries
+            {
+                Title = Label(parts[part]), IsStacked = true, FillColor = Shades[part % Shades.Length], StrokeColor = Ink,
+                StrokeThickness = 0.5,
+            };
+            drawn.Items.AddRange(bars.Select(bar => new BarItem(bar.Values[part])));
+            model.Series.Add(drawn);
+        }
+
+        return Export(model, Math.Max(170, 100 + (22 * bars.Count)));
+    }
+
+    /// <summary>Gives a plot a spoken name, and names of its own for what it defines.</summary>
+    /// <param name="name">Escaped for HTML.</param>
+    public static string ForPage(string svg, string prefix, string name) => svg
+        .Replace("<clipPath id=\"", $"<clipPath id=\"{prefix}")
+        .Replace("<g clip-path=\"url(#", $"<g clip-path=\"url(#{prefix}")
+        .Replace("<svg ", $"<svg role=\"img\" aria-label=\"{name}\" ");
+
+    private static OxyColor[] Colours(string list) => Array.ConvertAll(list.Split(' '), OxyColor.Parse);
+
+    private static string Label(string text)
+    {
+        // The library reads _{ and ^{ as the start of a subscript or superscript.
+        string plain = ValueText.Printable(text).Replace("_{", "_ {").Replace("^{", "^ {");
+        return plain.Length <= MaxLabelLength ? plain : "..." + string.Concat(plain.EnumerateRunes().TakeLast(MaxLabelLength - 3));
+    }
+
+    private static PlotModel CreateModel() => new()
+    {
+        DefaultFont = "Arial",
+        DefaultFontSize = 12,
+        TextColor = Ink,
+        Background = OxyColors.White,
+        PlotAreaBorderThickness = new OxyThickness(1, 0, 0, 1),
+        PlotAreaBorderColor = Hues[^1],
+        Padding = new OxyThickness(4, 4, 16, 4),
+        Legends =
+        {
+            new Legend
+            {
+                LegendPlacement = LegendPlacement.Outside, LegendPosition = LegendPosition.TopCenter,
+                LegendOrientation = LegendOrientation.Horizontal, LegendSymbolLength = 26, LegendPadding = 0,
+                LegendItemSpacing = 16, LegendLineSpacing = 4, LegendMargin = 10,
+            },
+        },
+    };
+
+    private static Axis CreateAxis(PlotAxis axis, AxisPosition position, List<double> values)
+    {
+        (double low, double high) = (values.Min(), values.Max());
+        Axis drawn = axis.LogBase > 0 && low > 0
+            ? new LogarithmicAxis { Base = axis.LogBase, Minimum = low / 1.25, Maximum = high * 1.25 }
+            : new LinearAxis { Minimum = -high / 50, Maximum = high > 0 ? high * 1.05 : 1 };
+        drawn.Position = position;
+        drawn.Title = axis.Title;
+        drawn.LabelFormatter = axis.Format;
+        drawn.AxisTitleDistance = 8;
+        drawn.IntervalLength = position == AxisPosition.Bottom ? 56 : 40;
+        (drawn.MajorGridlineStyle, drawn.MajorGridlineColor) = (LineStyle.Solid, GridLine);
+        (drawn.TicklineColor, drawn.MinorTickSize) = (Hues[^1], 0);
+        return drawn;
+    }
+
+    private static LineSeries Draw(SeriesStyle style, int index) => style switch
+    {
+        SeriesStyle.Cloud => new LineSeries
+        {
+            LineStyle = LineStyle.None, MarkerType = MarkerType.Cross, MarkerStroke = Hues[^1], MarkerSize = 3.5,
+        },
+        SeriesStyle.Highlight => new LineSeries
+        {
+            LineStyle = LineStyle.None, MarkerType = Markers[index], MarkerSize = 8, MarkerStrokeThickness = 2,
+            MarkerFill = OxyColors.Transparent, MarkerStroke = Hues[1 + index],
+        },
+        _ => new LineSeries
+        {
+            Color = Hues[index % Hues.Length], LineStyle = Dashes[index % Dashes.Length], StrokeThickness = 1.6,
+            MarkerType = Markers[index % Markers.Length], MarkerSize = 3.5, MarkerFill = Hues[index % Hues.Length],
+            MarkerStroke = Hues[index % Hues.Length],
+        },
+    };
+
+    private static string Export(PlotModel model, int height)
+    {
+        XElement svg = XElement.Parse(SvgExporter.ExportToString(model, Width, height, isDocument: false));
+        if (model.GetLastPlotException() is { } error)
+        {
+            throw new InvalidOperationException("A plot could not be drawn.", error);
+        }
+
+        svg.SetAttributeValue("viewBox", $"0 0 {Width} {height}");
+        foreach (XAttribute font in svg.Descendants().Attributes("font-family"))
+        {
+            font.Value = "Arial, Helvetica, sans-serif";
+        }
+
+        return svg.ToString(SaveOptions.DisableFormatting) + "\n";
+    }
+}

@@ -1,0 +1,131 @@
+using Spear2Emu.Common;
+using Spear2Emu.Emulator.Results;
+using Spear2Emu.Studies.Sweeps;
+
+namespace Spear2Emu.Cli.Html;
+
+/// <summary>The plots of one workload of a sweep.</summary>
+internal sealed class SweepFigures(Sweep sweep, Ranking ranking)
+{
+    private const int MaxBars = 12;
+    private static readonly string[] MissClasses = ["compulsory", "capacity", "conflict"];
+
+    private static readonly (string Name, Func<RunResult, ulong> Cycles)[] CycleUses =
+    [
+        ("instructions", result => result.Instructions),
+        ("bubbles", result => result.JumpBubbles + result.OtherCycles),
+        ("fetch stalls", result => result.FetchStalls),
+        ("data stalls", result => result.DataStalls),
+        ("sleep", result => result.SleepCycles),
+    ];
+
+    /// <summary>The fastest runs all look alike, so a large sweep shows an even sample of its ranking.</summary>
+    private List<SweepRun> Sample => field ??= ranking.Finished.Count <= MaxBars
+        ? [.. ranking.Finished]
+        : [.. Enumerable.Range(0, MaxBars).Select(i => ranking.Finished[i * (ranking.Finished.Count - 1) / (MaxBars - 1)])];
+
+    private string SampleNote =>
+        (Sample.Count < ranking.Finished.Count ? $"{Sample.Count} of {ranking.Finished.Count} machines, from" : "From")
+        + " the fastest to the slowest"
+        + (sweep.Grid.Keys.Count > 0 ? $", labelled with {string.Join(", ", sweep.Grid.Keys)}." : ".");
+
+    public List<Figure> All() => ranking.Finished.Count == 0
+        ? []
+        : [Pareto(), .. sweep.Caches.SelectMany(MissRates), CpiStacks(), .. sweep.Caches.SelectMany(MissClassStacks)];
+
+    private Figure Pareto()
+    {
+        static List<(double, double)> Points(IEnumerable<SweepRun> runs) =>
+            [.. runs.Select(run => ((double)run.StorageBits, (double)run.Result.Cycles))];
+
+        PlotSeries[] series =
+        [
+            new("other machines", Points(ranking.Finished.Except(ranking.Front)), SeriesStyle.Cloud),
+            new("Pareto front", Points(ranking.Front)),
+            .. Reports.SweepReport.Advise(ranking).Select(advice => new PlotSeries(
+                advice.Title.ToLowerInvariant(),
+                Points(ranking.Front.Where(run => run.Point == advice.Point)),
+                SeriesStyle.Highlight)),
+        ];
+        bool spansDecades = ranking.Finished.Max(run => run.StorageBits) >= 20 * ranking.Front[^1].StorageBits;
+        return Create(
+            "pareto",
+            "Cycles against storage",
+            "Lower and further left is better. Storage is the data, tag and state bits of all caches.",
+            SvgPlot.Curves(
+                PlotAxes.Count("Storage bits", spansDecades ? 10 : 0),
+                PlotAxes.Count("Cycles"),
+                [.. series.Where(each => each.Points.Count > 0)]));
+    }
+
+    private IEnumerable<Figure> MissRates(string cache)
+    {
+        double SizeOf(SweepRun run) => run.Result.Machine.Hierarchy.Caches.First(each => each.Name == cache).Geometry.SizeBytes;
+
+        List<SweepRun> runs = [.. ranking.Finished.Where(run => run.Metric(cache, "miss_rate") is not null)];
+        if (runs.DistinctBy(SizeOf).Count() < 2)
+        {
+            yield break;
+        }
+
+        HashSet<string> shown = [];
+        string LineOf(SweepRun run) => sweep.Grid.LabelOf(run.Point.Base, run.Point.Values, without: $"{cache}.size");
+        List<string> lines = [.. runs.Select(LineOf).Distinct()];
+        shown.UnionWith(lines.Take(SvgPlot.MaxLines));
+        PlotSeries[] series =
+        [
+            .. runs.OrderBy(run => sweep.Grid.Points.IndexOf(run.Point)).GroupBy(LineOf)
+                .Where(line => shown.Contains(line.Key))
+                .Select(line => new PlotSeries(
+                    line.Key, [.. line.OrderBy(SizeOf).Select(run => (SizeOf(run), run.Metric(cache, "miss_rate")!.Value))])),
+        ];
+        string name = cache.ToUpperInvariant();
+        yield return Create(
+            $"{cache}-miss-rate",
+            $"{name} miss rate against size",
+            lines.Count > shown.Count
+                ? $"The {shown.Count} of {lines.Count} combinations that have the fastest machines."
+                : "Where a curve levels off, a larger cache gains nothing.",
+            SvgPlot.Curves(PlotAxes.Size($"{name} size"), PlotAxes.MissRate, series));
+    }
+
+    private Figure CpiStacks()
+    {
+        var uses = CycleUses.Where((use, i) => i == 0 || Sample.Exists(run => use.Cycles(run.Result) > 0)).ToList();
+        double[] Stack(RunResult result) => [.. uses.Select(use => Numbers.Ratio(use.Cycles(result), result.Instructions))];
+        return Create(
+            "cpi",
+            "Where the cycles go",
+            SampleNote,
+            SvgPlot.Stacks(
+                PlotAxes.Count("Cycles per instruction"),
+                uses.ConvertAll(use => use.Name),
+                Sample.ConvertAll(run => (BarLabel(run), Stack(run.Result)))));
+    }
+
+    private IEnumerable<Figure> MissClassStacks(string cache)
+    {
+        List<(string Label, double[] Misses)> bars =
+        [
+            .. Sample.Where(run => run.Metric(cache, MissClasses[0]) is not null)
+                .Select(run => (BarLabel(run), Array.ConvertAll(MissClasses, name => run.Metric(cache, name)!.Value))),
+        ];
+        if (bars.Count == 0)
+        {
+            yield break;
+        }
+
+        bool areAlike = bars.Count > 1 && bars.TrueForAll(bar => bar.Misses.SequenceEqual(bars[0].Misses));
+        yield return Create(
+            $"{cache}-3c",
+            $"Why the {cache.ToUpperInvariant()} misses",
+            areAlike ? "More ways remove conflict misses, and more size capacity misses." : SampleNote,
+            SvgPlot.Stacks(PlotAxes.Count("Misses"), MissClasses, areAlike ? [("every machine shown", bars[0].Misses)] : bars));
+    }
+
+    private string BarLabel(SweepRun run) => string.Join(
+        ", ", sweep.Grid.Bases.Count > 1 || run.Point.Values.Count == 0 ? run.Point.Values.Prepend(run.Point.Base) : run.Point.Values);
+
+    private Figure Create(string name, string title, string caption, string svg) =>
+        new($"{ranking.Workload}-{name}", title, caption, svg);
+}

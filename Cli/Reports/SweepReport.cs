@@ -1,0 +1,148 @@
+using System.Text;
+using Spear2Emu.Common;
+using Spear2Emu.Common.Metrics;
+using Spear2Emu.Emulator.Results;
+using Spear2Emu.Studies.Sweeps;
+
+namespace Spear2Emu.Cli.Reports;
+
+/// <summary>A machine that a sweep recommends, and why.</summary>
+internal sealed record Advice(string Title, SweepPoint Point, string Figures);
+
+/// <summary>The words and tables of a sweep's result.</summary>
+internal static class SweepReport
+{
+    public const string FrontNote = "Pareto: no other machine is both faster and smaller.";
+    public const string OverallNote = "Each machine's cycles over each program's fewest, as a geometric mean.";
+    private const int MaxRows = 64;
+
+    public static readonly string ThriftyTitle = $"Smallest within {100 * (Ranking.NearlyAsFast - 1):F0}%";
+
+    public static string Format(Sweep sweep, double seconds)
+    {
+        var text = new StringBuilder();
+        void Section(string title, Grid grid, IEnumerable<Advice> advice, IEnumerable<string> notes) => text
+            .Append(ValueText.Printable(title)).Append("\n\n").Append(grid.ToText(MaxRows)).Append('\n')
+            .AppendJoin("", advice.Select(each => $"{each.Title}: {each.Point.Label} ({each.Figures})").Concat(notes)
+                .Select(line => ValueText.Printable(line) + "\n"))
+            .Append('\n');
+
+        foreach (Ranking ranking in sweep.Rankings)
+        {
+            Section($"{ranking.Workload}, fastest first", Ranked(sweep, ranking), Advise(ranking), Warnings(ranking));
+        }
+
+        if (sweep.Rankings.Count > 1 && Ranking.Overall(sweep.Rankings) is { Count: > 0 } overall)
+        {
+            Section("All together, fastest first", Ranked(sweep, overall), Advise(overall), [OverallNote]);
+        }
+
+        if (sweep.Skipped.Count > 0)
+        {
+            text.Append(Skipped(sweep).ToText(MaxRows)).Append('\n');
+        }
+
+        return text.Append($"{Summary(sweep)}; {seconds:F2} s\n").ToString();
+    }
+
+    public static string Summary(Sweep sweep) => $"{sweep.Runs.Count:N0} {(sweep.Runs.Count == 1 ? "run" : "runs")} "
+        + $"({sweep.Runs.Count(run => run.RanAlone):N0} executed alone), {sweep.Skipped.Count:N0} skipped";
+
+    public static List<Advice> Advise(Ranking ranking)
+    {
+        Advice For(string title, SweepRun run) => new(
+            title,
+            run.Point,
+            $"{run.Result.Cycles:N0} cycles, CPI {run.Result.Cpi:F3}, {run.StorageBits:N0} bits of storage");
+
+        return ranking.Finished.Count == 0 ? []
+            : [.. new[] { For("Fastest", ranking.Finished[0]), For(ThriftyTitle, ranking.Thriftiest!) }.DistinctBy(each => each.Point.Label)];
+    }
+
+    public static List<Advice> Advise(List<Standing> overall)
+    {
+        Advice For(string title, Standing standing) => new(
+            title,
+            standing.Point,
+            $"{Excess(standing.Slowdown)} cycles over each program's best, {standing.StorageBits:N0} bits of storage");
+
+        Standing thriftiest = overall
+            .Where(standing => standing.Slowdown <= overall[0].Slowdown * Ranking.NearlyAsFast)
+            .MinBy(standing => standing.StorageBits)!;
+        return [.. new[] { For("Fastest", overall[0]), For(ThriftyTitle, thriftiest) }.DistinctBy(each => each.Point.Label)];
+    }
+
+    public static IEnumerable<string> Warnings(Ranking ranking)
+    {
+        List<RunResult> results = [.. ranking.Finished.Concat(ranking.Unfinished).Select(run => run.Result)];
+        IEnumerable<string> faults = results.Where(result => result.Fault is not null).Take(1)
+            .Select(result => $"guest fault on {result.Machine.Name}: {result.Fault}");
+        IEnumerable<string> failures = results.Where(result => result.ExitCode != 0).Take(1)
+            .Select(result => $"the program ended with exit code {result.ExitCode} on {result.Machine.Name}");
+        return results.SelectMany(result => result.Warnings).Distinct().Concat(faults).Concat(failures)
+            .Select(warning => $"warning: {warning}");
+    }
+
+    public static Grid Ranked(Sweep sweep, Ranking ranking)
+    {
+        HashSet<string> front = [.. ranking.Front.Select(run => run.Point.Label)];
+        string[] Row(SweepRun run, string rank, string excess) =>
+        [
+            rank, .. Settings(sweep.Grid, run.Point), $"{run.Result.Cycles:N0}", excess, $"{run.Result.Cpi:F3}",
+            .. sweep.Caches.Select(cache => run.Metric(cache, "miss_rate") is { } rate ? ValueText.Percent(rate, 1) : "-"),
+            $"{run.StorageBits:N0}", front.Contains(run.Point.Label) ? "yes" : "",
+        ];
+
+        string[] settings = SettingNames(sweep.Grid);
+        return new Grid(
+            1 + settings.Length,
+            [
+                "rank", .. settings, "cycles", "vs best", "CPI",
+                .. sweep.Caches.Select(cache => $"{cache.ToUpperInvariant()} miss"), "storage bits", "Pareto",
+            ],
+            [
+                .. ranking.Finished.Select((run, i) => Row(run, $"{i + 1}", Excess(ranking.Slowdown(run)))),
+                .. ranking.Unfinished.Select(run => Row(run, run.Result.Stop.ToString().ToLowerInvariant(), "-")),
+            ]);
+    }
+
+    public static Grid Ranked(Sweep sweep, List<Standing> overall) => new(
+        1 + SettingNames(sweep.Grid).Length,
+        ["rank", .. SettingNames(sweep.Grid), "vs best", "storage bits"],
+        [
+            .. overall.Select((standing, i) => (string[])
+                [$"{i + 1}", .. Settings(sweep.Grid, standing.Point), Excess(standing.Slowdown), $"{standing.StorageBits:N0}"]),
+        ]);
+
+    public static Grid Skipped(Sweep sweep) => new(
+        2,
+        ["skipped", "because"],
+        [.. sweep.Skipped.Select(run => (string[])[run.Workload is null ? run.Machine : $"{run.Workload} on {run.Machine}", run.Reason])]);
+
+    /// <summary>The varied keys, with sizes in bytes, and then the counts of each run.</summary>
+    public static IEnumerable<Table> CsvRows(Sweep sweep) => sweep.Runs.Select(run =>
+    {
+        var row = new Table { ["program"] = run.Workload, ["machine"] = run.Point.Base };
+        foreach ((string key, string value) in sweep.Grid.Keys.Zip(run.Point.Values))
+        {
+            row[key] = ByteSize.TryParse(value, out long number) ? number : value;
+        }
+
+        row["storage_bits"] = run.StorageBits;
+        foreach ((string name, object value) in run.Result.Describe().Where(entry => entry.Key is not ("schema" or "state" or "machine")))
+        {
+            row[name == "modules" ? "module_metrics" : name] = value;
+        }
+
+        return row;
+    });
+
+    private static bool ShowsBase(SweepGrid grid) => grid.Bases.Count > 1 || grid.Keys.Count == 0;
+
+    private static string[] SettingNames(SweepGrid grid) => ShowsBase(grid) ? ["machine", .. grid.Keys] : [.. grid.Keys];
+
+    private static string[] Settings(SweepGrid grid, SweepPoint point) =>
+        ShowsBase(grid) ? [point.Base, .. point.Values] : [.. point.Values];
+
+    private static string Excess(double slowdown) => $"+{100 * (slowdown - 1):F1}%";
+}

@@ -1,0 +1,61 @@
+using Spear2Emu.Common;
+using Spear2Emu.Emulator.Results;
+
+namespace Spear2Emu.Studies.Sweeps;
+
+/// <summary>A machine over all workloads.</summary>
+/// <param name="Slowdown">The geometric mean of its cycles over each workload's fewest.</param>
+internal sealed record Standing(SweepPoint Point, double Slowdown, ulong StorageBits);
+
+/// <summary>One workload's runs by speed. Only runs that reached the end can be compared.</summary>
+internal sealed class Ranking
+{
+    /// <summary>How much slower than the fastest a machine may be and still count as nearly as fast.</summary>
+    public const double NearlyAsFast = 1.05;
+
+    public Ranking(string workload, IReadOnlyList<SweepRun> runs)
+    {
+        Workload = workload;
+        ILookup<bool, SweepRun> byEnding = runs.ToLookup(run => run.Result.Stop == StopReason.Halt);
+        Finished = [.. byEnding[true].OrderBy(run => run.Result.Cycles).ThenBy(run => run.StorageBits)];
+        Unfinished = [.. byEnding[false]];
+        foreach (SweepRun run in Finished)
+        {
+            if (Front.Count == 0 || run.StorageBits < Front[^1].StorageBits
+                || (run.StorageBits, run.Result.Cycles) == (Front[^1].StorageBits, Front[^1].Result.Cycles))
+            {
+                Front.Add(run);
+            }
+        }
+    }
+
+    public string Workload { get; }
+
+    /// <summary>The fastest first; of equals, the smallest.</summary>
+    public IReadOnlyList<SweepRun> Finished { get; }
+
+    public IReadOnlyList<SweepRun> Unfinished { get; }
+
+    /// <summary>The Pareto front, fastest first: no other run is as good in cycles and storage and better in one.</summary>
+    public List<SweepRun> Front { get; } = [];
+
+    /// <summary>The least storage that is nearly as fast as the fastest.</summary>
+    public SweepRun? Thriftiest => Front.Where(run => Slowdown(run) <= NearlyAsFast).MinBy(run => run.StorageBits);
+
+    /// <summary>The machines on which every workload finished, best first.</summary>
+    public static List<Standing> Overall(IReadOnlyList<Ranking> rankings) =>
+    [
+        .. rankings
+            .SelectMany(ranking => ranking.Finished.Select(run => (Run: run, Slowdown: ranking.Slowdown(run))))
+            .GroupBy(entry => entry.Run.Point.Label)
+            .Where(entries => entries.Count() == rankings.Count)
+            .Select(entries => new Standing(
+                entries.First().Run.Point,
+                Math.Exp(entries.Average(entry => Math.Log(entry.Slowdown))),
+                entries.First().Run.StorageBits))
+            .OrderBy(standing => (standing.Slowdown, standing.StorageBits)),
+    ];
+
+    /// <summary>Its cycles over the fewest.</summary>
+    public double Slowdown(SweepRun run) => Math.Max(1, Numbers.Ratio(run.Result.Cycles, Finished[0].Result.Cycles));
+}

@@ -1,0 +1,113 @@
+using Spear2Emu.Common;
+using Spear2Emu.Common.Metrics;
+using Spear2Emu.Emulator.Results;
+using Spear2Emu.Studies.Replay;
+
+namespace Spear2Emu.Studies.Sweeps;
+
+/// <summary>One workload on one machine.</summary>
+/// <param name="RanAlone">Whether it had an execution of its own.</param>
+internal sealed record SweepRun(string Workload, SweepPoint Point, RunResult Result, bool RanAlone)
+{
+    public ulong StorageBits { get; } =
+        Result.Caches.Aggregate(0UL, (bits, cache) => bits + (ulong)((Table)cache.Value)["storage_bits"]);
+
+    /// <returns>Null if the machine has no such cache, or the cache no such metric.</returns>
+    public double? Metric(string cache, string name) =>
+        Result.Caches.Contains(cache) && Result.Caches[cache] is Table metrics && metrics.Contains(name)
+            ? Convert.ToDouble(metrics[name], null)
+            : null;
+}
+
+/// <summary>Workloads crossed with machines. The runs are in the order of the command line.</summary>
+internal sealed record Sweep(SweepGrid Grid, IReadOnlyList<SweepRun> Runs, IReadOnlyList<SkippedRun> Skipped)
+{
+    public const int Schema = 1;
+    public const int MaxRuns = 1 << 16;
+
+    public IReadOnlyList<Ranking> Rankings =>
+        field ??= [.. Runs.GroupBy(run => run.Workload).Select(runs => new Ranking(runs.Key, [.. runs]))];
+
+    /// <summary>The names of the caches that any machine has, from the core outwards.</summary>
+    public IReadOnlyList<string> Caches => field ??=
+        [.. Runs.SelectMany(run => run.Result.Caches).Select(cache => cache.Key).Distinct().OrderBy(name => name != "l1i").ThenBy(name => name != "l1d")];
+
+    public static Sweep Run(IReadOnlyList<Workload> workloads, SweepGrid grid, StudyOptions options)
+    {
+        if ((long)workloads.Count * grid.Points.Count > MaxRuns)
+        {
+            throw new InputException($"This sweep has more than {MaxRuns:N0} runs; split it, or vary less.");
+        }
+
+        // A wrong name or a syntax error should not wait for the programs before it.
+        foreach (ProgramWorkload program in workloads.OfType<ProgramWorkload>())
+        {
+            CheckThatItBuilds(program, grid);
+        }
+
+        var parts = new (IEnumerable<SweepRun> Runs, IEnumerable<SkippedRun> Skipped)[workloads.Count];
+        Cores.For(workloads.Count, i => parts[i] = workloads[i] is ProgramWorkload program
+            ? RunProgram(program, grid, options)
+            : RunTrace((TraceWorkload)workloads[i], grid, options));
+        return new Sweep(
+            grid, [.. parts.SelectMany(part => part.Runs)], [.. grid.Skipped, .. parts.SelectMany(part => part.Skipped)]);
+    }
+
+    /// <summary>The JSON result. Each run has the fields of a single run after its own two.</summary>
+    public Table Describe() => new()
+    {
+        ["schema"] = Schema,
+        ["runs"] = Runs.Select(Describe).ToList(),
+        ["skipped"] = Skipped.Select(Describe).ToList(),
+    };
+
+    private static void CheckThatItBuilds(ProgramWorkload program, SweepGrid grid)
+    {
+        foreach (SweepPoint point in grid.Points)
+        {
+            try
+            {
+                program.Build(point.Machine);
+                return;
+            }
+            catch (InputException) when (!ReferenceEquals(point, grid.Points[^1]))
+            {
+                // It may yet suit a machine of another width or data size.
+            }
+        }
+    }
+
+    private static (IEnumerable<SweepRun>, IEnumerable<SkippedRun>) RunProgram(
+        ProgramWorkload program, SweepGrid grid, StudyOptions options)
+    {
+        var sweep = new ProgramSweep(program, grid.Points, options);
+        sweep.Run();
+        return (sweep.Runs, sweep.Skipped);
+    }
+
+    private static (IEnumerable<SweepRun>, IEnumerable<SkippedRun>) RunTrace(
+        TraceWorkload trace, SweepGrid grid, StudyOptions options)
+    {
+        RunResult[] results = TraceReplay.Run(trace.Trace, [.. grid.Points.Select(point => point.Machine)], options);
+        return (grid.Points.Zip(results, (point, result) => new SweepRun(trace.Name, point, result, RanAlone: false)), []);
+    }
+
+    private static Table Describe(SkippedRun skipped)
+    {
+        Table described = skipped.Workload is null ? [] : new Table { ["program"] = skipped.Workload };
+        described["label"] = skipped.Machine;
+        described["reason"] = skipped.Reason;
+        return described;
+    }
+
+    private static Table Describe(SweepRun run)
+    {
+        var described = new Table { ["program"] = run.Workload, ["label"] = run.Point.Label };
+        foreach ((string name, object value) in run.Result.Describe())
+        {
+            described[name] = value;
+        }
+
+        return described;
+    }
+}

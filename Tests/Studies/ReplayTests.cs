@@ -1,0 +1,124 @@
+using System.Text.Json;
+using Spear2Emu.Common;
+using Spear2Emu.Common.Metrics;
+using Spear2Emu.Emulator;
+using Spear2Emu.Emulator.Description;
+using Spear2Emu.Emulator.Results;
+using Spear2Emu.Loader;
+using Spear2Emu.Loader.Traces;
+using Spear2Emu.Studies;
+using Spear2Emu.Studies.Replay;
+using Spear2Emu.Tests.Support;
+
+namespace Spear2Emu.Tests.Studies;
+
+internal sealed class ReplayTests
+{
+    private const string SmallData = "l1d.size=64 l1d.line=16";
+
+    private static IEnumerable<int> DineroCases => Enumerable.Range(0, Vectors.Dinero.Count)
+        .Where(index => !Vectors.Dinero[index].GetRawText().Contains("prefetch"));
+
+    [TestCaseSource(nameof(DineroCases))]
+    public void CountsEqualDineros(int index)
+    {
+        JsonElement vector = Vectors.Dinero[index];
+        var options = new StudyOptions { Classify = vector.GetProperty("classify").GetBoolean() };
+        Vectors.AssertCaches(vector, (Table)TraceRuns.Replay(TraceRuns.Mixed, Vectors.MachineOf(vector), options)["caches"]);
+    }
+
+    [Test]
+    public void AReferenceThatStraddlesLinesIsAnAccessToEach()
+    {
+        Table result = TraceRuns.Replay("r c 8\nr c 8\n", SmallData);
+        Assert.That((result.Count("caches.l1d.reads"), result.Count("caches.l1d.read_misses")), Is.EqualTo((4UL, 2UL)));
+    }
+
+    [Test]
+    public void AFetchStartsACycleAndWithoutFetchesEachDataReferenceDoes()
+    {
+        // A line costs 9 + 4 cycles, and a fetch without an L1I 9.
+        Table alone = TraceRuns.Replay("0 0\n0 4\n0 8\n", SmallData);
+        Table fetched = TraceRuns.Replay("2 100\n0 0\n0 4\n0 8\n2 104\n", SmallData);
+        Assert.That((alone.Count("instructions"), alone.Count("cycles")), Is.EqualTo((3UL, 3UL + 13)));
+        Assert.That((fetched.Count("instructions"), fetched.Count("cycles")), Is.EqualTo((2UL, 2UL + 18 + 13)));
+    }
+
+    [Test]
+    public void TheWarmUpIncludesTheDataOfItsLastInstruction()
+    {
+        Table result = TraceRuns.Replay("2 100\n0 0\n2 104\n0 4\n0 10\n", SmallData, new StudyOptions { WarmUpInstructions = 1 });
+        Assert.That(
+            (result.Count("instructions"), result.Count("caches.l1d.reads"), result.Count("caches.l1d.read_misses")),
+            Is.EqualTo((1UL, 2UL, 1UL)));
+    }
+
+    [Test]
+    public void FiltersChangeNoCountOnRandomMachines() => Seeds.ForEach(4, random =>
+    {
+        MachineDescription[] machines = [.. Enumerable.Range(0, 40).Select(_ => Runs.BareMachine(new RandomMachines(random).Create()))];
+        using TraceFile trace = TraceRuns.Open(TraceRuns.Mixed), again = TraceRuns.Open(TraceRuns.Mixed);
+        HierarchyPlayer[] unfiltered = Array.ConvertAll(machines, machine => new HierarchyPlayer(machine, classify: false));
+        ReferenceStream.Pump(again.Read, batch => Array.ForEach(unfiltered, player => player.Play(batch.References, batch.Segments)));
+        Assert.That(
+            TraceReplay.Run(trace, machines, new StudyOptions()).Select(result => Runs.Json(result.Describe())),
+            Is.EqualTo(unfiltered.Select(player => Runs.Json(player.Finish(StopReason.Halt).Describe()))));
+    });
+
+    [Test]
+    public void EveryEngineWritesTheSameTraceAndItsReplayGivesTheRunsCounts()
+    {
+        using var directory = new TemporaryDirectory();
+        HashSet<char> kinds = [];
+        Seeds.ForEach(120, random =>
+        {
+            ProgramImage program = new RandomPrograms(random, random.Next(3) == 0 ? 16 : 32).Create();
+            MachineDescription machine = Runs.BareMachine(new RandomMachines(random).Create());
+            var options = new RunOptions
+            {
+                TranslateAtOnce = true,
+                MaxCycles = 5_000_000,
+                WarmUpInstructions = random.Next(3) == 0 ? (ulong)random.Next(3000) : 0,
+                Classify = random.Next(5) == 0,
+            };
+            (RunResult Result, byte[] Trace)[] runs =
+                [.. Runs.Engines.Select(engine => Record(machine, program, options with { Engine = engine }, directory.PathOf("t")))];
+            Assert.That(runs.Select(run => Convert.ToBase64String(run.Trace)).Distinct().Count(), Is.EqualTo(1));
+
+            Table replay = TraceRuns.Replay(runs[0].Trace, machine, new StudyOptions { Classify = options.Classify });
+            string[] fields = runs[0].Result.Stop == StopReason.Limit
+                ? ["instructions", "caches"]
+                : ["instructions", "caches", "cycles", "total_cycles", "stalls", "sleep_cycles"];
+            Assert.That(Only(replay, fields), Is.EqualTo(Only(runs[0].Result.Describe(), fields)));
+            kinds.UnionWith(File.ReadLines(directory.PathOf("t")).Skip(1).Select(line => line[0]));
+        });
+        Assert.That(kinds, Is.EquivalentTo("irwxmsu"), "the kinds of record that the programs made");
+    }
+
+    [TestCase("t.xdin.zst", "bytes_out")]
+    [TestCase("t.din.gz", "writes")]
+    public void ADinTraceOfAPlainRunReplaysToItsCounts(string name, string writeCounter)
+    {
+        using var directory = new TemporaryDirectory();
+        ProgramImage program = Spear2Emu.Cli.ProgramResolver.Resolve("sort", null, null);
+        (RunResult run, byte[] trace) = Record(Runs.Machine(), program, new RunOptions { MaxCycles = 2_000_000 }, directory.PathOf(name));
+        Table replay = TraceRuns.Replay(trace, Runs.Machine());
+        foreach (string counter in (string[])["l1i.reads", "l1i.read_misses", "l1d.read_misses", $"l1d.{writeCounter}"])
+        {
+            Assert.That(replay.Count($"caches.{counter}"), Is.EqualTo(run.Caches.Count(counter)).And.Positive, counter);
+        }
+    }
+
+    private static string Only(Table result, string[] fields) =>
+        Runs.Json(new Table { ["fields"] = fields.Where(result.Contains).Select(field => result[field]) });
+
+    private static (RunResult, byte[]) Record(MachineDescription machine, ProgramImage program, RunOptions options, string path)
+    {
+        using var simulation = new Simulation(machine, program, options);
+        using var file = new OutputFile(path);
+        RunResult result = RunRecorder.WriteTrace(
+            simulation.Machine, options.WarmUpInstructions, () => simulation.Run(), new TraceWriter(file, path));
+        file.Commit();
+        return (result, File.ReadAllBytes(path));
+    }
+}

@@ -48,7 +48,7 @@ internal sealed class SweepCommand
     {
         UnknownOptions.Refuse(parsed, _programs);
         var grid = new SweepGrid(
-            MachineOptions.CreateLoader(),
+            _machine.CreateLoader(parsed),
             parsed.GetValue(_machine.Machine) ?? [],
             parsed.GetValue(_machine.Set) ?? [],
             Array.ConvertAll(parsed.GetValue(_vary) ?? [], Variation.Parse));

@@ -9,13 +9,15 @@ internal static class PlotAxes
 
     public static PlotAxis Size(string title) => new(title, bytes => ByteSize.Format((long)Math.Round(bytes)), LogBase: 2);
 
-    public static PlotAxis Count(string title, double logBase = 0) => new(title, Abbreviate, logBase);
+    public static PlotAxis Bits(string title) => new(title, bits => ByteSize.Format((long)Math.Round(bits))[..^1], LogBase: 2);
+
+    public static PlotAxis Count(string title) => new(title, Abbreviate);
 
     private static string Abbreviate(double count) => count switch
     {
-        >= 1e9 => $"{count / 1e9:0.##}G",
-        >= 1e6 => $"{count / 1e6:0.##}M",
-        >= 1e3 => $"{count / 1e3:0.#}k",
+        >= 1e9 => $"{count / 1e9:0.######}G",
+        >= 1e6 => $"{count / 1e6:0.######}M",
+        >= 1e3 => $"{count / 1e3:0.###}k",
         _ => $"{count:0.###}",
     };
 }

@@ -9,7 +9,7 @@ namespace Spear2Emu.Cli.Html;
 
 /// <param name="Format">Writes a tick's value.</param>
 /// <param name="LogBase">0 for a linear axis.</param>
-internal sealed record PlotAxis(string Title, Func<double, string> Format, double LogBase = 0);
+internal sealed record PlotAxis(string Title, Func<double, string> Format, double LogBase = 0, bool StartsAtZero = true);
 
 internal enum SeriesStyle
 {
@@ -121,8 +121,8 @@ internal static class SvgPlot
             new Legend
             {
                 LegendPlacement = LegendPlacement.Outside, LegendPosition = LegendPosition.TopCenter,
-                LegendOrientation = LegendOrientation.Horizontal, LegendSymbolLength = 26, LegendPadding = 0,
-                LegendItemSpacing = 16, LegendLineSpacing = 4, LegendMargin = 10,
+                LegendOrientation = LegendOrientation.Horizontal, LegendSymbolLength = 26, LegendPadding = 5,
+                LegendItemSpacing = 16, LegendLineSpacing = 4, LegendMargin = 6,
             },
         },
     };
@@ -130,14 +130,16 @@ internal static class SvgPlot
     private static Axis CreateAxis(PlotAxis axis, AxisPosition position, List<double> values)
     {
         (double low, double high) = (values.Min(), values.Max());
+        double origin = axis.StartsAtZero || low == high ? 0 : low;
+        double margin = high > origin ? (high - origin) / 20 : 1;
         Axis drawn = axis.LogBase > 0 && low > 0
             ? new LogarithmicAxis { Base = axis.LogBase, Minimum = low / 1.25, Maximum = high * 1.25 }
-            : new LinearAxis { Minimum = -high / 50, Maximum = high > 0 ? high * 1.05 : 1 };
+            : new LinearAxis { Minimum = origin - margin, Maximum = high + margin };
         drawn.Position = position;
         drawn.Title = axis.Title;
         drawn.LabelFormatter = axis.Format;
         drawn.AxisTitleDistance = 8;
-        drawn.IntervalLength = position == AxisPosition.Bottom ? 56 : 40;
+        drawn.IntervalLength = position == AxisPosition.Bottom ? 56 : 36;
         (drawn.MajorGridlineStyle, drawn.MajorGridlineColor) = (LineStyle.Solid, GridLine);
         (drawn.TicklineColor, drawn.MinorTickSize) = (Hues[^1], 0);
         return drawn;
@@ -147,11 +149,11 @@ internal static class SvgPlot
     {
         SeriesStyle.Cloud => new LineSeries
         {
-            LineStyle = LineStyle.None, MarkerType = MarkerType.Cross, MarkerStroke = Hues[^1], MarkerSize = 3.5,
+            Color = OxyColors.Transparent, MarkerType = MarkerType.Cross, MarkerStroke = Hues[^1], MarkerSize = 3.5,
         },
         SeriesStyle.Highlight => new LineSeries
         {
-            LineStyle = LineStyle.None, MarkerType = Markers[index], MarkerSize = 8, MarkerStrokeThickness = 2,
+            Color = OxyColors.Transparent, MarkerType = Markers[index], MarkerSize = 7, MarkerStrokeThickness = 2,
             MarkerFill = OxyColors.Transparent, MarkerStroke = Hues[1 + index],
         },
         _ => new LineSeries
@@ -164,7 +166,7 @@ internal static class SvgPlot
 
     private static string Export(PlotModel model, int height)
     {
-        XElement svg = XElement.Parse(SvgExporter.ExportToString(model, Width, height, isDocument: false));
+        XElement svg = XElement.Parse(SvgExporter.ExportToString(model, Width, height, isDocument: false, new TextMeasurer()));
         if (model.GetLastPlotException() is { } error)
         {
             throw new InvalidOperationException("A plot could not be drawn.", error);
@@ -177,5 +179,12 @@ internal static class SvgPlot
         }
 
         return svg.ToString(SaveOptions.DisableFormatting) + "\n";
+    }
+
+    /// <summary>The library's built-in font metrics come out a quarter smaller than a browser draws the text.</summary>
+    private sealed class TextMeasurer() : PdfRenderContext(1, 1, OxyColors.White)
+    {
+        public override OxySize MeasureText(string text, string fontFamily, double fontSize, double fontWeight) =>
+            new(1.36 * base.MeasureText(text, fontFamily, fontSize, fontWeight).Width, 1.15 * fontSize);
     }
 }

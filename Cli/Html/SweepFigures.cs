@@ -29,9 +29,12 @@ internal sealed class SweepFigures(Sweep sweep, Ranking ranking)
         + " the fastest to the slowest"
         + (sweep.Grid.Keys.Count > 0 ? $", labelled with {string.Join(", ", sweep.Grid.Keys)}." : ".");
 
+    private IEnumerable<string> VariedFirst =>
+        sweep.Caches.OrderBy(cache => !sweep.Grid.Keys.Any(key => key.StartsWith(cache, StringComparison.Ordinal)));
+
     public List<Figure> All() => ranking.Finished.Count == 0
         ? []
-        : [Pareto(), .. sweep.Caches.SelectMany(MissRates), CpiStacks(), .. sweep.Caches.SelectMany(MissClassStacks)];
+        : [Pareto(), .. sweep.Caches.SelectMany(MissRates), CpiStacks(), .. VariedFirst.SelectMany(MissClassStacks)];
 
     private Figure Pareto()
     {
@@ -47,14 +50,15 @@ internal sealed class SweepFigures(Sweep sweep, Ranking ranking)
                 Points(ranking.Front.Where(run => run.Point == advice.Point)),
                 SeriesStyle.Highlight)),
         ];
-        bool spansDecades = ranking.Finished.Max(run => run.StorageBits) >= 20 * ranking.Front[^1].StorageBits;
+        ulong least = ranking.Front[^1].StorageBits;
+        bool isWide = least > 0 && ranking.Finished.Max(run => run.StorageBits) >= 4 * least;
         return Create(
             "pareto",
             "Cycles against storage",
             "Lower and further left is better. Storage is the data, tag and state bits of all caches.",
             SvgPlot.Curves(
-                PlotAxes.Count("Storage bits", spansDecades ? 10 : 0),
-                PlotAxes.Count("Cycles"),
+                isWide ? PlotAxes.Bits("Storage bits") : PlotAxes.Count("Storage bits") with { StartsAtZero = false },
+                PlotAxes.Count("Cycles") with { StartsAtZero = false },
                 [.. series.Where(each => each.Points.Count > 0)]));
     }
 
@@ -63,15 +67,14 @@ internal sealed class SweepFigures(Sweep sweep, Ranking ranking)
         double SizeOf(SweepRun run) => run.Result.Machine.Hierarchy.Caches.First(each => each.Name == cache).Geometry.SizeBytes;
 
         List<SweepRun> runs = [.. ranking.Finished.Where(run => run.Metric(cache, "miss_rate") is not null)];
-        if (runs.DistinctBy(SizeOf).Count() < 2)
+        if (!sweep.Grid.Keys.Contains($"{cache}.size") || runs.Count == 0)
         {
             yield break;
         }
 
-        HashSet<string> shown = [];
         string LineOf(SweepRun run) => sweep.Grid.LabelOf(run.Point.Base, run.Point.Values, without: $"{cache}.size");
         List<string> lines = [.. runs.Select(LineOf).Distinct()];
-        shown.UnionWith(lines.Take(SvgPlot.MaxLines));
+        HashSet<string> shown = [.. lines.Take(SvgPlot.MaxLines)];
         PlotSeries[] series =
         [
             .. runs.OrderBy(run => sweep.Grid.Points.IndexOf(run.Point)).GroupBy(LineOf)
@@ -120,7 +123,7 @@ internal sealed class SweepFigures(Sweep sweep, Ranking ranking)
             $"{cache}-3c",
             $"Why the {cache.ToUpperInvariant()} misses",
             areAlike ? "More ways remove conflict misses, and more size capacity misses." : SampleNote,
-            SvgPlot.Stacks(PlotAxes.Count("Misses"), MissClasses, areAlike ? [("every machine shown", bars[0].Misses)] : bars));
+            SvgPlot.Stacks(PlotAxes.Count("Misses"), MissClasses, areAlike ? [("all alike", bars[0].Misses)] : bars));
     }
 
     private string BarLabel(SweepRun run) => string.Join(

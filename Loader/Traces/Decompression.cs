@@ -23,9 +23,15 @@ internal static class Decompression
     // Each in a method of its own, so that a library is loaded only when it is needed.
     private static GZipStream Gzip(Stream packed) => new(packed, CompressionMode.Decompress, leaveOpen: true);
 
-    private static XZStream Xz(Stream packed) => new(packed);
+    private static XZStream Xz(Stream packed) => new(new FullReads(packed));
 
     private static ZstdSharp.DecompressionStream Zstd(Stream packed) => new(packed, checkEndOfStream: true);
+
+    /// <summary>The xz decoder asks for exactly what it needs, and can loop for ever if it gets less.</summary>
+    private sealed class FullReads(Stream inner) : ForwardStream
+    {
+        protected override int ReadSome(Span<byte> buffer) => inner.ReadAtLeast(buffer, buffer.Length);
+    }
 
     /// <summary>Goes on through archives that were joined with <c>cat</c>, and words a decoder's failure.</summary>
     private sealed class UnpackedStream(PeekableStream packed, string name, string method, Func<Stream, Stream> open)

@@ -15,10 +15,10 @@ internal sealed class HierarchyPlayer
     private readonly MemorySystem _memory;
     private readonly Counter _instructions;
 
-    public HierarchyPlayer(MachineDescription machine, bool classify)
+    public HierarchyPlayer(MachineDescription machine, bool classify, Foresight? foresight = null)
     {
         _machine = machine;
-        _memory = new MemorySystem(new Hierarchy(machine.Hierarchy, machine.Seed, _bank, classify), _bank);
+        _memory = new MemorySystem(new Hierarchy(machine.Hierarchy, machine.Seed, _bank, classify, foresight), _bank);
         _instructions = _bank.Create("instructions");
         Plan = FilterPlan.For(_memory.Hierarchy);
     }
@@ -66,12 +66,13 @@ internal sealed class HierarchyPlayer
     /// <summary>Ends the stream. Call it once.</summary>
     public RunResult Finish(StopReason stop, bool flush = false)
     {
-        _ = flush;
+        if (flush)
+        {
+            _memory.Hierarchy.Flush(_memory.Now);
+        }
+
         _bank.Close();
-        RunResult result = RunResult.OfMemory(stop, _machine, _memory, _bank, _instructions.Value);
-        return _bank.IsPartial && result.Cycles == 0
-            ? result with { Warnings = [.. result.Warnings, "nothing was measured: the warm-up outlasted the trace"] }
-            : result;
+        return RunResult.OfMemory(stop, _machine, _memory, _bank, _instructions.Value);
     }
 
     private void EndSegment(Segment segment, int fetchesServed, int readsServed, int writesServed)

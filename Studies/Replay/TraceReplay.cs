@@ -1,3 +1,5 @@
+using Spear2Emu.Caches;
+using Spear2Emu.Common;
 using Spear2Emu.Emulator.Description;
 using Spear2Emu.Emulator.Results;
 using Spear2Emu.Loader.Traces;
@@ -8,15 +10,39 @@ namespace Spear2Emu.Studies.Replay;
 internal static class TraceReplay
 {
     public static RunResult Run(TraceFile trace, MachineDescription machine, StudyOptions options) =>
-        Run(trace, [machine], options)[0];
+        Run(trace, [machine], options)[0]!;
 
-    public static RunResult[] Run(TraceFile trace, IReadOnlyList<MachineDescription> machines, StudyOptions options)
+    /// <returns>Null for a machine that needs the PCs that the trace lacks, unless every machine does.</returns>
+    public static RunResult?[] Run(TraceFile trace, IReadOnlyList<MachineDescription> machines, StudyOptions options)
     {
-        HierarchyPlayer[] players = [.. machines.Select(machine => new HierarchyPlayer(machine, options.Classify))];
-        var tree = new PlayerTree(players);
-        StopReason stop = Read(trace, options, tree.Play);
-        return Array.ConvertAll(players, player => player.Finish(stop, options.FlushAtEnd));
+        HierarchyPlayer?[] players =
+        [
+            .. machines.Select(machine =>
+                machine.Hierarchy.NeedsRehearsal ? null : new HierarchyPlayer(machine, options.Classify)),
+        ];
+        var tree = new PlayerTree([.. players.OfType<HierarchyPlayer>()]);
+        bool allNeedPcs = machines.All(machine => machine.Hierarchy.NeedsPcs is not null);
+        bool hasPcs = true;
+
+        // Rehearsals need the trace again, and a pipe gives it once.
+        List<ReferenceBatch>? kept = players.Contains(null) ? [] : null;
+        StopReason stop = Read(trace, options, batch =>
+        {
+            hasPcs = batch.HasPcs;
+            tree.Play(hasPcs || !allNeedPcs ? batch : throw new InputException(LackOfPcs(trace, machines[0])));
+            kept?.Add(batch.Copy());
+        });
+
+        var results = new RunResult?[machines.Count];
+        Cores.For(machines.Count, i => results[i] = !hasPcs && machines[i].Hierarchy.NeedsPcs is not null ? null
+            : players[i] is { } player ? Finish(player, stop, options)
+            : RunWithForesight(machines[i], kept!, stop, options));
+        return results;
     }
+
+    public static string LackOfPcs(TraceFile trace, MachineDescription machine) =>
+        $"{trace.Name}: {machine.Hierarchy.NeedsPcs} needs the PC of each reference, but this trace starts with data "
+        + "references alone; use a trace with fetches, or another mechanism.";
 
     public static StopReason Read(TraceFile trace, StudyOptions options, Action<ReferenceBatch> consume)
     {
@@ -40,5 +66,35 @@ internal static class TraceReplay
         {
             return StopReason.Interrupted;
         }
+    }
+
+    private static RunResult RunWithForesight(
+        MachineDescription machine, List<ReferenceBatch> batches, StopReason stop, StudyOptions options)
+    {
+        HierarchyPlayer Play(Foresight? foresight, bool classify)
+        {
+            var player = new HierarchyPlayer(machine, classify, foresight);
+            var tree = new PlayerTree([player]);
+            foreach (ReferenceBatch batch in batches.TakeWhile(_ => !options.Cancellation.IsCancellationRequested))
+            {
+                tree.Play(batch);
+            }
+
+            return player;
+        }
+
+        // An L2 has to foresee the lines that the final flush hands it, too.
+        Foresight? future = Foresight.Rehearse(machine.Hierarchy, known => Finish(Play(known, false), stop, options));
+        HierarchyPlayer final = Play(future, options.Classify);
+        return Finish(final, options.Cancellation.IsCancellationRequested ? StopReason.Interrupted : stop, options);
+    }
+
+    private static RunResult Finish(HierarchyPlayer player, StopReason stop, StudyOptions options)
+    {
+        const string Unmeasured = "nothing was measured: the warm-up outlasted the trace or its region of interest";
+        RunResult result = player.Finish(stop, options.FlushAtEnd);
+        return result is { Cycles: 0, TotalCycles: not null }
+            ? result with { Warnings = [.. result.Warnings, Unmeasured] }
+            : result;
     }
 }

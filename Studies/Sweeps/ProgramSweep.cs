@@ -55,7 +55,7 @@ internal sealed class ProgramSweep(ProgramWorkload program, IReadOnlyList<SweepP
         try
         {
             image = program.Build(points[group[0]].Machine);
-            int[] sharing = group;
+            int[] sharing = Array.FindAll(group, index => !points[index].Machine.Hierarchy.NeedsRehearsal);
             if (sharing.Length > 1 && !options.Cancellation.IsCancellationRequested)
             {
                 RunTogether(image, sharing);
@@ -104,6 +104,7 @@ internal sealed class ProgramSweep(ProgramWorkload program, IReadOnlyList<SweepP
         FetchStalls = memory.FetchStalls,
         DataStalls = memory.DataStalls,
         Caches = memory.Caches,
+        Warnings = [.. memory.Warnings, .. core.Warnings],
     };
 
     private void RunAlone(ProgramImage image, int index)
@@ -115,7 +116,7 @@ internal sealed class ProgramSweep(ProgramWorkload program, IReadOnlyList<SweepP
 
         try
         {
-            using var simulation = new Simulation(points[index].Machine, image, options.ForRun(program));
+            using var simulation = new Simulation(points[index].Machine, image, options.ForRun(program), options.Cancellation);
             _runs[index] = new SweepRun(program.Name, points[index], options.Run(simulation), RanAlone: true);
         }
         catch (InputException error)

@@ -88,8 +88,13 @@ internal sealed record Sweep(SweepGrid Grid, IReadOnlyList<SweepRun> Runs, IRead
     private static (IEnumerable<SweepRun>, IEnumerable<SkippedRun>) RunTrace(
         TraceWorkload trace, SweepGrid grid, StudyOptions options)
     {
-        RunResult[] results = TraceReplay.Run(trace.Trace, [.. grid.Points.Select(point => point.Machine)], options);
-        return (grid.Points.Zip(results, (point, result) => new SweepRun(trace.Name, point, result, RanAlone: false)), []);
+        RunResult?[] results = TraceReplay.Run(trace.Trace, [.. grid.Points.Select(point => point.Machine)], options);
+        ILookup<bool, (SweepPoint Point, RunResult? Result)> ran =
+            grid.Points.Zip(results).ToLookup(pair => pair.Second is not null);
+        return (
+            ran[true].Select(run => new SweepRun(trace.Name, run.Point, run.Result!, RanAlone: false)),
+            ran[false].Select(run =>
+                new SkippedRun(trace.Name, run.Point.Label, TraceReplay.LackOfPcs(trace.Trace, run.Point.Machine))));
     }
 
     private static Table Describe(SkippedRun skipped)

@@ -105,7 +105,8 @@ internal sealed class SweepGrid
             MachineDescription machine = loader.Load(name, [.. Settings, .. varied]);
 
             // Some mechanisms refuse a machine only when they are built.
-            _ = new Hierarchy(machine.Hierarchy, machine.Seed, new CounterBank());
+            Hierarchy Build(Foresight? foresight) => new(machine.Hierarchy, machine.Seed, new CounterBank(), foresight: foresight);
+            Build(Foresight.Rehearse(machine.Hierarchy, foresight => Build(foresight)));
             Points.Add(new SweepPoint(name, values, label, machine));
             Lines += machine.Hierarchy.Caches.Sum(cache => (long)cache.Geometry.Frames);
         }

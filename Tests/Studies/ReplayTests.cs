@@ -16,8 +16,7 @@ internal sealed class ReplayTests
 {
     private const string SmallData = "l1d.size=64 l1d.line=16";
 
-    private static IEnumerable<int> DineroCases => Enumerable.Range(0, Vectors.Dinero.Count)
-        .Where(index => !Vectors.Dinero[index].GetRawText().Contains("prefetch"));
+    private static IEnumerable<int> DineroCases => Enumerable.Range(0, Vectors.Dinero.Count);
 
     [TestCaseSource(nameof(DineroCases))]
     public void CountsEqualDineros(int index)
@@ -53,15 +52,39 @@ internal sealed class ReplayTests
             Is.EqualTo((1UL, 2UL, 1UL)));
     }
 
+    [TestCase("belady", 7UL)]
+    [TestCase("fifo", 9UL)]
+    [TestCase("lru", 10UL)]
+    public void BeladysSequenceGivesItsKnownMisses(string policy, ulong misses) => Assert.That(
+        TraceRuns.Replay(string.Concat("ABCDABEABCDE".Select(line => $"0 {line}0\n")), $"l1d.size=48 l1d.line=16 l1d.ways=3 l1d.replacement={policy}")
+            .Count("caches.l1d.read_misses"),
+        Is.EqualTo(misses));
+
+    [TestCase(false, 0UL)]
+    [TestCase(true, 32UL)]
+    public void DirtyLinesAreWrittenBackAtTheEndOnlyIfAsked(bool flush, ulong bytes) => Assert.That(
+        TraceRuns.Replay("1 0\n1 4\n1 10\n0 20\n", $"{SmallData} l1d.write=back", new StudyOptions { FlushAtEnd = flush })
+            .Count("caches.l1d.bytes_out"),
+        Is.EqualTo(bytes));
+
+    [Test]
+    public void AMechanismThatNeedsPcsRefusesATraceWithoutFetches()
+    {
+        const string Stride = $"{SmallData} l1d.prefetch=stride";
+        Assert.That(() => TraceRuns.Replay("0 0\n", Stride), Throws.TypeOf<InputException>().With.Message.Contain("l1d.stride needs the PC"));
+        Assert.That(TraceRuns.Replay("0 0\n2 100\n0 0\n", Stride).Count("caches.l1d.reads"), Is.EqualTo(2));
+    }
+
     [Test]
     public void FiltersChangeNoCountOnRandomMachines() => Seeds.ForEach(4, random =>
     {
-        MachineDescription[] machines = [.. Enumerable.Range(0, 40).Select(_ => Runs.BareMachine(new RandomMachines(random).Create()))];
+        MachineDescription[] machines = [.. Enumerable.Range(0, 40).Select(_ => Runs.BareMachine(new RandomMachines(random).Create()))
+            .Where(machine => !machine.Hierarchy.NeedsRehearsal)];
         using TraceFile trace = TraceRuns.Open(TraceRuns.Mixed), again = TraceRuns.Open(TraceRuns.Mixed);
         HierarchyPlayer[] unfiltered = Array.ConvertAll(machines, machine => new HierarchyPlayer(machine, classify: false));
         ReferenceStream.Pump(again.Read, batch => Array.ForEach(unfiltered, player => player.Play(batch.References, batch.Segments)));
         Assert.That(
-            TraceReplay.Run(trace, machines, new StudyOptions()).Select(result => Runs.Json(result.Describe())),
+            TraceReplay.Run(trace, machines, new StudyOptions()).Select(result => Runs.Json(result!.Describe())),
             Is.EqualTo(unfiltered.Select(player => Runs.Json(player.Finish(StopReason.Halt).Describe()))));
     });
 

@@ -13,6 +13,7 @@ var root = new RootCommand("A cycle-accurate emulator of the SPEAR2 processor an
     AnalyzeCommand.Create(),
     AsmCommand.Create(),
     CcCommand.Create(),
+    PlaceCommand.Create(),
     DisasmCommand.Create(),
     ListCommand.Create(),
 };

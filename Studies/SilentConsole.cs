@@ -6,11 +6,17 @@ namespace Spear2Emu.Studies;
 /// <summary>A console for runs that nobody watches: input is known in advance, and output is dropped.</summary>
 internal sealed class SilentConsole(byte[] input) : IConsole
 {
+    private const ulong FnvBasis = 0xCBF29CE484222325;
+    private const ulong FnvPrime = 0x100000001B3;
+
     private int _position;
     private long _emptyPolls;
 
     /// <summary>Whether a slower machine might have stopped the program for waiting after the end of input.</summary>
     public bool MayHaveWaited { get; private set; }
+
+    /// <summary>Tells whether two runs printed the same.</summary>
+    public ulong OutputHash { get; private set; } = FnvBasis;
 
     public int Peek()
     {
@@ -25,5 +31,5 @@ internal sealed class SilentConsole(byte[] input) : IConsole
 
     public void Take() => _position++;
 
-    public void Write(byte value) => _emptyPolls = 0;
+    public void Write(byte value) => (_emptyPolls, OutputHash) = (0, (OutputHash ^ value) * FnvPrime);
 }

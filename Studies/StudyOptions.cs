@@ -25,10 +25,10 @@ internal sealed record StudyOptions
 
     public CancellationToken Cancellation { get; init; }
 
-    public RunOptions ForRun(ProgramWorkload program, IConsole? console = null) => new()
+    public RunOptions ForRun(IReadOnlyList<string> arguments, IConsole? console = null) => new()
     {
         Console = console ?? new SilentConsole(Input),
-        Arguments = program.Arguments,
+        Arguments = arguments,
         MaxCycles = MaxCycles,
         WarmUpInstructions = WarmUpInstructions,
         Classify = Classify,

@@ -66,7 +66,7 @@ internal sealed record StackAnalysis(
     private static StopReason RunProgram(
         ProgramWorkload program, MachineDescription machine, StudyOptions options, Pass pass, List<string> warnings)
     {
-        using var simulation = new Simulation(machine, program.Build(machine), options.ForRun(program), options.Cancellation);
+        using var simulation = new Simulation(machine, program.Build(machine), options.ForRun(program.Arguments), options.Cancellation);
         RunResult result =
             RunRecorder.Record(simulation.Machine, options.WarmUpInstructions, () => options.Run(simulation), pass.Add);
         warnings.AddRange(result.Warnings);

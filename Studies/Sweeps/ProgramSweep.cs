@@ -74,7 +74,7 @@ internal sealed class ProgramSweep(ProgramWorkload program, IReadOnlyList<SweepP
     private void RunTogether(ProgramImage image, int[] group)
     {
         var console = new SilentConsole(options.Input);
-        using var leader = new Simulation(WithoutStalls(points[group[0]].Machine), image, options.ForRun(program, console));
+        using var leader = new Simulation(WithoutStalls(points[group[0]].Machine), image, options.ForRun(program.Arguments, console));
         HierarchyPlayer[] players =
             [.. group.Select(index => new HierarchyPlayer(points[index].Machine.ForWidth(image.Width), options.Classify))];
         bool DependsOnTime() => leader.Machine.Modules.TimeWasRead || console.MayHaveWaited;
@@ -116,7 +116,7 @@ internal sealed class ProgramSweep(ProgramWorkload program, IReadOnlyList<SweepP
 
         try
         {
-            using var simulation = new Simulation(points[index].Machine, image, options.ForRun(program), options.Cancellation);
+            using var simulation = new Simulation(points[index].Machine, image, options.ForRun(program.Arguments), options.Cancellation);
             _runs[index] = new SweepRun(program.Name, points[index], options.Run(simulation), RanAlone: true);
         }
         catch (InputException error)

@@ -108,6 +108,12 @@ internal sealed class ReplayTests
                 [.. Runs.Engines.Select(engine => Record(machine, program, options with { Engine = engine }, directory.PathOf("t")))];
             Assert.That(runs.Select(run => Convert.ToBase64String(run.Trace)).Distinct().Count(), Is.EqualTo(1));
 
+            // A run's rehearsals may see more of the program than its trace holds, or another timing.
+            if (machine.Hierarchy.NeedsRehearsal)
+            {
+                return;
+            }
+
             Table replay = TraceRuns.Replay(runs[0].Trace, machine, new StudyOptions { Classify = options.Classify });
             string[] fields = runs[0].Result.Stop == StopReason.Limit
                 ? ["instructions", "caches"]

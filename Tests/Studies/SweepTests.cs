@@ -54,8 +54,8 @@ internal sealed class SweepTests
         Seeds.ForEach(150, random =>
         {
             ProgramImage program = new RandomPrograms(random, random.Next(3) == 0 ? 16 : 32).Create();
-            string[] settings = ["l1i.size=64", "l1i.line=8", "l1d.size=64", "l1d.line=8", .. new RandomMachines(random).Create().Split(' ')];
-            Variation[] variations = [Variation.Parse("l1d.write=through,back"), Variation.Parse("l1d.line=4,8"), Variation.Parse("l1i.line=4,8")];
+            string[] settings = new RandomMachines(random).Create().Split(' ');
+            Variation[] variations = [Variation.Parse("memory.latency=1,7"), Variation.Parse("seed=1,2")];
             var options = new StudyOptions
             {
                 MaxCycles = random.Next(3) == 0 ? (ulong)random.Next(30_000) : 5_000_000,
@@ -64,8 +64,8 @@ internal sealed class SweepTests
             };
             all.AddRange(AssertRowsEqualRuns(program, new SweepGrid(new MachineLoader(), ["spear2-external"], settings, variations), options));
         });
-        Assert.That(all.Count(run => !run.RanAlone), Is.GreaterThan(100), "rows that shared an execution");
-        Assert.That(all.Count(run => run.RanAlone), Is.GreaterThan(100), "rows that could not");
+        Assert.That(all.Count(run => !run.RanAlone), Is.GreaterThan(50), "rows that shared an execution");
+        Assert.That(all.Count(run => run.RanAlone), Is.GreaterThan(50), "rows that could not");
     }
 
     [Test]

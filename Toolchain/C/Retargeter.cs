@@ -7,6 +7,7 @@ using Spear2Emu.Toolchain.C.Optimising;
 using Spear2Emu.Toolchain.C.RiscV;
 using Spear2Emu.Toolchain.Linking;
 using Spear2Emu.Toolchain.Objects;
+using Spear2Emu.Toolchain.Placement;
 using Spear2Emu.Toolchain.Syntax;
 
 namespace Spear2Emu.Toolchain.C;
@@ -40,7 +41,9 @@ internal sealed class Retargeter
     /// <summary>The names that the user's assembly may want from C.</summary>
     public IEnumerable<string> Needs => _users.SelectMany(Imports).Except(Definitions);
 
-    public LinkedProgram Retarget(RiscVImage image)
+    /// <param name="orderCode">As in <see cref="AssemblerOptions"/>; with it, each function gets a section.</param>
+    public LinkedProgram Retarget(
+        RiscVImage image, Func<IReadOnlyList<Section>, IEnumerable<Section>>? orderCode = null)
     {
         var graph = new FlowGraph(image);
         Optimiser.Apply(graph);
@@ -49,10 +52,14 @@ internal sealed class Retargeter
         HashSet<string?> used = [.. code.Select(line => line.Label), .. _users.SelectMany(Imports)];
         List<ObjectFile> own = [_entry, .. _optional.Where(file => Exports(file).Any(used.Contains))];
         HashSet<string> wanted = [.. own.Concat(_users).SelectMany(Imports)];
-        string text =
-            Render(image, code, image.Symbols.Where(symbol => symbol.IsGlobal && wanted.Contains(symbol.Name)));
+        string text = Render(
+            image,
+            code,
+            image.Symbols.Where(symbol => symbol.IsGlobal && wanted.Contains(symbol.Name)),
+            orderCode is null ? [] : FunctionSections.Starts(image, code));
         ObjectFile retargeted = Assemble(new SourceFile("the retargeted C code", text) { IsGenerated = true });
-        LinkedProgram linked = new Linker([.. own, retargeted, .. _users], _options, _diagnostics).Link();
+        LinkedProgram linked =
+            new Linker([.. own, retargeted, .. _users], _options with { OrderCode = orderCode }, _diagnostics).Link();
 
         Dictionary<string, uint> addresses = linked.Symbols
             .Where(symbol => symbol.IsGlobal || IsOurLabel(symbol))
@@ -87,7 +94,8 @@ internal sealed class Retargeter
         .Where(symbol => symbol is { Definition: null, FirstUse: not null, IsTemporary: false })
         .Select(symbol => symbol.Name);
 
-    private static string Render(RiscVImage image, List<Line> code, IEnumerable<RiscVSymbol> exports)
+    private static string Render(
+        RiscVImage image, List<Line> code, IEnumerable<RiscVSymbol> exports, HashSet<string> sectionStarts)
     {
         // The data only reserves its place here. Its content follows when the code's addresses are known.
         var text = new StringBuilder($".bss\n.address 0\n{DataLabel}: .skip {image.DataEnd}\n.text\n.scratch r13\n");
@@ -103,6 +111,12 @@ internal sealed class Retargeter
         (string File, int Line) current = ("", 0);
         foreach (Line line in code)
         {
+            if (line.IsLabel && sectionStarts.Contains(line.Label!))
+            {
+                Write($"{FunctionSections.EndBefore(line.Label!)}:\n.section .text.{line.Label}");
+                current.Line = -1;
+            }
+
             (string File, int Line) source = image.Lines.At(line.Origin) is { } known
                 ? (known.File, known.Line)
                 : (current.File, 0);
@@ -144,7 +158,8 @@ internal sealed class Retargeter
         foreach (RiscVSymbol function in image.Functions.Where(function => function.Address < image.CodeEnd))
         {
             uint start = addresses[CodeGenerator.EntryLabel(function.Address)];
-            uint end = addresses[CodeGenerator.EntryLabel(starts[starts.BinarySearch(function.Address) + 1])];
+            string next = CodeGenerator.EntryLabel(starts[starts.BinarySearch(function.Address) + 1]);
+            uint end = addresses.GetValueOrDefault(FunctionSections.EndBefore(next), addresses[next]);
             yield return new Symbol(function.Name, SymbolKind.Function, start, end - start, function.IsGlobal);
         }
 

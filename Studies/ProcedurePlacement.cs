@@ -1,0 +1,104 @@
+using Spear2Emu.Caches;
+using Spear2Emu.Common;
+using Spear2Emu.Common.Metrics;
+using Spear2Emu.Emulator;
+using Spear2Emu.Emulator.Description;
+using Spear2Emu.Emulator.Results;
+using Spear2Emu.Loader.Traces;
+using Spear2Emu.Memory;
+using Spear2Emu.Studies.Replay;
+using Spear2Emu.Toolchain.Linking;
+using Spear2Emu.Toolchain.Objects;
+using Spear2Emu.Toolchain.Placement;
+
+namespace Spear2Emu.Studies;
+
+/// <summary>One layout of a program, and how it ran.</summary>
+/// <param name="Order">The movable sections, by their place in the original layout.</param>
+internal sealed record PlacedProgram(LinkedProgram Program, RunResult Result, IReadOnlyList<int> Order, ulong OutputHash)
+{
+    public ulong Misses => (ulong)((Table)Result.Caches["l1i"])["read_misses"];
+}
+
+/// <summary>
+/// Profile-guided procedure placement. Moving code changes the length of calls, so the search can only estimate:
+/// each order that it proposes is linked and run, and gives the profile for the next round.
+/// </summary>
+/// <param name="link">Links the program with the given ordering of its code sections.</param>
+internal sealed class ProcedurePlacement(
+    Func<Func<IReadOnlyList<Section>, IEnumerable<Section>>, LinkedProgram> link,
+    string name,
+    IReadOnlyList<string> arguments,
+    MachineDescription machine,
+    StudyOptions options)
+{
+    private const int Rounds = 4;
+
+    public List<string> Warnings { get; } = [];
+
+    /// <summary>The second is never slower and never misses more, and is the first if no order was better.</summary>
+    public (PlacedProgram Before, PlacedProgram After) Run()
+    {
+        CacheGeometry cache = machine.Hierarchy.L1I?.Geometry
+            ?? throw new InputException($"{machine.Name} has no l1i to place code for; choose another --machine.");
+        (PlacedProgram original, FetchProfile profile) = Measure(order: null);
+        (PlacedProgram best, PlacedProgram latest) = (original, original);
+        Warnings.AddRange(original.Result.Warnings);
+        for (int round = 0; round < Rounds && original.Result.Stop == StopReason.Halt; round++)
+        {
+            List<int> moves = new OrderSearch(profile, cache.Sets, cache.Ways, cache.LineBytes).Run(options.Cancellation);
+            List<int> order = moves.ConvertAll(index => latest.Order[index]);
+            if (order.SequenceEqual(latest.Order))
+            {
+                break;
+            }
+
+            (latest, profile) = Measure(order, maxCycles: 2 * (original.Result.TotalCycles ?? original.Result.Cycles));
+            if (Outcome(latest) != Outcome(original))
+            {
+                Warnings.AddRange(latest.Result.Stop == StopReason.Interrupted ? [] :
+                    ["another order changed what the program did, and was dropped; does it print times or code "
+                        + "addresses, or run on from one section into the next?"]);
+                break;
+            }
+
+            best = latest.Result.Cycles < best.Result.Cycles && latest.Misses <= original.Misses ? latest : best;
+        }
+
+        return (original, best);
+    }
+
+    private static (StopReason, uint, ulong) Outcome(PlacedProgram run) => (run.Result.Stop, run.Result.ExitCode, run.OutputHash);
+
+    private (PlacedProgram, FetchProfile) Measure(List<int>? order, ulong maxCycles = ulong.MaxValue)
+    {
+        List<Section> sections = [];
+        LinkedProgram linked = link(movable =>
+        {
+            order ??= [.. Enumerable.Range(0, movable.Count)];
+            return sections = order.ConvertAll(index => movable[index]);
+        });
+        if (sections.Count(section => section.End > section.Address) < 2)
+        {
+            throw new InputException(
+                $"{name}: the code is in one piece; start each function with a line such as '.section .text.NAME'.");
+        }
+
+        var profile = new FetchProfile(sections);
+        var console = new SilentConsole(options.Input);
+        RunOptions run = options.ForRun(arguments, console);
+        using var simulation = new Simulation(
+            machine, linked.ToImage(), run with { MaxCycles = Math.Min(run.MaxCycles, maxCycles) }, options.Cancellation);
+        RunResult result = RunRecorder.Record(simulation.Machine, warmUp: 0, () => options.Run(simulation), batch =>
+        {
+            foreach (ref readonly Reference reference in batch.References)
+            {
+                if (reference.Kind == ReferenceKind.FetchRun)
+                {
+                    profile.Add((long)(reference.Address - AddressSpace.CodeBase), reference.Length * AddressSpace.InstructionBytes);
+                }
+            }
+        });
+        return (new PlacedProgram(linked, result, order!, console.OutputHash), profile);
+    }
+}

@@ -1,5 +1,3 @@
-using System.Buffers.Binary;
-using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 
@@ -12,7 +10,6 @@ namespace Spear2Emu.Loader.Traces;
 internal ref struct LineCursor(ReadOnlySpan<byte> text)
 {
     public const int Padding = 32;
-    private const int MaxDigits = 16;
 
     private readonly ReadOnlySpan<byte> _text = text;
 
@@ -39,7 +36,6 @@ internal ref struct LineCursor(ReadOnlySpan<byte> text)
         return Next <= ' ' && letter > ' ' ? (char)(letter >= 'A' ? letter | 0x20 : letter) : '\0';
     }
 
-    /// <summary>Converts all the digits at once, since their number varies too much for a loop to be predicted.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ulong Hex(string what)
     {
@@ -49,22 +45,11 @@ internal ref struct LineCursor(ReadOnlySpan<byte> text)
             Position += 2;
         }
 
-        Vector128<byte> characters = Vector128.Create(_text.Slice(Position, MaxDigits));
-        Vector128<byte> digits = characters - Vector128.Create((byte)'0');
-        Vector128<byte> letters = (characters | Vector128.Create((byte)0x20)) - Vector128.Create((byte)'a');
-        Vector128<byte> isDigit = Vector128.LessThan(digits, Vector128.Create((byte)10));
-        Vector128<byte> isLetter = Vector128.LessThan(letters, Vector128.Create((byte)6));
-        int count = BitOperations.TrailingZeroCount(~(isDigit | isLetter).ExtractMostSignificantBits());
+        int count = HexDigits.Parse(Vector128.Create(_text.Slice(Position, HexDigits.Max)), out ulong value);
         Position += count;
-        if (count == 0 || Next is > (byte)' ' and not (byte)',')
-        {
-            throw Expected(what, "a hexadecimal number of at most 16 digits");
-        }
-
-        Vector128<ushort> pairs = ((digits & isDigit) | ((letters + Vector128.Create((byte)10)) & isLetter)).AsUInt16();
-        pairs = (pairs << 4) | (pairs >>> 8);
-        ulong value = BinaryPrimitives.ReverseEndianness(Vector128.Narrow(pairs, pairs).AsUInt64().ToScalar());
-        return value >> (4 * (MaxDigits - count));
+        return count == 0 || Next is > (byte)' ' and not (byte)','
+            ? throw Expected(what, "a hexadecimal number of at most 16 digits")
+            : value;
     }
 
     /// <summary>A comma and a decimal number, which stops growing once it is too large for any size.</summary>

@@ -1,4 +1,6 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using Spear2Emu.Memory;
 
 namespace Spear2Emu.Loader.Traces;
@@ -25,6 +27,33 @@ internal interface ILineFormat
 internal readonly struct DinFormat : ILineFormat
 {
     private const int WordBytes = 4;
+    private const int AddressColumn = 2;
+
+    /// <summary>Reads on while lines are a label, a space, an address and a line feed, as nearly all are.</summary>
+    /// <param name="text">Padded as for a <see cref="LineCursor"/>.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    public static (int Position, int Lines) ReadPlainLines(byte[] text, int position, int end, ReferenceWriter writer)
+    {
+        int lines = 0;
+        for (; position < end; lines++)
+        {
+            // The next line's start waits only for the search for the line feed, not for the digits.
+            ReadOnlySpan<byte> line = text.AsSpan(position, AddressColumn + HexDigits.Max);
+            Vector128<byte> characters = Vector128.Create(line[AddressColumn..]);
+            int length = BitOperations.TrailingZeroCount(
+                Vector128.Equals(characters, Vector128.Create((byte)'\n')).ExtractMostSignificantBits());
+            uint label = (uint)(line[0] + (line[1] << 8) - ('0' + (' ' << 8)));
+            if (HexDigits.Parse(characters, out ulong address) != length || length == 0 || label > 2)
+            {
+                break;
+            }
+
+            Write((char)('0' + label), address, writer);
+            position += AddressColumn + length + 1;
+        }
+
+        return (position, lines);
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Read(ref LineCursor line, ReferenceWriter writer)
@@ -35,8 +64,14 @@ internal readonly struct DinFormat : ILineFormat
             throw RecordChecks.BadKind(label is '4' or '5', "0 (read), 1 (write), 2 (fetch) or 3 (other read)");
         }
 
-        ulong address = line.Hex("address") & ~(WordBytes - 1UL);
+        Write(label, line.Hex("address"), writer);
         line.SkipRestOfLine();
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Write(char label, ulong address, ReferenceWriter writer)
+    {
+        address &= ~(WordBytes - 1UL);
         if (label == '2')
         {
             writer.Fetch(address, WordBytes);

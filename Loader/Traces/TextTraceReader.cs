@@ -48,7 +48,9 @@ internal sealed class TextTraceReader(Stream stream, string name, TraceFormat fo
         switch (Format)
         {
             case TraceFormat.Din:
-                ReadLines<DinFormat>(start, end, writer);
+                (int position, int lines) = DinFormat.ReadPlainLines(_buffer, start, end, writer);
+                _line += lines;
+                ReadLines<DinFormat>(position, end, writer);
                 break;
             case TraceFormat.Xdin:
                 ReadLines<ExtendedDinFormat>(start, end, writer);

@@ -44,6 +44,7 @@ internal sealed class TraceReaderTests
     {
         string digits = string.Concat(Enumerable.Range(0, 1 + random.Next(16)).Select(_ => "0123456789abcdefABCDEF"[random.Next(22)]));
         Assert.That(Read(Encoding.ASCII.GetBytes($"r {digits} 1")), Is.EqualTo($"Read {Convert.ToUInt64(digits, 16):x}+1 0"));
+        Assert.That(Read(Encoding.ASCII.GetBytes($"1 {digits}\n")), Is.EqualTo($"Write {Convert.ToUInt64(digits, 16) & ~3UL:x}+4 0"));
     });
 
     [Test]

@@ -39,7 +39,8 @@ public class ReplayBenchmarks
         var text = new StringBuilder();
         for (int line = 0; line < Lines; line++)
         {
-            text.Append(line % 4 == 3 ? $"{random.Next(2)} {0x1000_0000 + random.Next(10_000):x}\n" : $"2 {0x40_0000 + (4 * (line % 500)):x}\n");
+            text.Append(line % 4 == 3 ? $"{random.Next(2)} {0x1000_0000 + random.Next(10_000):x}\n"
+                : $"2 {0x40_0000 + (4 * (line % 500)):x}\n");
         }
 
         _trace = Encoding.ASCII.GetBytes(text.ToString());
@@ -75,8 +76,10 @@ public class SweepBenchmarks
         Array.ConvertAll(["l1d.size=1K..128K", "l1d.ways=1..8", "l1d.line=32,64"], Variation.Parse));
 
     [Benchmark(Baseline = true)]
-    public object SingleRuns() => _grid.Points.ConvertAll(point => Simulation.Run(point.Machine, _mergeSort, new RunOptions()));
+    public object SingleRuns() =>
+        _grid.Points.ConvertAll(point => Simulation.Run(point.Machine, _mergeSort, new RunOptions()));
 
     [Benchmark]
-    public object OneSweep() => Sweep.Run([new ProgramWorkload("mergesort", [], _ => _mergeSort)], _grid, new StudyOptions());
+    public object OneSweep() =>
+        Sweep.Run([new ProgramWorkload("mergesort", [], _ => _mergeSort)], _grid, new StudyOptions());
 }

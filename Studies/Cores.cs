@@ -4,7 +4,8 @@ namespace Spear2Emu.Studies;
 
 internal static class Cores
 {
-    private static readonly ParallelOptions OneThreadEach = new() { MaxDegreeOfParallelism = Environment.ProcessorCount };
+    private static readonly ParallelOptions OneThreadEach =
+        new() { MaxDegreeOfParallelism = Environment.ProcessorCount };
 
     /// <summary>A parallel loop that fails as a plain one does, with the exception itself.</summary>
     public static void For(int count, Action<int> work)

@@ -15,7 +15,8 @@ namespace Spear2Emu.Studies;
 
 /// <summary>One layout of a program, and how it ran.</summary>
 /// <param name="Order">The movable sections, by their place in the original layout.</param>
-internal sealed record PlacedProgram(LinkedProgram Program, RunResult Result, IReadOnlyList<int> Order, ulong OutputHash)
+internal sealed record PlacedProgram(
+    LinkedProgram Program, RunResult Result, IReadOnlyList<int> Order, ulong OutputHash)
 {
     public ulong Misses => (ulong)((Table)Result.Caches["l1i"])["read_misses"];
 }
@@ -46,7 +47,8 @@ internal sealed class ProcedurePlacement(
         Warnings.AddRange(original.Result.Warnings);
         for (int round = 0; round < Rounds && original.Result.Stop == StopReason.Halt; round++)
         {
-            List<int> moves = new OrderSearch(profile, cache.Sets, cache.Ways, cache.LineBytes).Run(options.Cancellation);
+            List<int> moves =
+                new OrderSearch(profile, cache.Sets, cache.Ways, cache.LineBytes).Run(options.Cancellation);
             List<int> order = moves.ConvertAll(index => latest.Order[index]);
             if (order.SequenceEqual(latest.Order))
             {
@@ -68,7 +70,8 @@ internal sealed class ProcedurePlacement(
         return (original, best);
     }
 
-    private static (StopReason, uint, ulong) Outcome(PlacedProgram run) => (run.Result.Stop, run.Result.ExitCode, run.OutputHash);
+    private static (StopReason, uint, ulong) Outcome(PlacedProgram run) =>
+        (run.Result.Stop, run.Result.ExitCode, run.OutputHash);
 
     private (PlacedProgram, FetchProfile) Measure(List<int>? order, ulong maxCycles = ulong.MaxValue)
     {
@@ -88,14 +91,16 @@ internal sealed class ProcedurePlacement(
         var console = new SilentConsole(options.Input);
         RunOptions run = options.ForRun(arguments, console);
         using var simulation = new Simulation(
-            machine, linked.ToImage(), run with { MaxCycles = Math.Min(run.MaxCycles, maxCycles) }, options.Cancellation);
+            machine, linked.ToImage(), run with { MaxCycles = Math.Min(run.MaxCycles, maxCycles) },
+            options.Cancellation);
         RunResult result = RunRecorder.Record(simulation.Machine, warmUp: 0, () => options.Run(simulation), batch =>
         {
             foreach (ref readonly Reference reference in batch.References)
             {
                 if (reference.Kind == ReferenceKind.FetchRun)
                 {
-                    profile.Add((long)(reference.Address - AddressSpace.CodeBase), reference.Length * AddressSpace.InstructionBytes);
+                    profile.Add((long)(reference.Address - AddressSpace.CodeBase),
+                        reference.Length * AddressSpace.InstructionBytes);
                 }
             }
         });

@@ -49,9 +49,11 @@ internal sealed class PlaceCommand
     public static Command Create()
     {
         var place = new PlaceCommand();
-        var command = new Command("place", "Build a program with its functions ordered for a machine's instruction cache.")
+        var command =
+            new Command("place", "Build a program with its functions ordered for a machine's instruction cache.")
         {
-            place._sources, place._output, place._arguments, place._compilerOptions, place._workload.Input, place._workload.MaxCycles,
+            place._sources, place._output, place._arguments, place._compilerOptions, place._workload.Input,
+            place._workload.MaxCycles,
         };
         place._machine.AddTo(command);
         command.SetAction(place.Execute);
@@ -63,13 +65,15 @@ internal sealed class PlaceCommand
         var table = new TextTable();
         table.Add("", "before", "after", "change");
         void Add(string row, Func<PlacedProgram, ulong> count) => table.Add(
-            row, $"{count(before):N0}", $"{count(after):N0}", $"{Numbers.Ratio((double)count(after) - count(before), count(before)):+0.0%;-0.0%;0.0%}");
+            row, $"{count(before):N0}", $"{count(after):N0}",
+            $"{Numbers.Ratio((double)count(after) - count(before), count(before)):+0.0%;-0.0%;0.0%}");
 
         Add("L1I misses", run => run.Misses);
         Add("instructions", run => run.Result.Instructions);
         Add("cycles", run => run.Result.Cycles);
         string outcome = ReferenceEquals(before, after) ? "found no better order" : "reordered the functions";
-        IEnumerable<string> lines = warnings.Select(warning => $"warning: {warning}").Prepend($"{name} on {after.Result.Machine.Name}: {outcome}");
+        IEnumerable<string> lines = warnings.Select(warning => $"warning: {warning}")
+            .Prepend($"{name} on {after.Result.Machine.Name}: {outcome}");
         return $"{string.Join('\n', lines.Select(ValueText.Printable))}\n\n{table}";
     }
 
@@ -87,19 +91,21 @@ internal sealed class PlaceCommand
 
         using var progress = new StudyProgress();
         string[] arguments = [stem, .. CommandLineParser.SplitCommandLine(parsed.GetValue(_arguments) ?? "")];
-        var placement = new ProcedurePlacement(LinkerFor(paths, machine, parsed), paths[0], arguments, machine, progress.Watch(options));
+        var placement = new ProcedurePlacement(
+            LinkerFor(paths, machine, parsed), paths[0], arguments, machine, progress.Watch(options));
         (PlacedProgram before, PlacedProgram after) = placement.Run();
         progress.Finish();
         if (before.Result.Stop != StopReason.Halt)
         {
-            Console.Error.Write(RunReport.Format(paths[0], before.Result, "Placement needs a run that ends; nothing was written."));
+            Console.Error.Write(
+                RunReport.Format(paths[0], before.Result, "Placement needs a run that ends; nothing was written."));
             return progress.StatusAfter(allRunsEnded: false);
         }
 
         Console.Error.Write(Report(paths[0], before, after, placement.Warnings));
         elf.Write(ElfWriter.Write(after.Program));
-        json?.Write(TableJson.Serialize(
-            new Table { ["schema"] = Schema, ["before"] = before.Result.Describe(), ["after"] = after.Result.Describe() }));
+        (Table first, Table last) = (before.Result.Describe(), after.Result.Describe());
+        json?.Write(TableJson.Serialize(new Table { ["schema"] = Schema, ["before"] = first, ["after"] = last }));
         outputs.Commit();
         return progress.StatusAfter(allRunsEnded: true);
     }

@@ -35,7 +35,8 @@ internal sealed class ReplayCommand
 
     public static Option<bool> CreateFlushOption() => new("--flush-at-end")
     {
-        Description = "Writes dirty lines back after a trace's last record, as Dinero does before it prints its totals.",
+        Description =
+            "Writes dirty lines back after a trace's last record, as Dinero does before it prints its totals.",
     };
 
     private int Execute(ParseResult parsed)

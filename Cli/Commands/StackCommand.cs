@@ -26,7 +26,8 @@ internal sealed class StackCommand
 
     private readonly Option<string> _line = new("--line")
     {
-        Description = $"The line size; by default that of the machine's L1I and L1D, or {DefaultLineBytes} without them.",
+        Description =
+            $"The line size; by default that of the machine's L1I and L1D, or {DefaultLineBytes} without them.",
         HelpName = "BYTES",
     };
 
@@ -45,7 +46,8 @@ internal sealed class StackCommand
     public static Command Create()
     {
         var stack = new StackCommand();
-        var command = new Command("stack", "Miss-ratio curves of LRU caches of every size and associativity, in one pass.")
+        var command =
+            new Command("stack", "Miss-ratio curves of LRU caches of every size and associativity, in one pass.")
         {
             stack._program, stack._line, stack._maxSize, stack._maxWays,
         };

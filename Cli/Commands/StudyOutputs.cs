@@ -85,5 +85,6 @@ internal sealed class StudyOutputs
     }
 
     private static string FileName(string text) =>
-        string.Concat(text.TakeLast(MaxNameLength).Select(letter => char.IsAsciiLetterOrDigit(letter) ? letter : '-')).TrimStart('-');
+        string.Concat(text.TakeLast(MaxNameLength).Select(letter => char.IsAsciiLetterOrDigit(letter) ? letter : '-'))
+            .TrimStart('-');
 }

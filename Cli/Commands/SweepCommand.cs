@@ -57,7 +57,8 @@ internal sealed class SweepCommand
         StudyOptions options = workloads.ReadOptions(_machine) with { FlushAtEnd = parsed.GetValue(_flush) };
         if (options.FlushAtEnd && opened.Find(workload => workload is ProgramWorkload) is { } program)
         {
-            throw new InputException($"{program.Name}: --flush-at-end is for traces; write one with 'run --trace-out'.");
+            throw new InputException(
+                $"{program.Name}: --flush-at-end is for traces; write one with 'run --trace-out'.");
         }
 
         using var files = new OutputFiles(workloads.Files);

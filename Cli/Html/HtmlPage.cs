@@ -9,7 +9,9 @@ namespace Spear2Emu.Cli.Html;
 /// <param name="Svg">One <c>svg</c> element.</param>
 internal sealed record Figure(string Name, string Title, string Caption, string Svg);
 
-/// <summary>A self-contained page without scripts. Every string that it is given is text, and is escaped here.</summary>
+/// <summary>
+/// A self-contained page without scripts. Every string that it is given is text, and is escaped here.
+/// </summary>
 internal sealed class HtmlPage(string title)
 {
     private readonly StringBuilder _body = new();
@@ -32,12 +34,13 @@ internal sealed class HtmlPage(string title)
 
     public void AddFigures(IReadOnlyList<Figure> figures)
     {
-        Figures.AddRange(figures);
-
         // Plots number their clipping paths alike, and in one page the names must differ.
+        string Plot(Figure figure, int i) =>
+            SvgPlot.ForPage(figure.Svg, $"f{Figures.Count + i}-", Escape(figure.Title));
         AddGroup("figures", figures.Select((figure, i) =>
             $"<figure><figcaption><strong>{Escape(figure.Title)}</strong>{Escape(figure.Caption)}</figcaption>\n"
-            + $"{SvgPlot.ForPage(figure.Svg, $"f{Figures.Count - figures.Count + i}-", Escape(figure.Title))}</figure>\n"));
+            + $"{Plot(figure, i)}</figure>\n"));
+        Figures.AddRange(figures);
     }
 
     public void AddTable(string summary, Grid grid, bool isOpen = true)

@@ -7,9 +7,11 @@ internal static class PlotAxes
 {
     public static PlotAxis MissRate { get; } = new("Miss rate", rate => $"{100 * rate:0.####}%");
 
-    public static PlotAxis Size(string title) => new(title, bytes => ByteSize.Format((long)Math.Round(bytes)), LogBase: 2);
+    public static PlotAxis Size(string title) =>
+        new(title, bytes => ByteSize.Format((long)Math.Round(bytes)), LogBase: 2);
 
-    public static PlotAxis Bits(string title) => new(title, bits => ByteSize.Format((long)Math.Round(bits))[..^1], LogBase: 2);
+    public static PlotAxis Bits(string title) =>
+        new(title, bits => ByteSize.Format((long)Math.Round(bits))[..^1], LogBase: 2);
 
     public static PlotAxis Count(string title) => new(title, Abbreviate);
 

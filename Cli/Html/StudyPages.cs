@@ -17,7 +17,8 @@ internal static class StudyPages
         {
             AddAdvice(page, SweepReport.Advise(overall));
             page.AddTable("The best machines for each program", BestOfEach(sweep));
-            page.AddTable($"All programs together. {SweepReport.OverallNote}", SweepReport.Ranked(sweep, overall), isOpen: false);
+            page.AddTable(
+                $"All programs together. {SweepReport.OverallNote}", SweepReport.Ranked(sweep, overall), isOpen: false);
         }
 
         foreach (Ranking ranking in sweep.Rankings)
@@ -31,7 +32,8 @@ internal static class StudyPages
             page.AddWarnings(ranking.Finished.Count == 0 ? ["No run reached its end, so none can be ranked."] : []);
             page.AddWarnings(SweepReport.Warnings(ranking));
             page.AddFigures(new SweepFigures(sweep, ranking).All());
-            page.AddTable($"Every machine, fastest first. {SweepReport.FrontNote}", SweepReport.Ranked(sweep, ranking), isSingle);
+            page.AddTable(
+                $"Every machine, fastest first. {SweepReport.FrontNote}", SweepReport.Ranked(sweep, ranking), isSingle);
         }
 
         if (sweep.Skipped.Count > 0)
@@ -41,7 +43,8 @@ internal static class StudyPages
 
         if (!sweep.Runs.Any(run => sweep.Caches.Any(cache => run.Metric(cache, "conflict") is not null)))
         {
-            page.AddParagraph("With --classify, this page also sorts the misses into compulsory, capacity and conflict.");
+            page.AddParagraph(
+                "With --classify, this page also sorts the misses into compulsory, capacity and conflict.");
         }
 
         return page;
@@ -100,6 +103,7 @@ internal static class StudyPages
             PlotAxes.MissRate,
             [
                 .. StackReport.Shown(curves).Select(curve => new PlotSeries(
-                    StackReport.NameOf(curve.Key), [.. curve.Select(point => ((double)point.SizeBytes, point.MissRate))])),
+                    StackReport.NameOf(curve.Key),
+                    [.. curve.Select(point => ((double)point.SizeBytes, point.MissRate))])),
             ]));
 }

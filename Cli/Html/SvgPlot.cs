@@ -9,7 +9,8 @@ namespace Spear2Emu.Cli.Html;
 
 /// <param name="Format">Writes a tick's value.</param>
 /// <param name="LogBase">0 for a linear axis.</param>
-internal sealed record PlotAxis(string Title, Func<double, string> Format, double LogBase = 0, bool StartsAtZero = true);
+internal sealed record PlotAxis(
+    string Title, Func<double, string> Format, double LogBase = 0, bool StartsAtZero = true);
 
 internal enum SeriesStyle
 {
@@ -22,7 +23,8 @@ internal enum SeriesStyle
     Highlight,
 }
 
-internal sealed record PlotSeries(string Name, IReadOnlyList<(double X, double Y)> Points, SeriesStyle Style = SeriesStyle.Line);
+internal sealed record PlotSeries(
+    string Name, IReadOnlyList<(double X, double Y)> Points, SeriesStyle Style = SeriesStyle.Line);
 
 /// <summary>Draws plots as SVG, in managed code alone. Marks differ in shape or lightness as well as in hue.</summary>
 internal static class SvgPlot
@@ -35,14 +37,16 @@ internal static class SvgPlot
 
     private static readonly OxyColor Ink = OxyColor.Parse("#1c2430");
     private static readonly OxyColor GridLine = OxyColor.Parse("#e3e6eb");
-    private static readonly OxyColor[] Hues = Colours("#0b5c9c #c8500a #00795a #9c3d86 #1c2430 #8a6d00 #3d9bd1 #6b7480");
+    private static readonly OxyColor[] Hues =
+        Colours("#0b5c9c #c8500a #00795a #9c3d86 #1c2430 #8a6d00 #3d9bd1 #6b7480");
     private static readonly OxyColor[] Shades = Colours("#16324f #a9cdea #c8500a #f7dd9a #4d5866 #e3e6eb");
 
     private static readonly LineStyle[] Dashes = [LineStyle.Solid, LineStyle.Dash, LineStyle.Dot, LineStyle.DashDot];
 
     private static readonly MarkerType[] Markers =
     [
-        MarkerType.Circle, MarkerType.Square, MarkerType.Triangle, MarkerType.Diamond, MarkerType.Cross, MarkerType.Plus,
+        MarkerType.Circle, MarkerType.Square, MarkerType.Triangle, MarkerType.Diamond, MarkerType.Cross,
+        MarkerType.Plus,
         MarkerType.Star,
     ];
 
@@ -54,7 +58,8 @@ internal static class SvgPlot
         model.Axes.Add(CreateAxis(y, AxisPosition.Left, all.ConvertAll(point => point.Y)));
         foreach (PlotSeries each in series)
         {
-            LineSeries drawn = Draw(each.Style, series.TakeWhile(other => other != each).Count(other => other.Style == each.Style));
+            LineSeries drawn =
+                Draw(each.Style, series.TakeWhile(other => other != each).Count(other => other.Style == each.Style));
             drawn.Title = Label(each.Name);
             drawn.Points.AddRange(each.Points.Select(point => new DataPoint(point.X, point.Y)));
             model.Series.Add(drawn);
@@ -65,14 +70,16 @@ internal static class SvgPlot
     }
 
     /// <summary>Horizontal bars, from the top down, whose parts are in the legend's order.</summary>
-    public static string Stacks(PlotAxis x, IReadOnlyList<string> parts, IReadOnlyList<(string Label, double[] Values)> bars)
+    public static string Stacks(
+        PlotAxis x, IReadOnlyList<string> parts, IReadOnlyList<(string Label, double[] Values)> bars)
     {
         PlotModel model = CreateModel();
         Axis values = CreateAxis(x, AxisPosition.Bottom, [.. bars.Select(bar => bar.Values.Sum())]);
         values.Minimum = 0;
         var labels = new CategoryAxis
         {
-            Position = AxisPosition.Left, StartPosition = 1, EndPosition = 0, GapWidth = 0.45, TickStyle = TickStyle.None,
+            Position = AxisPosition.Left, StartPosition = 1, EndPosition = 0, GapWidth = 0.45,
+            TickStyle = TickStyle.None,
         };
         labels.Labels.AddRange(bars.Select(bar => Label(bar.Label)));
         model.Axes.Add(values);
@@ -81,7 +88,8 @@ internal static class SvgPlot
         {
             var drawn = new BarSeries
             {
-                Title = Label(parts[part]), IsStacked = true, FillColor = Shades[part % Shades.Length], StrokeColor = Ink,
+                Title = Label(parts[part]), IsStacked = true, FillColor = Shades[part % Shades.Length],
+                StrokeColor = Ink,
                 StrokeThickness = 0.5,
             };
             drawn.Items.AddRange(bars.Select(bar => new BarItem(bar.Values[part])));
@@ -104,7 +112,9 @@ internal static class SvgPlot
     {
         // The library reads _{ and ^{ as the start of a subscript or superscript.
         string plain = ValueText.Printable(text).Replace("_{", "_ {").Replace("^{", "^ {");
-        return plain.Length <= MaxLabelLength ? plain : "..." + string.Concat(plain.EnumerateRunes().TakeLast(MaxLabelLength - 3));
+        return plain.Length <= MaxLabelLength
+            ? plain
+            : "..." + string.Concat(plain.EnumerateRunes().TakeLast(MaxLabelLength - 3));
     }
 
     private static PlotModel CreateModel() => new()
@@ -166,7 +176,8 @@ internal static class SvgPlot
 
     private static string Export(PlotModel model, int height)
     {
-        XElement svg = XElement.Parse(SvgExporter.ExportToString(model, Width, height, isDocument: false, new TextMeasurer()));
+        XElement svg =
+            XElement.Parse(SvgExporter.ExportToString(model, Width, height, isDocument: false, new TextMeasurer()));
         if (model.GetLastPlotException() is { } error)
         {
             throw new InvalidOperationException("A plot could not be drawn.", error);

@@ -1,3 +1,4 @@
+using Spear2Emu.Cli.Reports;
 using Spear2Emu.Common;
 using Spear2Emu.Emulator.Results;
 using Spear2Emu.Studies.Sweeps;
@@ -22,12 +23,13 @@ internal sealed class SweepFigures(Sweep sweep, Ranking ranking)
     /// <summary>The fastest runs all look alike, so a large sweep shows an even sample of its ranking.</summary>
     private List<SweepRun> Sample => field ??= ranking.Finished.Count <= MaxBars
         ? [.. ranking.Finished]
-        : [.. Enumerable.Range(0, MaxBars).Select(i => ranking.Finished[i * (ranking.Finished.Count - 1) / (MaxBars - 1)])];
+        : [.. Enumerable.Range(0, MaxBars)
+            .Select(i => ranking.Finished[i * (ranking.Finished.Count - 1) / (MaxBars - 1)])];
 
     private string SampleNote =>
         (Sample.Count < ranking.Finished.Count ? $"{Sample.Count} of {ranking.Finished.Count} machines, from" : "From")
         + " the fastest to the slowest"
-        + (sweep.Grid.Keys.Count > 0 ? $", labelled with {string.Join(", ", sweep.Grid.Keys)}." : ".");
+        + $", labelled with {string.Join(", ", SweepReport.SettingNames(sweep.Grid))}.";
 
     private IEnumerable<string> VariedFirst =>
         sweep.Caches.OrderBy(cache => !sweep.Grid.Keys.Any(key => key.StartsWith(cache, StringComparison.Ordinal)));
@@ -45,7 +47,7 @@ internal sealed class SweepFigures(Sweep sweep, Ranking ranking)
         [
             new("other machines", Points(ranking.Finished.Except(ranking.Front)), SeriesStyle.Cloud),
             new("Pareto front", Points(ranking.Front)),
-            .. Reports.SweepReport.Advise(ranking).Select(advice => new PlotSeries(
+            .. SweepReport.Advise(ranking).Select(advice => new PlotSeries(
                 advice.Title.ToLowerInvariant(),
                 Points(ranking.Front.Where(run => run.Point == advice.Point)),
                 SeriesStyle.Highlight)),
@@ -64,7 +66,8 @@ internal sealed class SweepFigures(Sweep sweep, Ranking ranking)
 
     private IEnumerable<Figure> MissRates(string cache)
     {
-        double SizeOf(SweepRun run) => run.Result.Machine.Hierarchy.Caches.First(each => each.Name == cache).Geometry.SizeBytes;
+        double SizeOf(SweepRun run) =>
+            run.Result.Machine.Hierarchy.Caches.First(each => each.Name == cache).Geometry.SizeBytes;
 
         List<SweepRun> runs = [.. ranking.Finished.Where(run => run.Metric(cache, "miss_rate") is not null)];
         if (!sweep.Grid.Keys.Contains($"{cache}.size") || runs.Count == 0)
@@ -80,7 +83,8 @@ internal sealed class SweepFigures(Sweep sweep, Ranking ranking)
             .. runs.OrderBy(run => sweep.Grid.Points.IndexOf(run.Point)).GroupBy(LineOf)
                 .Where(line => shown.Contains(line.Key))
                 .Select(line => new PlotSeries(
-                    line.Key, [.. line.OrderBy(SizeOf).Select(run => (SizeOf(run), run.Metric(cache, "miss_rate")!.Value))])),
+                    line.Key,
+                    [.. line.OrderBy(SizeOf).Select(run => (SizeOf(run), run.Metric(cache, "miss_rate")!.Value))])),
         ];
         string name = cache.ToUpperInvariant();
         yield return Create(
@@ -95,7 +99,8 @@ internal sealed class SweepFigures(Sweep sweep, Ranking ranking)
     private Figure CpiStacks()
     {
         var uses = CycleUses.Where((use, i) => i == 0 || Sample.Exists(run => use.Cycles(run.Result) > 0)).ToList();
-        double[] Stack(RunResult result) => [.. uses.Select(use => Numbers.Ratio(use.Cycles(result), result.Instructions))];
+        double[] Stack(RunResult result) =>
+            [.. uses.Select(use => Numbers.Ratio(use.Cycles(result), result.Instructions))];
         return Create(
             "cpi",
             "Where the cycles go",
@@ -126,8 +131,7 @@ internal sealed class SweepFigures(Sweep sweep, Ranking ranking)
             SvgPlot.Stacks(PlotAxes.Count("Misses"), MissClasses, areAlike ? [("all alike", bars[0].Misses)] : bars));
     }
 
-    private string BarLabel(SweepRun run) => string.Join(
-        ", ", sweep.Grid.Bases.Count > 1 || run.Point.Values.Count == 0 ? run.Point.Values.Prepend(run.Point.Base) : run.Point.Values);
+    private string BarLabel(SweepRun run) => string.Join(", ", SweepReport.Settings(sweep.Grid, run.Point));
 
     private Figure Create(string name, string title, string caption, string svg) =>
         new($"{ranking.Workload}-{name}", title, caption, svg);

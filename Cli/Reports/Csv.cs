@@ -5,12 +5,14 @@ using Spear2Emu.Common.Metrics;
 
 namespace Spear2Emu.Cli.Reports;
 
-/// <summary>Tidy CSV: a row for each table and a column for each value, named by its dotted path. Lists are left out.</summary>
+/// <summary>
+/// Tidy CSV: a row for each table and a column for each value, named by its dotted path. Lists are left out.
+/// </summary>
 internal static class Csv
 {
     public static byte[] Serialize(IEnumerable<Table> rows)
     {
-        List<OrderedDictionary<string, object>> flat = [.. rows.Select(row => new OrderedDictionary<string, object>(Flatten(row, "")))];
+        var flat = rows.Select(row => new OrderedDictionary<string, object>(Flatten(row, ""))).ToList();
         List<string> columns = [.. flat.SelectMany(row => row.Keys).Distinct()];
         var text = new StringBuilder().AppendJoin(',', columns.Select(Cell)).Append('\n');
         foreach (OrderedDictionary<string, object> row in flat)

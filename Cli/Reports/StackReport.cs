@@ -20,7 +20,8 @@ internal static class StackReport
         return text.ToString();
     }
 
-    public static string Title(StackAnalysis analysis) => $"{analysis.Workload}: miss rates of LRU caches with write-allocate";
+    public static string Title(StackAnalysis analysis) =>
+        $"{analysis.Workload}: miss rates of LRU caches with write-allocate";
 
     public static IEnumerable<string> Warnings(StackAnalysis analysis) => analysis.Warnings
         .Concat(analysis.Stop == StopReason.Halt ? [] : ["the run stopped before its end; the curves cover it so far"])
@@ -36,7 +37,8 @@ internal static class StackReport
     {
         List<CurvePoint> points = [.. curves.Points.Where(point => point.Ways == 0 || int.IsPow2(point.Ways))];
         ulong fewest = points.Min(point => point.Misses);
-        long lastChange = points.Where(point => point.Misses > fewest).Select(point => point.SizeBytes).DefaultIfEmpty(curves.LineBytes).Max();
+        long lastChange = points.Where(point => point.Misses > fewest).Select(point => point.SizeBytes)
+            .DefaultIfEmpty(curves.LineBytes).Max();
         return points.Where(point => point.SizeBytes <= 2 * lastChange).ToLookup(point => point.Ways);
     }
 
@@ -49,6 +51,9 @@ internal static class StackReport
         return new Grid(
             1,
             ["size", .. shown.Select(curve => NameOf(curve.Key))],
-            [.. shown[0].Select(full => (string[])[ByteSize.Format(full.SizeBytes), .. shown.Select(curve => Rate(curve, full.SizeBytes))])]);
+            [
+                .. shown[0].Select(full =>
+                    (string[])[ByteSize.Format(full.SizeBytes), .. shown.Select(curve => Rate(curve, full.SizeBytes))]),
+            ]);
     }
 }

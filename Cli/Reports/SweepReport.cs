@@ -12,7 +12,7 @@ internal sealed record Advice(string Title, SweepPoint Point, string Figures);
 /// <summary>The words and tables of a sweep's result.</summary>
 internal static class SweepReport
 {
-    public const string FrontNote = "Pareto: no other machine is both faster and smaller.";
+    public const string FrontNote = "Pareto: no other machine is as fast and as small, and better in one.";
     public const string OverallNote = "Each machine's cycles over each program's fewest, as a geometric mean.";
     private const int MaxRows = 64;
 
@@ -55,8 +55,9 @@ internal static class SweepReport
             run.Point,
             $"{run.Result.Cycles:N0} cycles, CPI {run.Result.Cpi:F3}, {run.StorageBits:N0} bits of storage");
 
-        return ranking.Finished.Count == 0 ? []
-            : [.. new[] { For("Fastest", ranking.Finished[0]), For(ThriftyTitle, ranking.Thriftiest!) }.DistinctBy(each => each.Point.Label)];
+        return ranking.Finished.Count == 0
+            ? []
+            : Pair(For("Fastest", ranking.Finished[0]), For(ThriftyTitle, ranking.Thriftiest!));
     }
 
     public static List<Advice> Advise(List<Standing> overall)
@@ -69,7 +70,7 @@ internal static class SweepReport
         Standing thriftiest = overall
             .Where(standing => standing.Slowdown <= overall[0].Slowdown * Ranking.NearlyAsFast)
             .MinBy(standing => standing.StorageBits)!;
-        return [.. new[] { For("Fastest", overall[0]), For(ThriftyTitle, thriftiest) }.DistinctBy(each => each.Point.Label)];
+        return Pair(For("Fastest", overall[0]), For(ThriftyTitle, thriftiest));
     }
 
     public static IEnumerable<string> Warnings(Ranking ranking)
@@ -89,7 +90,8 @@ internal static class SweepReport
         string[] Row(SweepRun run, string rank, string excess) =>
         [
             rank, .. Settings(sweep.Grid, run.Point), $"{run.Result.Cycles:N0}", excess, $"{run.Result.Cpi:F3}",
-            .. sweep.Caches.Select(cache => run.Metric(cache, "miss_rate") is { } rate ? ValueText.Percent(rate, 1) : "-"),
+            .. sweep.Caches.Select(
+                cache => run.Metric(cache, "miss_rate") is { } rate ? ValueText.Percent(rate, 1) : "-"),
             $"{run.StorageBits:N0}", front.Contains(run.Point.Label) ? "yes" : "",
         ];
 
@@ -111,13 +113,17 @@ internal static class SweepReport
         ["rank", .. SettingNames(sweep.Grid), "vs best", "storage bits"],
         [
             .. overall.Select((standing, i) => (string[])
-                [$"{i + 1}", .. Settings(sweep.Grid, standing.Point), Excess(standing.Slowdown), $"{standing.StorageBits:N0}"]),
+                [$"{i + 1}", .. Settings(sweep.Grid, standing.Point), Excess(standing.Slowdown),
+                    $"{standing.StorageBits:N0}"]),
         ]);
 
     public static Grid Skipped(Sweep sweep) => new(
         2,
         ["skipped", "because"],
-        [.. sweep.Skipped.Select(run => (string[])[run.Workload is null ? run.Machine : $"{run.Workload} on {run.Machine}", run.Reason])]);
+        [
+            .. sweep.Skipped.Select(
+                run => (string[])[run.Workload is null ? run.Machine : $"{run.Workload} on {run.Machine}", run.Reason]),
+        ]);
 
     /// <summary>The varied keys, with sizes in bytes, and then the counts of each run.</summary>
     public static IEnumerable<Table> CsvRows(Sweep sweep) => sweep.Runs.Select(run =>
@@ -129,7 +135,8 @@ internal static class SweepReport
         }
 
         row["storage_bits"] = run.StorageBits;
-        foreach ((string name, object value) in run.Result.Describe().Where(entry => entry.Key is not ("schema" or "state" or "machine")))
+        foreach ((string name, object value) in run.Result.Describe()
+            .Where(entry => entry.Key is not ("schema" or "state" or "machine")))
         {
             row[name == "modules" ? "module_metrics" : name] = value;
         }
@@ -137,12 +144,16 @@ internal static class SweepReport
         return row;
     });
 
+    public static string[] SettingNames(SweepGrid grid) =>
+        ShowsBase(grid) ? ["machine", .. grid.Keys] : [.. grid.Keys];
+
+    public static string[] Settings(SweepGrid grid, SweepPoint point) =>
+        ShowsBase(grid) ? [point.Base, .. point.Values] : [.. point.Values];
+
     private static bool ShowsBase(SweepGrid grid) => grid.Bases.Count > 1 || grid.Keys.Count == 0;
 
-    private static string[] SettingNames(SweepGrid grid) => ShowsBase(grid) ? ["machine", .. grid.Keys] : [.. grid.Keys];
-
-    private static string[] Settings(SweepGrid grid, SweepPoint point) =>
-        ShowsBase(grid) ? [point.Base, .. point.Values] : [.. point.Values];
+    private static List<Advice> Pair(Advice fastest, Advice thriftiest) =>
+        fastest.Point == thriftiest.Point ? [fastest] : [fastest, thriftiest];
 
     private static string Excess(double slowdown) => $"+{100 * (slowdown - 1):F1}%";
 }

@@ -16,7 +16,8 @@ internal sealed class StudyProgress : IDisposable
         : allRunsEnded ? ExitStatus.Success
         : ExitStatus.GuestStopped;
 
-    public StudyOptions Watch(StudyOptions options) => options with { Progress = Add, Cancellation = _interruption.Token };
+    public StudyOptions Watch(StudyOptions options) =>
+        options with { Progress = Add, Cancellation = _interruption.Token };
 
     /// <returns>The seconds that the study took.</returns>
     public double Finish()

@@ -3,7 +3,9 @@ using Spear2Emu.Common;
 
 namespace Spear2Emu.Loader.Traces;
 
-/// <summary>Reads ChampSim's 64-byte instruction records. They have no sizes, so each reference is to one byte.</summary>
+/// <summary>
+/// Reads ChampSim's 64-byte instruction records. They have no sizes, so each reference is to one byte.
+/// </summary>
 internal static class ChampSimReader
 {
     public const int RecordBytes = 64;

@@ -13,11 +13,13 @@ internal static class Decompression
         // Directory.Build.props switches on the validation without which a truncated gzip file would just end.
         [0x1F, 0x8B, 8, ..] => Unpack(stream, name, "gzip", Gzip),
         [0xFD, (byte)'7', (byte)'z', (byte)'X', (byte)'Z', 0] => Unpack(stream, name, "xz", Xz),
-        [0x28, 0xB5, 0x2F, 0xFD, ..] or [>= 0x50 and <= 0x5F, 0x2A, 0x4D, 0x18, ..] => Unpack(stream, name, "zstd", Zstd),
+        [0x28, 0xB5, 0x2F, 0xFD, ..] or [>= 0x50 and <= 0x5F, 0x2A, 0x4D, 0x18, ..] =>
+            Unpack(stream, name, "zstd", Zstd),
         _ => stream,
     };
 
-    private static PeekableStream Unpack(PeekableStream packed, string name, string method, Func<Stream, Stream> open) =>
+    private static PeekableStream Unpack(
+        PeekableStream packed, string name, string method, Func<Stream, Stream> open) =>
         new(new UnpackedStream(packed, name, method, open));
 
     // Each in a method of its own, so that a library is loaded only when it is needed.
@@ -58,7 +60,8 @@ internal static class Decompression
             catch (Exception error) when (error is not OutOfMemoryException)
             {
                 // The decoders report damage with all sorts of exceptions.
-                throw new InputException($"{name}: the {method} data is cut short or damaged; get the file again.", error);
+                throw new InputException(
+                    $"{name}: the {method} data is cut short or damaged; get the file again.", error);
             }
         }
 

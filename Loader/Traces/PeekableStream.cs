@@ -43,7 +43,9 @@ internal abstract class ForwardStream : Stream
     protected abstract int ReadSome(Span<byte> buffer);
 }
 
-/// <summary>Shows what comes next without taking it, which a pipe cannot do by itself. Also buffers small reads.</summary>
+/// <summary>
+/// Shows what comes next without taking it, which a pipe cannot do by itself. Also buffers small reads.
+/// </summary>
 internal sealed class PeekableStream(Stream inner) : ForwardStream
 {
     private readonly byte[] _ahead = new byte[1 << 14];

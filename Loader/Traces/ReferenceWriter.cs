@@ -91,7 +91,8 @@ internal sealed class ReferenceWriter(Func<ReferenceBatch, ReferenceBatch> excha
 
     /// <summary>The instruction of the current cycle makes the mark, and so completes after it.</summary>
     public void Mark(bool begins) => EndSegment(
-        begins ? SegmentEnd.RegionBegins : SegmentEnd.RegionEnds, unfinished: _instructions > _instructionsSent ? 1 : 0);
+        begins ? SegmentEnd.RegionBegins : SegmentEnd.RegionEnds,
+        unfinished: _instructions > _instructionsSent ? 1 : 0);
 
     public void WriteCode(ulong address) => EndSegment(SegmentEnd.CodeWritten, address);
 

@@ -141,7 +141,8 @@ internal sealed class TextTraceReader(Stream stream, string name, TraceFormat fo
             ["r" or "w" or "i" or "m" or "c" or "v", _, ..] => TraceFormat.Xdin,
             _ => throw new FormatException("this is not a din, xdin, lackey, champsim or spear2 trace"),
         };
-        if (Format == TraceFormat.Spear2 && string.Join(' ', fields) != $"{Spear2Format.Signature} {Spear2Format.Version}")
+        if (Format == TraceFormat.Spear2
+            && string.Join(' ', fields) != $"{Spear2Format.Signature} {Spear2Format.Version}")
         {
             throw new FormatException(
                 $"this version reads traces that start with '{Spear2Format.Signature} {Spear2Format.Version}'");

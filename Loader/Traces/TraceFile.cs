@@ -65,7 +65,8 @@ internal sealed class TraceFile(Stream stream, string name, TraceFormat format =
             content.ReadExactly(new byte[encoding.Preamble.Length]);
         }
 
-        using Stream text = encoding is null ? content : Encoding.CreateTranscodingStream(content, encoding, Encoding.UTF8);
+        using Stream text =
+            encoding is null ? content : Encoding.CreateTranscodingStream(content, encoding, Encoding.UTF8);
         var reader = new TextTraceReader(text, name, Format);
         reader.ReadAll(writer);
         Format = reader.Format;

@@ -37,7 +37,11 @@ internal sealed class LruStacks
     {
         (_settings, _lineShift) = (settings, BitOperations.Log2((uint)settings.LineBytes));
         int lines = (int)(settings.MaxSizeBytes >> _lineShift);
-        int[] ways = [.. Enumerable.Range(0, BitOperations.Log2((uint)lines) + 1).Select(k => Math.Min(settings.MaxWays, lines >> k))];
+        int[] ways =
+        [
+            .. Enumerable.Range(0, BitOperations.Log2((uint)lines) + 1)
+                .Select(k => Math.Min(settings.MaxWays, lines >> k)),
+        ];
         Counter[] Counters(int count) => [.. Enumerable.Range(0, count).Select(_ => bank.Create("depth"))];
 
         _accesses = bank.Create("accesses");

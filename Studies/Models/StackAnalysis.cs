@@ -66,7 +66,8 @@ internal sealed record StackAnalysis(
     private static StopReason RunProgram(
         ProgramWorkload program, MachineDescription machine, StudyOptions options, Pass pass, List<string> warnings)
     {
-        using var simulation = new Simulation(machine, program.Build(machine), options.ForRun(program.Arguments), options.Cancellation);
+        using var simulation =
+            new Simulation(machine, program.Build(machine), options.ForRun(program.Arguments), options.Cancellation);
         RunResult result =
             RunRecorder.Record(simulation.Machine, options.WarmUpInstructions, () => options.Run(simulation), pass.Add);
         warnings.AddRange(result.Warnings);
@@ -104,7 +105,8 @@ internal sealed record StackAnalysis(
                 switch (reference.Kind)
                 {
                     case ReferenceKind.FetchRun:
-                        Code.AccessRun(reference.Address, reference.Length * AddressSpace.InstructionBytes, reference.Length);
+                        Code.AccessRun(
+                            reference.Address, reference.Length * AddressSpace.InstructionBytes, reference.Length);
                         break;
                     case ReferenceKind.Boundary:
                         SegmentEnd end = batch.Segments[segment++].End;
@@ -112,7 +114,8 @@ internal sealed record StackAnalysis(
                         Bank.Follow(end);
                         break;
                     default:
-                        (reference.Kind == ReferenceKind.Fetch ? Code : Data).Access(reference.Address, reference.Length);
+                        (reference.Kind == ReferenceKind.Fetch ? Code : Data)
+                            .Access(reference.Address, reference.Length);
                         break;
                 }
             }

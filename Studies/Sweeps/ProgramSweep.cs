@@ -27,7 +27,10 @@ internal sealed class ProgramSweep(ProgramWorkload program, IReadOnlyList<SweepP
     public void Run()
     {
         int[][] groups =
-            [.. Enumerable.Range(0, points.Count).GroupBy(i => CoreOf(points[i].Machine)).Select(group => group.ToArray())];
+        [
+            .. Enumerable.Range(0, points.Count).GroupBy(i => CoreOf(points[i].Machine))
+                .Select(group => group.ToArray()),
+        ];
         Cores.For(groups.Length, group => RunGroup(groups[group]));
         if (_skipped.All(skipped => skipped is not null))
         {
@@ -38,7 +41,8 @@ internal sealed class ProgramSweep(ProgramWorkload program, IReadOnlyList<SweepP
     private static MachineDescription WithoutStalls(MachineDescription machine) => machine with
     {
         Hierarchy = new HierarchyDescription(
-            null, null, null, new MemorySettings { Kind = MemoryKind.Internal, DataSize = machine.Hierarchy.Memory.DataSize }),
+            null, null, null,
+            new MemorySettings { Kind = MemoryKind.Internal, DataSize = machine.Hierarchy.Memory.DataSize }),
     };
 
     /// <summary>Equal for machines that a program cannot tell apart but by their speed.</summary>
@@ -74,9 +78,13 @@ internal sealed class ProgramSweep(ProgramWorkload program, IReadOnlyList<SweepP
     private void RunTogether(ProgramImage image, int[] group)
     {
         var console = new SilentConsole(options.Input);
-        using var leader = new Simulation(WithoutStalls(points[group[0]].Machine), image, options.ForRun(program.Arguments, console));
+        using var leader =
+            new Simulation(WithoutStalls(points[group[0]].Machine), image, options.ForRun(program.Arguments, console));
         HierarchyPlayer[] players =
-            [.. group.Select(index => new HierarchyPlayer(points[index].Machine.ForWidth(image.Width), options.Classify))];
+        [
+            .. group.Select(
+                index => new HierarchyPlayer(points[index].Machine.ForWidth(image.Width), options.Classify)),
+        ];
         bool DependsOnTime() => leader.Machine.Modules.TimeWasRead || console.MayHaveWaited;
 
         RunResult core = RunRecorder.Record(
@@ -91,7 +99,8 @@ internal sealed class ProgramSweep(ProgramWorkload program, IReadOnlyList<SweepP
         {
             if (isShared && player.Now < options.MaxCycles)
             {
-                _runs[index] = new SweepRun(program.Name, points[index], Join(core, player.Finish(core.Stop)), RanAlone: false);
+                _runs[index] =
+                    new SweepRun(program.Name, points[index], Join(core, player.Finish(core.Stop)), RanAlone: false);
             }
         }
     }
@@ -116,7 +125,8 @@ internal sealed class ProgramSweep(ProgramWorkload program, IReadOnlyList<SweepP
 
         try
         {
-            using var simulation = new Simulation(points[index].Machine, image, options.ForRun(program.Arguments), options.Cancellation);
+            using var simulation =
+                new Simulation(points[index].Machine, image, options.ForRun(program.Arguments), options.Cancellation);
             _runs[index] = new SweepRun(program.Name, points[index], options.Run(simulation), RanAlone: true);
         }
         catch (InputException error)

@@ -36,7 +36,9 @@ internal sealed class Ranking
 
     public IReadOnlyList<SweepRun> Unfinished { get; }
 
-    /// <summary>The Pareto front, fastest first: no other run is as good in cycles and storage and better in one.</summary>
+    /// <summary>
+    /// The Pareto front, fastest first: no other run is as good in cycles and storage and better in one.
+    /// </summary>
     public List<SweepRun> Front { get; } = [];
 
     /// <summary>The least storage that is nearly as fast as the fastest.</summary>

@@ -30,7 +30,10 @@ internal sealed record Sweep(SweepGrid Grid, IReadOnlyList<SweepRun> Runs, IRead
 
     /// <summary>The names of the caches that any machine has, from the core outwards.</summary>
     public IReadOnlyList<string> Caches => field ??=
-        [.. Runs.SelectMany(run => run.Result.Caches).Select(cache => cache.Key).Distinct().OrderBy(name => name != "l1i").ThenBy(name => name != "l1d")];
+    [
+        .. Runs.SelectMany(run => run.Result.Caches).Select(cache => cache.Key).Distinct()
+            .OrderBy(name => name != "l1i").ThenBy(name => name != "l1d"),
+    ];
 
     public static Sweep Run(IReadOnlyList<Workload> workloads, SweepGrid grid, StudyOptions options)
     {
@@ -50,7 +53,8 @@ internal sealed record Sweep(SweepGrid Grid, IReadOnlyList<SweepRun> Runs, IRead
             ? RunProgram(program, grid, options)
             : RunTrace((TraceWorkload)workloads[i], grid, options));
         return new Sweep(
-            grid, [.. parts.SelectMany(part => part.Runs)], [.. grid.Skipped, .. parts.SelectMany(part => part.Skipped)]);
+            grid, [.. parts.SelectMany(part => part.Runs)],
+            [.. grid.Skipped, .. parts.SelectMany(part => part.Skipped)]);
     }
 
     /// <summary>The JSON result. Each run has the fields of a single run after its own two.</summary>

@@ -23,6 +23,8 @@ internal sealed class SweepGrid
     // A sweep keeps all its hierarchies in memory, at a few dozen bytes a line.
     private const long MaxLines = 1 << 26;
 
+    private long _lines;
+
     /// <param name="bases">Presets or files; none means the default preset.</param>
     /// <param name="settings">Applied to every machine, before the varied values.</param>
     public SweepGrid(
@@ -38,7 +40,8 @@ internal sealed class SweepGrid
         List<string[]> combinations = [[]];
         foreach (Variation variation in variations)
         {
-            combinations = [.. combinations.SelectMany(start => variation.Values.Select(last => (string[])[.. start, last]))];
+            combinations =
+                [.. combinations.SelectMany(start => variation.Values.Select(last => (string[])[.. start, last]))];
         }
 
         foreach (string name in Bases)
@@ -47,7 +50,7 @@ internal sealed class SweepGrid
             combinations.ForEach(values => Add(loader, name, values));
 
             // Most likely a misspelt key or file, which must not pass for an impossible combination.
-            if (Points.Count == before && (Bases.Count == 1 || !Path.Exists(name) && Presets.Find(name) is null))
+            if (Points.Count == before && (Bases.Count == 1 || (!Path.Exists(name) && Presets.Find(name) is null)))
             {
                 throw new InputException(Skipped[^combinations.Count].Reason);
             }
@@ -68,8 +71,6 @@ internal sealed class SweepGrid
     public List<SweepPoint> Points { get; } = [];
 
     public List<SkippedRun> Skipped { get; } = [];
-
-    private long Lines { get; set; }
 
     /// <param name="without">A key to leave out.</param>
     public string LabelOf(string name, IReadOnlyList<string> values, string? without = null)
@@ -105,18 +106,20 @@ internal sealed class SweepGrid
             MachineDescription machine = loader.Load(name, [.. Settings, .. varied]);
 
             // Some mechanisms refuse a machine only when they are built.
-            Hierarchy Build(Foresight? foresight) => new(machine.Hierarchy, machine.Seed, new CounterBank(), foresight: foresight);
+            Hierarchy Build(Foresight? foresight) =>
+                new(machine.Hierarchy, machine.Seed, new CounterBank(), foresight: foresight);
             Build(Foresight.Rehearse(machine.Hierarchy, foresight => Build(foresight)));
             Points.Add(new SweepPoint(name, values, label, machine));
-            Lines += machine.Hierarchy.Caches.Sum(cache => (long)cache.Geometry.Frames);
+            _lines += machine.Hierarchy.Caches.Sum(cache => (long)cache.Geometry.Frames);
         }
         catch (InputException error)
         {
-            string reason = varied.Aggregate(error.Message, (text, own) => text.Replace($"--set {own}:", $"--vary {own}:"));
+            string reason =
+                varied.Aggregate(error.Message, (text, own) => text.Replace($"--set {own}:", $"--vary {own}:"));
             Skipped.Add(new SkippedRun(null, label, reason));
         }
 
-        if (Lines > MaxLines)
+        if (_lines > MaxLines)
         {
             throw new InputException($"The caches of this sweep have more than {MaxLines:N0} lines in all; split it.");
         }

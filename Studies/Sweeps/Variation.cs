@@ -6,7 +6,9 @@ namespace Spear2Emu.Studies.Sweeps;
 /// <summary>A key of the machine, and the values that a sweep gives it.</summary>
 internal sealed partial record Variation(string Key, IReadOnlyList<string> Values)
 {
-    /// <summary>Reads <c>KEY=A,B</c>, where a value may be <c>LOW..HIGH</c>, which doubles, or <c>LOW..HIGH:STEP</c>.</summary>
+    /// <summary>
+    /// Reads <c>KEY=A,B</c>, where a value may be <c>LOW..HIGH</c>, which doubles, or <c>LOW..HIGH:STEP</c>.
+    /// </summary>
     public static Variation Parse(string text)
     {
         if (text.Split('=', 2, StringSplitOptions.TrimEntries) is not [{ Length: > 0 } key, { Length: > 0 } list])

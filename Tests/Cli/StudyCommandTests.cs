@@ -13,12 +13,14 @@ internal sealed class StudyCommandTests
         using var directory = new TemporaryDirectory();
         ProcessResult sweep = Spear2(
             directory,
-            "sweep - --set l1d.size=48 --set l1d.ways=3 --vary l1d.replacement=lru,belady,fifo --vary l1d.prefetch=none,stride --json s.json",
+            "sweep - --set l1d.size=48 --set l1d.ways=3 --vary l1d.replacement=lru,belady,fifo "
+                + "--vary l1d.prefetch=none,stride --json s.json",
             string.Concat("ABCDABEABCDE".Select(line => $"0 {line}0\n")));
         JsonElement result = Json(directory, "s.json");
         Assert.That(sweep.ExitCode, Is.Zero, sweep.Error);
         Assert.That(
-            result.GetProperty("runs").EnumerateArray().Select(run => run.GetProperty("caches").GetProperty("l1d").Number("read_misses")),
+            result.GetProperty("runs").EnumerateArray()
+                .Select(run => run.GetProperty("caches").GetProperty("l1d").Number("read_misses")),
             Is.EqualTo(new[] { 10, 7, 9 }));
         Assert.That(result.GetProperty("skipped").GetArrayLength(), Is.EqualTo(3));
         Assert.That(sweep.Error, Does.Contain("Fastest: l1d.replacement=belady").And.Contain("needs the PC"));
@@ -39,7 +41,8 @@ internal sealed class StudyCommandTests
         Assert.That((sweep.ExitCode, sweep.Output), Is.EqualTo((0, "")));
         foreach (int index in new[] { 1, 3 })
         {
-            JsonObject row = JsonNode.Parse(Json(directory, "s.json").GetProperty("runs")[index].GetRawText())!.AsObject();
+            JsonObject row =
+                JsonNode.Parse(Json(directory, "s.json").GetProperty("runs")[index].GetRawText())!.AsObject();
             Assert.That(row.Remove("program") && row.Remove("label"));
             Assert.That(row.ToJsonString(), Is.EqualTo(JsonSerializer.Serialize(Json(directory, $"{index}.json"))));
         }
@@ -53,17 +56,20 @@ internal sealed class StudyCommandTests
         directory.Write(Trace, "2 100\n0 0\n0 400\n0 0\n");
         directory.Write(Machine, "base = \"spear2-direct\"");
         ProcessResult sweep = Spear2(
-            directory, $"sweep {Trace} --machine {Machine} --machine leon2 --vary l1d.size=1K,2K --classify --html p.html --csv p.csv --svg plots");
+            directory,
+            $"sweep {Trace} --machine {Machine} --machine leon2 --vary l1d.size=1K,2K "
+                + "--classify --html p.html --csv p.csv --svg plots");
 
         string page = File.ReadAllText(directory.PathOf("p.html"));
         Assert.That(sweep.ExitCode, Is.Zero, sweep.Error);
-        Assert.That(page, Does.Contain("=1,&lt;b&gt;&amp;.din").And.Not.Contain("<b>").And.Not.Contain("<i>").And.Not.Contain("<script"));
+        Assert.That(page, Does.Contain("=1,&lt;b&gt;&amp;.din").And.Not.Match("<b>|<i>|<script"));
         Assert.That(File.ReadAllLines(directory.PathOf("p.csv"))[1], Does.StartWith($"\"'{Trace}\",{Machine},1024,"));
         string[] plots = Directory.GetFiles(directory.PathOf("plots"));
         Assert.That(
             plots.Select(plot => Path.GetFileNameWithoutExtension(plot).Split("din-")[1]),
             Is.EquivalentTo(new[] { "pareto", "l1d-miss-rate", "cpi", "l1i-3c", "l1d-3c" }));
-        Assert.That(plots.Select(plot => XElement.Load(plot).Name.NamespaceName), Is.All.EqualTo("http://www.w3.org/2000/svg"));
+        Assert.That(
+            plots.Select(plot => XElement.Load(plot).Name.NamespaceName), Is.All.EqualTo("http://www.w3.org/2000/svg"));
     }
 
     [TestCase("sweep hello --vary l1d.ways=1,2 --max-cycles 5 --html p.html", 3, "limit")]
@@ -111,7 +117,8 @@ internal sealed class StudyCommandTests
         Assert.That(place.ExitCode, Is.Zero, place.Error);
         Assert.That(FetchMisses(result.GetProperty("before")), Is.GreaterThanOrEqualTo(200));
         Assert.That(FetchMisses(result.GetProperty("after")), Is.EqualTo(3));
-        Assert.That(Json(directory, "after.json").Number("cycles"), Is.EqualTo(result.GetProperty("after").Number("cycles")));
+        Assert.That(
+            Json(directory, "after.json").Number("cycles"), Is.EqualTo(result.GetProperty("after").Number("cycles")));
     }
 
     [Test]
@@ -142,7 +149,8 @@ internal sealed class StudyCommandTests
         Assert.That(placed.Error, Does.Contain("compare").And.Contain("qsort"), "the symbols moved with the code");
     }
 
-    private static ulong FetchMisses(JsonElement run) => run.GetProperty("caches").GetProperty("l1i").Number("read_misses");
+    private static ulong FetchMisses(JsonElement run) =>
+        run.GetProperty("caches").GetProperty("l1i").Number("read_misses");
 
     private static ProcessResult Spear2(TemporaryDirectory directory, string words, string input = "") =>
         Processes.Run(Processes.Spear2Path, words.Split(' '), input, directory.Root);

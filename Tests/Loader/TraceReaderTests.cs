@@ -11,12 +11,14 @@ internal sealed class TraceReaderTests
 {
     private const string Din = "2 400b82\n0 ffffffffffffff10 ignored\n1 abcdef\n3 8\n";
     private const string Xdin = "i 400b80 3\nr 7fff0000abcd 10\nw 1 2\nm 8 4\n";
-    private const string Lackey = "==17== Lackey\n==17== \nI  00400b80,3\n L 7fff0000abcd,16\n S 01,2\n M 08,4\n==17== Exit\n";
+    private const string Lackey =
+        "==17== Lackey\n==17== \nI  00400b80,3\n L 7fff0000abcd,16\n S 01,2\n M 08,4\n==17== Exit\n";
     private const string Own = "spear2-trace 1\ni 80000000 1f 2\nw 10 2 8000003a\n";
 
     [TestCase(Din, "Fetch 400b80+4 400b80, Read ffffffffffffff10+4 400b80, Write abcdec+4 400b80, Read 8+4 400b80")]
     [TestCase(Xdin, "Fetch 400b80+3 400b80, Read 7fff0000abcd+16 400b80, Write 1+2 400b80, Read 8+4 400b80")]
-    [TestCase(Lackey, "Fetch 400b80+3 400b80, Read 7fff0000abcd+16 400b80, Write 1+2 400b80, Read 8+4 400b80, Write 8+4 400b80")]
+    [TestCase(Lackey,
+        "Fetch 400b80+3 400b80, Read 7fff0000abcd+16 400b80, Write 1+2 400b80, Read 8+4 400b80, Write 8+4 400b80")]
     [TestCase(Own, "FetchRun 80000000+31 80000000, Write 10+2 8000003a")]
     public void EachTextFormatReadsTheSameHoweverItIsWritten(string text, string expected)
     {
@@ -24,7 +26,8 @@ internal sealed class TraceReaderTests
         [
             text, text.TrimEnd('\n'), text.Replace("\n", "\r\n"), text.Replace('\n', '\r'), text.Replace(' ', '\t'),
             text.ToUpperInvariant(), text.ToLowerInvariant(), "\n# a comment\n" + text.Replace("\n", "  \n\n "),
-            text.Replace(" 7fff", " 0x7fff").Replace(" abc", " 0Xabc").Replace(" ffff", " 0xffff").Replace(" 8000", " 0x8000"),
+            text.Replace(" 7fff", " 0x7fff").Replace(" abc", " 0Xabc").Replace(" ffff", " 0xffff")
+                .Replace(" 8000", " 0x8000"),
         ];
         Encoding[] encodings = [Encoding.UTF8, Encoding.Unicode, Encoding.BigEndianUnicode, Encoding.UTF32];
         foreach (string spelling in spellings)
@@ -42,22 +45,27 @@ internal sealed class TraceReaderTests
     [Test]
     public void AddressesOfEveryLengthReadAsTheyWereWritten() => Seeds.ForEach(200, random =>
     {
-        string digits = string.Concat(Enumerable.Range(0, 1 + random.Next(16)).Select(_ => "0123456789abcdefABCDEF"[random.Next(22)]));
-        Assert.That(Read(Encoding.ASCII.GetBytes($"r {digits} 1")), Is.EqualTo($"Read {Convert.ToUInt64(digits, 16):x}+1 0"));
-        Assert.That(Read(Encoding.ASCII.GetBytes($"1 {digits}\n")), Is.EqualTo($"Write {Convert.ToUInt64(digits, 16) & ~3UL:x}+4 0"));
+        string digits = string.Concat(
+            Enumerable.Range(0, 1 + random.Next(16)).Select(_ => "0123456789abcdefABCDEF"[random.Next(22)]));
+        Assert.That(
+            Read(Encoding.ASCII.GetBytes($"r {digits} 1")), Is.EqualTo($"Read {Convert.ToUInt64(digits, 16):x}+1 0"));
+        Assert.That(Read(Encoding.ASCII.GetBytes($"1 {digits}\n")),
+            Is.EqualTo($"Write {Convert.ToUInt64(digits, 16) & ~3UL:x}+4 0"));
     });
 
     [Test]
     public void AChampSimRecordIsAFetchThenItsLoadsThenItsStores()
     {
         byte[] record = new byte[64];
-        foreach ((int offset, ulong value) in new[] { (0, 0x4000_0000_0042UL), (8, 0x0101UL), (24, 0x500UL), (32, 0x600UL), (56, 0x700UL) })
+        foreach ((int offset, ulong value) in new[] { (0, 0x4000_0000_0042UL), (8, 0x0101UL), (24, 0x500UL),
+            (32, 0x600UL), (56, 0x700UL) })
         {
             BinaryPrimitives.WriteUInt64LittleEndian(record.AsSpan(offset), value);
         }
 
         Assert.That(
-            Read(record).Replace("400000000042", "pc"), Is.EqualTo("Fetch pc+1 pc, Read 600+1 pc, Read 700+1 pc, Write 500+1 pc"));
+            Read(record).Replace("400000000042", "pc"),
+            Is.EqualTo("Fetch pc+1 pc, Read 600+1 pc, Read 700+1 pc, Write 500+1 pc"));
         Assert.That(ErrorOf([.. record, .. record[..63]]), Does.StartWith("t: record 2 is cut short"));
     }
 
@@ -84,7 +92,9 @@ internal sealed class TraceReaderTests
     [TestCase(100_000)]
     [TestCase(1_000_000)]
     public void AnEndlessLineIsRefusedAtItsNumberFarIntoTheTrace(int length) => Assert.That(
-        ErrorOf(Encoding.ASCII.GetBytes(string.Concat(Enumerable.Repeat("0 100\r\n", 99_999)) + "0 1 " + new string('x', length))),
+        ErrorOf(
+            Encoding.ASCII.GetBytes(
+                string.Concat(Enumerable.Repeat("0 100\r\n", 99_999)) + "0 1 " + new string('x', length))),
         Does.StartWith("t:100000:").And.Contain("longer than"));
 
     [TestCase("gzip")]
@@ -93,8 +103,10 @@ internal sealed class TraceReaderTests
     public void ACompressedTraceReadsWholeOrNotAtAll(string tool)
     {
         using var directory = new TemporaryDirectory();
-        using var text = new StreamReader(new GZipStream(new MemoryStream(TraceRuns.Mixed), CompressionMode.Decompress));
-        byte[] plain = Encoding.ASCII.GetBytes(string.Concat(Enumerable.Range(0, 3000).Select(_ => text.ReadLine() + "\n")));
+        using var text =
+            new StreamReader(new GZipStream(new MemoryStream(TraceRuns.Mixed), CompressionMode.Decompress));
+        byte[] plain =
+            Encoding.ASCII.GetBytes(string.Concat(Enumerable.Range(0, 3000).Select(_ => text.ReadLine() + "\n")));
         Processes.Run(Processes.RequireTool(tool), ["-k", directory.Write("trace", plain)]);
         byte[] packed = File.ReadAllBytes(Directory.GetFiles(directory.Root).Single(Path.HasExtension));
 
@@ -103,7 +115,8 @@ internal sealed class TraceReaderTests
         foreach (int missing in Enumerable.Range(1, 40).Concat([packed.Length / 2, packed.Length - 8]))
         {
             Assert.That(ErrorOf(packed[..^missing]), Does.Contain("cut short"), $"without {missing} bytes");
-            Assert.That(ErrorOf([.. packed, .. packed[..^missing]]), Does.Contain("cut short"), $"second without {missing}");
+            Assert.That(
+                ErrorOf([.. packed, .. packed[..^missing]]), Does.Contain("cut short"), $"second without {missing}");
         }
 
         packed[packed.Length / 2] ^= 0x10;

@@ -23,7 +23,8 @@ internal sealed class ReplayTests
     {
         JsonElement vector = Vectors.Dinero[index];
         var options = new StudyOptions { Classify = vector.GetProperty("classify").GetBoolean() };
-        Vectors.AssertCaches(vector, (Table)TraceRuns.Replay(TraceRuns.Mixed, Vectors.MachineOf(vector), options)["caches"]);
+        Vectors.AssertCaches(
+            vector, (Table)TraceRuns.Replay(TraceRuns.Mixed, Vectors.MachineOf(vector), options)["caches"]);
     }
 
     [Test]
@@ -46,7 +47,8 @@ internal sealed class ReplayTests
     [Test]
     public void TheWarmUpIncludesTheDataOfItsLastInstruction()
     {
-        Table result = TraceRuns.Replay("2 100\n0 0\n2 104\n0 4\n0 10\n", SmallData, new StudyOptions { WarmUpInstructions = 1 });
+        Table result =
+            TraceRuns.Replay("2 100\n0 0\n2 104\n0 4\n0 10\n", SmallData, new StudyOptions { WarmUpInstructions = 1 });
         Assert.That(
             (result.Count("instructions"), result.Count("caches.l1d.reads"), result.Count("caches.l1d.read_misses")),
             Is.EqualTo((1UL, 2UL, 1UL)));
@@ -56,14 +58,16 @@ internal sealed class ReplayTests
     [TestCase("fifo", 9UL)]
     [TestCase("lru", 10UL)]
     public void BeladysSequenceGivesItsKnownMisses(string policy, ulong misses) => Assert.That(
-        TraceRuns.Replay(string.Concat("ABCDABEABCDE".Select(line => $"0 {line}0\n")), $"l1d.size=48 l1d.line=16 l1d.ways=3 l1d.replacement={policy}")
+        TraceRuns.Replay(string.Concat("ABCDABEABCDE".Select(line => $"0 {line}0\n")),
+            $"l1d.size=48 l1d.line=16 l1d.ways=3 l1d.replacement={policy}")
             .Count("caches.l1d.read_misses"),
         Is.EqualTo(misses));
 
     [TestCase(false, 0UL)]
     [TestCase(true, 32UL)]
     public void DirtyLinesAreWrittenBackAtTheEndOnlyIfAsked(bool flush, ulong bytes) => Assert.That(
-        TraceRuns.Replay("1 0\n1 4\n1 10\n0 20\n", $"{SmallData} l1d.write=back", new StudyOptions { FlushAtEnd = flush })
+        TraceRuns.Replay(
+            "1 0\n1 4\n1 10\n0 20\n", $"{SmallData} l1d.write=back", new StudyOptions { FlushAtEnd = flush })
             .Count("caches.l1d.bytes_out"),
         Is.EqualTo(bytes));
 
@@ -71,18 +75,22 @@ internal sealed class ReplayTests
     public void AMechanismThatNeedsPcsRefusesATraceWithoutFetches()
     {
         const string Stride = $"{SmallData} l1d.prefetch=stride";
-        Assert.That(() => TraceRuns.Replay("0 0\n", Stride), Throws.TypeOf<InputException>().With.Message.Contain("l1d.stride needs the PC"));
+        Assert.That(() => TraceRuns.Replay("0 0\n", Stride),
+            Throws.TypeOf<InputException>().With.Message.Contain("l1d.stride needs the PC"));
         Assert.That(TraceRuns.Replay("0 0\n2 100\n0 0\n", Stride).Count("caches.l1d.reads"), Is.EqualTo(2));
     }
 
     [Test]
     public void FiltersChangeNoCountOnRandomMachines() => Seeds.ForEach(4, random =>
     {
-        MachineDescription[] machines = [.. Enumerable.Range(0, 40).Select(_ => Runs.BareMachine(new RandomMachines(random).Create()))
+        MachineDescription[] machines =
+            [.. Enumerable.Range(0, 40).Select(_ => Runs.BareMachine(new RandomMachines(random).Create()))
             .Where(machine => !machine.Hierarchy.NeedsRehearsal)];
         using TraceFile trace = TraceRuns.Open(TraceRuns.Mixed), again = TraceRuns.Open(TraceRuns.Mixed);
-        HierarchyPlayer[] unfiltered = Array.ConvertAll(machines, machine => new HierarchyPlayer(machine, classify: false));
-        ReferenceStream.Pump(again.Read, batch => Array.ForEach(unfiltered, player => player.Play(batch.References, batch.Segments)));
+        HierarchyPlayer[] unfiltered =
+            Array.ConvertAll(machines, machine => new HierarchyPlayer(machine, classify: false));
+        ReferenceStream.Pump(
+            again.Read, batch => Array.ForEach(unfiltered, player => player.Play(batch.References, batch.Segments)));
         Assert.That(
             TraceReplay.Run(trace, machines, new StudyOptions()).Select(result => Runs.Json(result!.Describe())),
             Is.EqualTo(unfiltered.Select(player => Runs.Json(player.Finish(StopReason.Halt).Describe()))));
@@ -105,7 +113,10 @@ internal sealed class ReplayTests
                 Classify = random.Next(5) == 0,
             };
             (RunResult Result, byte[] Trace)[] runs =
-                [.. Runs.Engines.Select(engine => Record(machine, program, options with { Engine = engine }, directory.PathOf("t")))];
+            [
+                .. Runs.Engines.Select(
+                    engine => Record(machine, program, options with { Engine = engine }, directory.PathOf("t"))),
+            ];
             Assert.That(runs.Select(run => Convert.ToBase64String(run.Trace)).Distinct().Count(), Is.EqualTo(1));
 
             // A run's rehearsals may see more of the program than its trace holds, or another timing.
@@ -130,7 +141,8 @@ internal sealed class ReplayTests
     {
         using var directory = new TemporaryDirectory();
         ProgramImage program = Spear2Emu.Cli.ProgramResolver.Resolve("sort", null, null);
-        (RunResult run, byte[] trace) = Record(Runs.Machine(), program, new RunOptions { MaxCycles = 2_000_000 }, directory.PathOf(name));
+        (RunResult run, byte[] trace) =
+            Record(Runs.Machine(), program, new RunOptions { MaxCycles = 2_000_000 }, directory.PathOf(name));
         Table replay = TraceRuns.Replay(trace, Runs.Machine());
         foreach (string counter in (string[])["l1i.reads", "l1i.read_misses", "l1d.read_misses", $"l1d.{writeCounter}"])
         {
@@ -141,7 +153,8 @@ internal sealed class ReplayTests
     private static string Only(Table result, string[] fields) =>
         Runs.Json(new Table { ["fields"] = fields.Where(result.Contains).Select(field => result[field]) });
 
-    private static (RunResult, byte[]) Record(MachineDescription machine, ProgramImage program, RunOptions options, string path)
+    private static (RunResult, byte[]) Record(
+        MachineDescription machine, ProgramImage program, RunOptions options, string path)
     {
         using var simulation = new Simulation(machine, program, options);
         using var file = new OutputFile(path);

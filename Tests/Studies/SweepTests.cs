@@ -42,9 +42,11 @@ internal sealed class SweepTests
         Sweep sweep = Run(Assembler.Assemble("halt"), Grid("l1d.size=32,64 l1d.ways=2,4 core.width=16,32"));
         Assert.That(sweep.Runs.Select(run => run.Point.Label), Is.EqualTo(new[]
         {
-            "l1d.size=32 l1d.ways=2 core.width=32", "l1d.size=64 l1d.ways=2 core.width=32", "l1d.size=64 l1d.ways=4 core.width=32",
+            "l1d.size=32 l1d.ways=2 core.width=32", "l1d.size=64 l1d.ways=2 core.width=32",
+            "l1d.size=64 l1d.ways=4 core.width=32",
         }));
-        Assert.That(sweep.Skipped.CountBy(run => run.Workload ?? "").Select(use => use.Value), Is.EqualTo(new[] { 2, 3 }));
+        Assert.That(
+            sweep.Skipped.CountBy(run => run.Workload ?? "").Select(use => use.Value), Is.EqualTo(new[] { 2, 3 }));
     }
 
     [Test]
@@ -62,7 +64,9 @@ internal sealed class SweepTests
                 WarmUpInstructions = random.Next(4) == 0 ? (ulong)random.Next(3000) : 0,
                 Classify = random.Next(5) == 0,
             };
-            all.AddRange(AssertRowsEqualRuns(program, new SweepGrid(new MachineLoader(), ["spear2-external"], settings, variations), options));
+            all.AddRange(
+                AssertRowsEqualRuns(
+                    program, new SweepGrid(new MachineLoader(), ["spear2-external"], settings, variations), options));
         });
         Assert.That(all.Count(run => !run.RanAlone), Is.GreaterThan(50), "rows that shared an execution");
         Assert.That(all.Count(run => run.RanAlone), Is.GreaterThan(50), "rows that could not");
@@ -73,7 +77,8 @@ internal sealed class SweepTests
     {
         ProgramImage program = Spear2Emu.Cli.ProgramResolver.Resolve("mergesort", null, null);
         IReadOnlyList<SweepRun> runs = AssertRowsEqualRuns(
-            program, Grid("l1d.size=256..4K l1d.ways=1,4 l1d.write=through,back l1i.size=128,512"), new StudyOptions(), "500");
+            program, Grid("l1d.size=256..4K l1d.ways=1,4 l1d.write=through,back l1i.size=128,512"), new StudyOptions(),
+            "500");
         Assert.That(runs.Select(run => (run.RanAlone, run.Result.Stop)), Is.All.EqualTo((false, StopReason.Halt)));
     }
 
@@ -81,15 +86,18 @@ internal sealed class SweepTests
     public void AMachineThatPassesTheLimitRunsAloneAndIsNotRanked()
     {
         var grid = Grid("memory.latency=0,1000");
-        IReadOnlyList<SweepRun> runs = AssertRowsEqualRuns(Assembler.Assemble("nop\nhalt"), grid, new StudyOptions { MaxCycles = 500 });
-        Assert.That(runs.Select(run => (run.RanAlone, run.Result.Stop)), Is.EqualTo(new[] { (false, StopReason.Halt), (true, StopReason.Limit) }));
+        IReadOnlyList<SweepRun> runs =
+            AssertRowsEqualRuns(Assembler.Assemble("nop\nhalt"), grid, new StudyOptions { MaxCycles = 500 });
+        Assert.That(runs.Select(run => (run.RanAlone, run.Result.Stop)),
+            Is.EqualTo(new[] { (false, StopReason.Halt), (true, StopReason.Limit) }));
         Assert.That(new Ranking("p", runs).Finished, Is.EqualTo(runs.Take(1)));
     }
 
     [Test]
     public void PollingAfterTheEndOfInputStopsOnlyTheMachineOnWhichItTakesTooLong()
     {
-        const string Source = "li r2, -128\nli r3, 200\nagain: ldw r1, r2\naddi r3, -1\ncmpi_eq r3, 0\njmpi_cf again\nhalt";
+        const string Source =
+            "li r2, -128\nli r3, 200\nagain: ldw r1, r2\naddi r3, -1\ncmpi_eq r3, 0\njmpi_cf again\nhalt";
         IReadOnlyList<SweepRun> runs =
             AssertRowsEqualRuns(Assembler.Assemble(Source), Grid("l1i=off memory.latency=1,5000"), new StudyOptions());
         Assert.That(runs.Select(run => run.Result.Stop), Is.EqualTo(new[] { StopReason.Halt, StopReason.Fault }));
@@ -102,11 +110,16 @@ internal sealed class SweepTests
         SweepRun Row(string label, ulong cycles, ulong bits) => new(
             "p",
             new SweepPoint("", [], label, machine),
-            new RunResult(StopReason.Halt, machine) { Cycles = cycles, Caches = new() { ["l1d"] = new Common.Metrics.Table { ["storage_bits"] = bits } } },
+            new RunResult(StopReason.Halt, machine) { Cycles = cycles,
+                Caches = new() { ["l1d"] = new Common.Metrics.Table { ["storage_bits"] = bits } } },
             RanAlone: true);
 
-        var ranking = new Ranking("p", [Row("tiny", 200, 1), Row("waste", 100, 9), Row("best", 100, 8), Row("near", 104, 4), Row("poor", 150, 4)]);
-        Assert.That(ranking.Finished.Select(run => run.Point.Label), Is.EqualTo(new[] { "best", "waste", "near", "poor", "tiny" }));
+        var ranking =
+            new Ranking(
+                "p", [Row("tiny", 200, 1), Row("waste", 100, 9), Row("best", 100, 8), Row("near", 104, 4),
+                    Row("poor", 150, 4)]);
+        Assert.That(ranking.Finished.Select(run => run.Point.Label),
+            Is.EqualTo(new[] { "best", "waste", "near", "poor", "tiny" }));
         Assert.That(ranking.Front.Select(run => run.Point.Label), Is.EqualTo(new[] { "best", "near", "tiny" }));
         Assert.That(ranking.Thriftiest!.Point.Label, Is.EqualTo("near"));
 
@@ -118,7 +131,8 @@ internal sealed class SweepTests
     private static SweepGrid Grid(string variations) =>
         new(new MachineLoader(), [], [], Array.ConvertAll(variations.Split(' '), Variation.Parse));
 
-    private static Sweep Run(ProgramImage program, SweepGrid grid, StudyOptions? options = null, params string[] arguments) =>
+    private static Sweep Run(
+        ProgramImage program, SweepGrid grid, StudyOptions? options = null, params string[] arguments) =>
         Sweep.Run([new ProgramWorkload("p", ["p", .. arguments], _ => program)], grid, options ?? new StudyOptions());
 
     private static IReadOnlyList<SweepRun> AssertRowsEqualRuns(
@@ -135,7 +149,8 @@ internal sealed class SweepTests
                 WarmUpInstructions = options.WarmUpInstructions,
                 Classify = options.Classify,
             });
-            Assert.That(Runs.Json(run.Result.Describe()), Is.EqualTo(Runs.Json(single.Describe())), run.Point.Machine.Name);
+            Assert.That(
+                Runs.Json(run.Result.Describe()), Is.EqualTo(Runs.Json(single.Describe())), run.Point.Machine.Name);
         }
 
         return sweep.Runs;

@@ -1,3 +1,4 @@
+using Spear2Emu.Loader;
 using Spear2Emu.Toolchain.Objects;
 
 namespace Spear2Emu.Toolchain.Placement;
@@ -13,7 +14,7 @@ internal sealed class FetchProfile(IReadOnlyList<Section> sections)
     private const int WindowSpans = 512;
     private const int MaxWindows = 128;
 
-    private readonly long[] _starts = [.. sections.Select(section => section.Address)];
+    private readonly Part[] _parts = [.. sections.Select((section, index) => new Part((uint)section.Address, index))];
     private List<List<FetchSpan>> _windows = [];
     private long _stride = 1;
     private long _spans;
@@ -55,16 +56,12 @@ internal sealed class FetchProfile(IReadOnlyList<Section> sections)
         if (window % _stride == 0)
         {
             _windows.AddRange(position == 0 ? [[]] : []);
-            int section = _starts.AsSpan().BinarySearch(_start);
-            for (section = section < 0 ? ~section - 1 : section; section + 1 < _starts.Length && _starts[section + 1] == _start;)
-            {
-                // Empty sections share their address with the next.
-                section++;
-            }
-
-            _windows[^1].Add(new FetchSpan(section, _start - (section < 0 ? 0 : _starts[section]), (int)(_end - _start)));
+            Part? part = SortedSearch.LastAtOrBefore(_parts, (uint)_start, each => each.Address);
+            _windows[^1].Add(new FetchSpan(part?.Section ?? -1, _start - (part?.Address ?? 0), (int)(_end - _start)));
         }
 
         _start = _end;
     }
+
+    private sealed record Part(uint Address, int Section);
 }

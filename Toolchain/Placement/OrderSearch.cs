@@ -26,14 +26,16 @@ internal sealed class OrderSearch(FetchProfile profile, int sets, int ways, int 
     {
         List<int> busiest =
         [
-            .. _spans.Where(span => span.Section > 0).AggregateBy(span => span.Section, 0L, (bytes, span) => bytes + span.SizeBytes)
+            .. _spans.Where(span => span.Section > 0)
+                .AggregateBy(span => span.Section, 0L, (bytes, span) => bytes + span.SizeBytes)
                 .OrderByDescending(use => use.Value).Select(use => use.Key),
         ];
         List<int> order = [.. Enumerable.Range(0, _addresses.Length)];
         long fewest = Misses(order);
         void Try(List<int> candidate)
         {
-            if (_effortSpent < Effort && !cancellation.IsCancellationRequested && Misses(candidate) is long misses && misses < fewest)
+            if (_effortSpent < Effort && !cancellation.IsCancellationRequested && Misses(candidate) is long misses
+                && misses < fewest)
             {
                 (order, fewest) = (candidate, misses);
             }

@@ -1,6 +1,8 @@
 using Spear2Emu.Caches.Organisation;
 using Spear2Emu.Caches.Prefetching;
+using Spear2Emu.Caches.Protection;
 using Spear2Emu.Caches.Replacement;
+using Spear2Emu.Caches.Vulnerability;
 
 namespace Spear2Emu.Caches;
 
@@ -33,6 +35,12 @@ internal static class BuiltInMechanisms
 
         typeof(LineLock),
         typeof(PagedCache),
+
+        // The AVF has to see a line leave before the TRB lets its replica go.
+        typeof(TagProtection),
+        typeof(DataProtection),
+        typeof(Avf),
+        typeof(TagReplicationBuffer),
 
         // Those that stand between a cache and the next level, from the far end to the near.
         typeof(RegisteredMode),

@@ -1,4 +1,5 @@
 using Spear2Emu.Caches.Description;
+using Spear2Emu.Caches.Faults;
 using Spear2Emu.Caches.Organisation;
 using Spear2Emu.Common;
 using Spear2Emu.Memory;
@@ -35,12 +36,13 @@ internal sealed class Cache : IMemoryPort, IVictimStore
         _subLines = description.TracksPartsOfLines ? new SubLines(description) : null;
         Tags = new TagStore(Geometry.Sets, _ways);
         Counters = new CacheCounters(surroundings.Counters);
-
-        // The first cycle of an L1 access is the pipeline stage's own.
-        HitCycles = description.Settings.HitLatency - (description.IsFirstLevel ? 1 : 0);
         Mechanisms = new CacheMechanisms(next);
         Mechanisms.Create(this, surroundings);
         _link = new CacheLink(Mechanisms.Next, Counters);
+
+        // The first cycle of an L1 access is the pipeline stage's own.
+        HitCycles = description.Settings.HitLatency - (description.IsFirstLevel ? 1 : 0)
+            + Mechanisms.OfRole<IAddsLatency>().Sum(mechanism => mechanism.ExtraCycles);
     }
 
     public string Name => Description.Name;
@@ -55,6 +57,9 @@ internal sealed class Cache : IMemoryPort, IVictimStore
 
     public CacheMechanisms Mechanisms { get; }
 
+    /// <summary>Set while the cache holds real bits, for fault injection. Otherwise it keeps tags alone.</summary>
+    public StoredBits? Bits { get => _link.Bits; set => _link.Bits = value; }
+
     /// <summary>The stall that every access costs.</summary>
     public int HitCycles { get; }
 
@@ -63,6 +68,11 @@ internal sealed class Cache : IMemoryPort, IVictimStore
         (_subLines?.GranulesPerLine ?? 1) * Mechanisms.Next.WorstCaseCycles(Geometry.LineBytes);
 
     public bool IsDirty(int set, int way) => _isDirty[FrameOf(set, way)];
+
+    public bool IsDirty(int frame) => _isDirty[frame];
+
+    /// <summary>What a fault does: no mechanism is told.</summary>
+    public void FlipDirtyBit(int frame) => _isDirty[frame] ^= true;
 
     public int Serve(in Access access)
     {
@@ -79,41 +89,10 @@ internal sealed class Cache : IMemoryPort, IVictimStore
     /// <param name="frame">Where the line is afterwards, or -1.</param>
     public int ServeLine(in Access access, out int frame, out bool isHit)
     {
-        int cycles = HitCycles;
-        foreach (IAccessGate gate in Mechanisms.Gates)
+        int cycles = LookUp(access, out frame, out isHit);
+        foreach (IAccessFinisher finisher in Mechanisms.Finishers)
         {
-            cycles += gate.Admit(access);
-        }
-
-        ulong line = access.Address >> _lineShift;
-        int set = SetOf(line);
-        int way = Tags.Find(set, line);
-        frame = way < 0 ? -1 : FrameOf(set, way);
-        isHit = way >= 0 && (_subLines is null || _subLines.Serves(frame, access));
-        Counters.CountLookup(access, isHit);
-        foreach (ICacheObserver observer in Mechanisms.Observers)
-        {
-            observer.OnLookup(set, way, isHit, access);
-        }
-
-        if (way >= 0)
-        {
-            Mechanisms.Replacement.OnHit(set, way, access);
-        }
-
-        if (!isHit)
-        {
-            return cycles + ServeMiss(access.After(cycles), set, way, out frame);
-        }
-
-        if (access.IsWrite)
-        {
-            return KeepWrite(frame, access) ? cycles : cycles + _link.PassOn(access.After(cycles));
-        }
-
-        if (MovesLineUp(access))
-        {
-            Drop(set, way);
+            cycles += finisher.Finish(frame, access.After(cycles));
         }
 
         return cycles;
@@ -123,11 +102,19 @@ internal sealed class Cache : IMemoryPort, IVictimStore
     {
         // A fill, a write passed on and a victim.
         long miss = (2 * Mechanisms.Next.WorstCaseCycles(Geometry.LineBytes)) + WorstCaseWriteBack;
-        long lookup = HitCycles + Mechanisms.Gates.Sum(gate => gate.WorstCaseWait) + miss;
+        long lookup = HitCycles + Mechanisms.Gates.Sum(gate => gate.WorstCaseWait) + miss
+            + Mechanisms.Finishers.Sum(finisher => finisher.WorstCaseFinish);
 
         // With a prefetcher: the access, its prefetches, and the wait for an earlier one.
         int lookups = Mechanisms.Prefetching is null ? 1 : 2 + PrefetchRequests.Capacity;
         return Math.Min(Math.Max(1, sizeBytes >> _lineShift) * lookups * lookup, int.MaxValue);
+    }
+
+    /// <summary>Finds a line without touching it. The way is -1 if it is absent.</summary>
+    public (int Set, int Way) Locate(ulong address)
+    {
+        int set = SetOf(address >> _lineShift);
+        return (set, Tags.Find(set, address >> _lineShift));
     }
 
     public bool HoldsDirty(ulong lineAddress) => Locate(lineAddress) is (int set, >= 0 and int way) && IsDirty(set, way);
@@ -166,6 +153,12 @@ internal sealed class Cache : IMemoryPort, IVictimStore
             return 0;
         }
 
+        Bits?.BeforeWriteBack(frame);
+        foreach (IDirtyObserver observer in Mechanisms.DirtyObservers)
+        {
+            observer.OnCleaning(frame);
+        }
+
         _isDirty[frame] = false;
         _subLines?.SetDirtyAside(frame);
         return WriteBack(Tags[set, way], cause, AccessTraits.None);
@@ -175,14 +168,52 @@ internal sealed class Cache : IMemoryPort, IVictimStore
 
     private int SetOf(ulong line) => Mechanisms.SetMapper is { } mapper ? mapper.SetOf(line) : (int)line & _setMask;
 
-    private (int Set, int Way) Locate(ulong address)
-    {
-        int set = SetOf(address >> _lineShift);
-        return (set, Tags.Find(set, address >> _lineShift));
-    }
-
     /// <summary>An exclusive cache gives up the lines that a cache above reads, and takes only their victims.</summary>
     private bool MovesLineUp(in Access access) => _isExclusive && access.Has(AccessTraits.Fill);
+
+    private int LookUp(in Access access, out int frame, out bool isHit)
+    {
+        int cycles = HitCycles;
+        foreach (IAccessGate gate in Mechanisms.Gates)
+        {
+            cycles += gate.Admit(access);
+        }
+
+        ulong line = access.Address >> _lineShift;
+        int set = SetOf(line);
+        Bits?.BeforeLookup(set, access);
+        int way = Tags.Find(set, line);
+        frame = way < 0 ? -1 : FrameOf(set, way);
+        isHit = way >= 0 && (_subLines is null || _subLines.Serves(frame, access));
+        Counters.CountLookup(access, isHit);
+        foreach (ICacheObserver observer in Mechanisms.Observers)
+        {
+            observer.OnLookup(set, way, isHit, access);
+        }
+
+        if (way >= 0)
+        {
+            Mechanisms.Replacement.OnHit(set, way, access);
+        }
+
+        if (!isHit)
+        {
+            return cycles + ServeMiss(access.After(cycles), set, way, out frame);
+        }
+
+        Bits?.Transfer(frame, access);
+        if (access.IsWrite)
+        {
+            return KeepWrite(frame, access) ? cycles : cycles + _link.PassOn(access.After(cycles));
+        }
+
+        if (MovesLineUp(access))
+        {
+            Drop(set, way);
+        }
+
+        return cycles;
+    }
 
     private int ServeLineByLine(in Access access)
     {
@@ -220,10 +251,16 @@ internal sealed class Cache : IMemoryPort, IVictimStore
         ulong lineAddress = access.Address >> _lineShift << _lineShift;
         (int offset, int bytes) = _subLines?.Load(frame, access)
             ?? (0, access.IsWrite && access.SizeBytes == Geometry.LineBytes ? 0 : Geometry.LineBytes);
-        _isDirty[frame] |= Mechanisms.VictimStore?.HoldsDirty(lineAddress) == true;
+        if (Mechanisms.VictimStore?.HoldsDirty(lineAddress) == true)
+        {
+            MarkDirty(frame);
+        }
+
         bool passesWrite = access.IsWrite && !KeepWrite(frame, access);
 
         int cycles = bytes == 0 ? 0 : _link.Transfer(AccessKind.Read, lineAddress + (ulong)offset, bytes, access, AccessTraits.Fill);
+        Bits?.Fill(frame, lineAddress >> _lineShift, wasRead: bytes > 0);
+        Bits?.Transfer(frame, access);
         cycles += passesWrite ? _link.PassOn(access.After(cycles)) : 0;
         return victim.Line == TagStore.Empty ? cycles : cycles + Release(victim, access.After(cycles));
     }
@@ -237,6 +274,11 @@ internal sealed class Cache : IMemoryPort, IVictimStore
         if (way < 0)
         {
             return way;
+        }
+
+        if (IsDirty(set, way))
+        {
+            Bits?.BeforeWriteBack(FrameOf(set, way));
         }
 
         if (Tags[set, way] is not TagStore.Empty and ulong line)
@@ -285,9 +327,26 @@ internal sealed class Cache : IMemoryPort, IVictimStore
     /// <returns>False if the write must also go to the next level.</returns>
     private bool KeepWrite(int frame, in Access access)
     {
-        _isDirty[frame] |= _writesBack && !access.Has(AccessTraits.Clean);
-        _subLines?.Write(frame, access);
-        return _writesBack;
+        bool keeps = _writesBack && Mechanisms.WriteThroughRule?.WritesThrough(access.Address) != true;
+        if (keeps && !access.Has(AccessTraits.Clean))
+        {
+            MarkDirty(frame);
+        }
+
+        _subLines?.Write(frame, access, keeps);
+        return keeps;
+    }
+
+    private void MarkDirty(int frame)
+    {
+        if (!_isDirty[frame])
+        {
+            _isDirty[frame] = true;
+            foreach (IDirtyObserver observer in Mechanisms.DirtyObservers)
+            {
+                observer.OnDirtied(frame);
+            }
+        }
     }
 
     /// <summary>Tells everyone that a line is leaving.</summary>
@@ -301,6 +360,7 @@ internal sealed class Cache : IMemoryPort, IVictimStore
             observer.OnEvict(set, way, Tags[set, way] << _lineShift, wasDirty);
         }
 
+        Bits?.OnVacate(frame);
         _isDirty[frame] = false;
         _subLines?.Clear(frame);
         return wasDirty;
@@ -320,6 +380,7 @@ internal sealed class Cache : IMemoryPort, IVictimStore
     private int WriteBack(ulong line, in Access cause, AccessTraits traits)
     {
         Counters.Writebacks.Add();
+        Bits?.SendLeavingLine(line << _lineShift);
         return _subLines?.WriteBack(_link, line << _lineShift, cause)
             ?? _link.Transfer(AccessKind.Write, line << _lineShift, Geometry.LineBytes, cause, traits);
     }

@@ -3,9 +3,9 @@ using System.Numerics;
 namespace Spear2Emu.Caches;
 
 /// <summary>A frame is one way of one set, numbered set x ways + way; a line is what it holds.</summary>
-internal readonly record struct CacheGeometry(int Sets, int Ways, int LineBytes)
+internal readonly record struct CacheGeometry(int Sets, int Ways, int LineBytes, int AddressWidth = CacheGeometry.AddressBits)
 {
-    /// <summary>The addresses of a SPEAR2, for which tag sizes are given.</summary>
+    /// <summary>The addresses of a SPEAR2. Only traces have wider ones.</summary>
     public const int AddressBits = 32;
 
     public int Frames => Sets * Ways;
@@ -16,7 +16,7 @@ internal readonly record struct CacheGeometry(int Sets, int Ways, int LineBytes)
 
     public int TagShift => LineShift + BitOperations.Log2((uint)Sets);
 
-    public int TagBits => AddressBits - TagShift;
+    public int TagBits => AddressWidth - TagShift;
 
     /// <summary>Bits needed to tell <paramref name="count"/> things apart.</summary>
     public static int BitsFor(int count) => BitOperations.Log2(BitOperations.RoundUpToPowerOf2((uint)count));

@@ -1,3 +1,4 @@
+using Spear2Emu.Caches.Faults;
 using Spear2Emu.Memory;
 
 namespace Spear2Emu.Caches;
@@ -5,9 +6,25 @@ namespace Spear2Emu.Caches;
 /// <summary>Sends a cache's requests to the next level, and counts the bytes.</summary>
 internal sealed class CacheLink(IMemoryPort next, CacheCounters counters)
 {
+    /// <summary>While the cache holds real bits, the bytes of a request travel with it.</summary>
+    public StoredBits? Bits { get; set; }
+
     /// <summary>Hands on a request as it came: a single access stays one, and so does a line transfer.</summary>
-    public int PassOn(in Access access) =>
-        Send(access with { Traits = access.Traits & (AccessTraits.LineTransfer | AccessTraits.Background) });
+    public int PassOn(in Access access)
+    {
+        if (access.IsWrite)
+        {
+            Bits?.SendOn(access);
+        }
+
+        int cycles = Send(access with { Traits = access.Traits & (AccessTraits.LineTransfer | AccessTraits.Background) });
+        if (!access.IsWrite)
+        {
+            Bits?.ReceiveBypassing(access);
+        }
+
+        return cycles;
+    }
 
     public int Transfer(AccessKind kind, ulong address, int bytes, in Access cause, AccessTraits traits = AccessTraits.None) =>
         Send(cause.Transfer(kind, address, bytes, traits));

@@ -1,3 +1,5 @@
+using System.Diagnostics;
+using Spear2Emu.Caches.Faults;
 using Spear2Emu.Caches.Organisation;
 using Spear2Emu.Caches.Prefetching;
 using Spear2Emu.Common.Metrics;
@@ -24,6 +26,14 @@ internal sealed class CacheMechanisms(IMemoryPort next)
     public ICacheObserver[] Observers { get; private set; } = [];
 
     public IAccessGate[] Gates { get; private set; } = [];
+
+    public IDirtyObserver[] DirtyObservers { get; private set; } = [];
+
+    public IAccessFinisher[] Finishers { get; private set; } = [];
+
+    public IWriteThroughRule? WriteThroughRule { get; private set; }
+
+    public ITagBackup? TagBackup { get; private set; }
 
     public ILineHolder[] LineHolders { get; private set; } = [];
 
@@ -63,6 +73,9 @@ internal sealed class CacheMechanisms(IMemoryPort next)
         Replacement = OfRole<IReplacementPolicy>()[0];
         FillsEmptyWaysFirst = Replacement is not IIgnoresEmptyWays;
         (Observers, Gates, LineHolders) = (OfRole<ICacheObserver>(), OfRole<IAccessGate>(), OfRole<ILineHolder>());
+        (DirtyObservers, Finishers) = (OfRole<IDirtyObserver>(), OfRole<IAccessFinisher>());
+        WriteThroughRule = OfRole<IWriteThroughRule>().FirstOrDefault();
+        TagBackup = OfRole<ITagBackup>().FirstOrDefault();
         SetMapper = OfRole<ISetMapper>().FirstOrDefault();
         VictimFilter = OfRole<IVictimFilter>().FirstOrDefault();
         VictimStore = OfRole<IVictimStore>().FirstOrDefault();
@@ -80,6 +93,14 @@ internal sealed class CacheMechanisms(IMemoryPort next)
 
         // The shadow cache has one set, so a repeated hit in one of ours still reorders it.
         IgnoreRepeatedHits = false;
+    }
+
+    /// <summary>Adds an observer that is no mechanism of the machine. The cache must have one that sees every access.</summary>
+    public void Watch(ICacheObserver observer)
+    {
+        Debug.Assert(!IgnoreRepeatedHits && !IgnoreTime, "The engines have decided already what they may skip.");
+        Observers = [.. Observers, observer];
+        DirtyObservers = observer is IDirtyObserver follower ? [.. DirtyObservers, follower] : DirtyObservers;
     }
 
     public void Report(Table cacheMetrics)

@@ -1,5 +1,6 @@
 using Spear2Emu.Caches.Description;
 using Spear2Emu.Caches.Replacement;
+using Spear2Emu.Common;
 
 namespace Spear2Emu.Caches;
 
@@ -7,6 +8,7 @@ namespace Spear2Emu.Caches;
 internal interface INeedsRehearsal;
 
 /// <summary>The references that each cache will see, recorded in rehearsals of the run.</summary>
+[Shared]
 internal sealed class Foresight
 {
     private readonly Dictionary<string, LineFuture> _known = [];

@@ -17,7 +17,7 @@ internal sealed class Hierarchy
         HierarchyDescription description, ulong seed, CounterBank counters, bool classify = false, Foresight? foresight = null)
     {
         Memory = new MainMemory(description.Memory);
-        var surroundings = new CacheSurroundings(seed, counters, Memory, description.L2 is not null, foresight);
+        var surroundings = new CacheSurroundings(seed, counters, Clock, Memory, description.L2 is not null, foresight);
         _memoryBus = new Bus(Memory);
         L2 = description.L2 is null ? null : new Cache(description.L2, _memoryBus, surroundings);
         _sharedBus = L2 is null ? _memoryBus : new Bus(L2);
@@ -35,6 +35,8 @@ internal sealed class Hierarchy
         Instructions = new CorePort(L1I, _sharedBus, ignoresTime, uncachedCycles);
         Data = new CorePort(L1D, _sharedBus, ignoresTime, uncachedCycles);
     }
+
+    public Clock Clock { get; } = new();
 
     public MainMemory Memory { get; }
 
@@ -57,9 +59,12 @@ internal sealed class Hierarchy
     public IEnumerable<string> Warnings =>
         Caches.SelectMany(cache => cache.Mechanisms.OfRole<IWarns>()).Select(mechanism => mechanism.Warning).OfType<string>();
 
+    public bool HasInvalidatedCode { get; private set; }
+
     /// <summary>Drops every cached copy of an instruction that was overwritten.</summary>
     public void InvalidateCode(ulong address)
     {
+        HasInvalidatedCode = true;
         L1I?.Discard(address);
         L2?.Discard(address);
     }

@@ -11,11 +11,12 @@ internal sealed class MemorySystem(Hierarchy hierarchy, CounterBank bank)
 {
     private readonly CorePort _instructions = hierarchy.Instructions;
     private readonly CorePort _data = hierarchy.Data;
+    private readonly Clock _clock = hierarchy.Clock;
 
     public Hierarchy Hierarchy => hierarchy;
 
     /// <summary>Cycles since reset, including the whole freeze that the latest cycle has caused.</summary>
-    public ulong Now { get; private set; }
+    public ulong Now { get => _clock.Now; private set => _clock.Now = value; }
 
     public Counter UnfrozenCycles { get; } = bank.Create("unfrozen_cycles");
 
@@ -72,6 +73,7 @@ internal sealed class MemorySystem(Hierarchy hierarchy, CounterBank bank)
     public void PassCycles(int count)
     {
         Now += (ulong)count;
+        _clock.Cycle = count > 0 ? Now : _clock.Cycle;
         UnfrozenCycles.Add((ulong)count);
     }
 

@@ -15,7 +15,7 @@ internal sealed class TagStore
 
     // For each set, a way below which none is empty.
     private readonly int[] _firstEmptyWay;
-    private readonly Dictionary<ulong, int>? _wayOfLine;
+    private Dictionary<ulong, int>? _wayOfLine;
 
     public TagStore(int sets, int ways)
     {
@@ -28,7 +28,9 @@ internal sealed class TagStore
 
     public ulong this[int set, int way] => _lines[(set * _ways) + way];
 
-    /// <returns>The way, or -1.</returns>
+    public ulong this[int frame] => _lines[frame];
+
+    /// <returns>The lowest way that holds the line, or -1.</returns>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int Find(int set, ulong line)
     {
@@ -52,6 +54,13 @@ internal sealed class TagStore
         }
 
         return way < _ways ? way : -1;
+    }
+
+    /// <summary>What a fault does. Two ways may then claim one line, which only a scan can cope with.</summary>
+    public void Corrupt(int frame, ulong line)
+    {
+        _wayOfLine = null;
+        _lines[frame] = line;
     }
 
     public void Put(int set, int way, ulong line)

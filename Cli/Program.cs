@@ -10,6 +10,7 @@ var root = new RootCommand("A cycle-accurate emulator of the SPEAR2 processor an
     RunCommand.Create(),
     ReplayCommand.Create(),
     SweepCommand.Create(),
+    InjectCommand.Create(),
     AnalyzeCommand.Create(),
     AsmCommand.Create(),
     CcCommand.Create(),
@@ -39,6 +40,11 @@ catch (InputException error)
 {
     Console.Error.WriteLine(error.Message);
     return ExitStatus.BadInput;
+}
+catch (OperationCanceledException)
+{
+    Console.Error.WriteLine("Interrupted before there was anything to report.");
+    return ExitStatus.Interrupted;
 }
 catch (Exception error) when (Plugins.Blame(error) is { } message)
 {

@@ -1,4 +1,5 @@
 using Spear2Emu.Caches;
+using Spear2Emu.Caches.Faults;
 using Spear2Emu.Common;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Common.Settings;
@@ -63,6 +64,9 @@ internal sealed class Machine : ICodeWriter, IRegionListener
     /// <summary>Set before the run starts. While there is one, engines show it every cycle and take no shortcuts.</summary>
     public IRunObserver? Observer { get; private set; }
 
+    /// <summary>Set while caches hold real bits for fault injection, which only the pipeline supports.</summary>
+    public DataPath? DataPath { get; set; }
+
     public void Observe(IRunObserver observer) =>
         Observer = Observer is null ? observer : new ObserverPair(Observer, observer);
 
@@ -125,7 +129,7 @@ internal sealed class Machine : ICodeWriter, IRegionListener
 
         foreach (DataSegment segment in program.Data)
         {
-            segment.Content.CopyTo(Data.Bytes, segment.Address);
+            Data.Load(segment.Address, segment.Content);
         }
 
         foreach (CodeSegment segment in program.Code)

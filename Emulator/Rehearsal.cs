@@ -38,28 +38,4 @@ internal static class Rehearsal
         });
         return options with { Foresight = foresight, Console = new RepeatingConsole(console, input, isSilent: false) };
     }
-
-    private sealed class RepeatingConsole(IConsole real, List<byte> taken, bool isSilent) : IConsole
-    {
-        private int _position;
-
-        public int Peek() => _position < taken.Count ? taken[_position] : real.Peek();
-
-        public void Take()
-        {
-            if (_position++ == taken.Count)
-            {
-                taken.Add((byte)real.Peek());
-                real.Take();
-            }
-        }
-
-        public void Write(byte value)
-        {
-            if (!isSilent)
-            {
-                real.Write(value);
-            }
-        }
-    }
 }

@@ -39,6 +39,9 @@ internal sealed record RunOptions
     /// <summary>What rehearsals have found out. A simulation that needs it and has none rehearses by itself.</summary>
     public Foresight? Foresight { get; init; }
 
+    /// <summary>Says that the translator is worth loading even if this run is short.</summary>
+    public bool IsOneOfMany { get; init; }
+
     /// <summary>Translates each block before its first execution, where normally only hot ones are. For tests.</summary>
     public bool TranslateAtOnce { get; init; }
 

@@ -1,3 +1,5 @@
+using Spear2Emu.Caches.Faults;
+using Spear2Emu.Common;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Emulator.Description;
 using Spear2Emu.Emulator.Fast;
@@ -18,15 +20,19 @@ internal sealed class Simulation : IDisposable
     private readonly ProgramImage _program;
     private readonly RunOptions _options;
     private readonly PipelineEngine _pipeline;
+
+    [NotCopied]
     private FastEngine? _fast;
     private bool _isWarmingUp;
     private GuestFault? _fault;
+    private bool _isUnrecoverable;
 
     /// <param name="cancellation">Cuts short the rehearsals that some mechanisms need.</param>
     public Simulation(MachineDescription description, ProgramImage program, RunOptions options, CancellationToken cancellation = default)
     {
         options = Rehearsal.Prepare(description, program, options, cancellation);
         (_program, _options) = (program, options);
+        MaxCycles = options.MaxCycles;
         Machine = new Machine(description, program, options);
         _pipeline = new PipelineEngine(Machine, program.Entry);
         _isWarmingUp = options.WarmUpInstructions > 0;
@@ -43,7 +49,15 @@ internal sealed class Simulation : IDisposable
 
     public ulong NativeCycles => _fast?.NativeCycles ?? 0;
 
-    private bool HasEnded => _pipeline.HasHalted || _fault is not null;
+    /// <summary>Whether the program has halted or been stopped, or the cycle limit is reached.</summary>
+    public bool HasEnded => _pipeline.HasHalted || _fault is not null || Machine.Memory.Now >= MaxCycles;
+
+    /// <summary>The instruction that executes next.</summary>
+    public uint Pc => _pipeline.Pc;
+
+    public ulong MaxCycles { get; set; }
+
+    public IEnumerable<IFaultTarget> CoreFaultTargets => [new RegisterBits(_pipeline, _program.Width), new FramePointerBits(Machine)];
 
     public static RunResult Run(MachineDescription description, ProgramImage program, RunOptions options)
     {
@@ -51,33 +65,77 @@ internal sealed class Simulation : IDisposable
         return simulation.Run();
     }
 
-    /// <summary>Runs to the end. Call it once.</summary>
+    /// <summary>Runs on until the clock has reached a cycle, and through that cycle's freeze, or until the run ends.</summary>
     /// <param name="progress">Called every few milliseconds, between cycles.</param>
-    public RunResult Run(Action<Machine>? progress = null, CancellationToken cancellation = default)
+    public void RunUntil(ulong cycle, Action<Machine>? progress = null, CancellationToken cancellation = default)
     {
-        _fast = _options.Engine == Engine.Pipeline ? null : new FastEngine(Machine, _options);
-        ulong limit = _options.MaxCycles;
-        while (!HasEnded && Machine.Memory.Now < limit && !cancellation.IsCancellationRequested)
+        if (_options.Engine != Engine.Pipeline && Machine.DataPath is null && !HasEnded)
         {
-            RunSlice(limit);
-            progress?.Invoke(Machine);
+            _fast ??= new FastEngine(Machine, _options);
         }
 
-        StopReason stop = _fault is not null ? StopReason.Fault
+        while (!HasEnded && Machine.Memory.Now < cycle && !cancellation.IsCancellationRequested)
+        {
+            RunSlice(Math.Min(cycle, MaxCycles));
+            progress?.Invoke(Machine);
+        }
+    }
+
+    /// <summary>Runs until an instruction that names a register is next, but no further than some cycles.</summary>
+    /// <returns>Whether that instruction overwrites the register without reading it.</returns>
+    public bool RunUntilOverwritten(int register, int mostCycles)
+    {
+        for (int step = 0; step < mostCycles && !HasEnded; step++)
+        {
+            if (_pipeline.NextInstruction is { } next && (next.Reads(register) || next.Destination == register))
+            {
+                return !next.Reads(register) && next.Definition.Condition == Isa.Condition.Always;
+            }
+
+            Step(MaxCycles);
+        }
+
+        return false;
+    }
+
+    /// <summary>Runs to the end. Call it once.</summary>
+    public RunResult Run(Action<Machine>? progress = null, CancellationToken cancellation = default)
+    {
+        RunUntil(ulong.MaxValue, progress, cancellation);
+        StopReason stop = Finish();
+        return RunResult.Collect(Machine, _pipeline, stop, _fault);
+    }
+
+    public void Dispose() => _fast?.Dispose();
+
+    private StopReason Finish()
+    {
+        ulong limit = MaxCycles;
+        if (_pipeline.HasHalted && Machine.Memory.Now <= limit && Machine.DataPath?.End() is { } error)
+        {
+            Stop(error, Machine.Memory.Now);
+        }
+
+        StopReason stop = _isUnrecoverable ? StopReason.Due
+            : _fault is not null ? StopReason.Fault
             : _pipeline.HasHalted ? StopReason.Halt
             : Machine.Memory.Now >= limit ? StopReason.Limit
             : StopReason.Interrupted;
         if (Machine.Memory.Now > limit)
         {
             Machine.Memory.CutFreezeAt(limit, _pipeline.LatestDataStall);
-            stop = stop == StopReason.Fault ? stop : StopReason.Limit;
+            stop = _fault is not null ? stop : StopReason.Limit;
         }
 
         Machine.Observer?.OnRunEnded();
-        return RunResult.Collect(Machine, _pipeline, stop, _fault);
+        return stop;
     }
 
-    public void Dispose() => _fast?.Dispose();
+    private void Stop(Exception cause, ulong cycle)
+    {
+        _isUnrecoverable = cause is UnrecoverableErrorException;
+        _fault = GuestFault.At(cause.Message, _pipeline.Pc, Math.Min(cycle, Machine.Memory.Now), _program);
+    }
 
     private void RunSlice(ulong limit)
     {
@@ -119,9 +177,9 @@ internal sealed class Simulation : IDisposable
                 _pipeline.Step();
             }
         }
-        catch (GuestFaultException fault)
+        catch (Exception cause) when (cause is GuestFaultException or UnrecoverableErrorException)
         {
-            _fault = GuestFault.At(fault.Message, _pipeline.Pc, Math.Min(cycle, Machine.Memory.Now), _program);
+            Stop(cause, cycle);
         }
 
         EndWarmUpIfDue();

@@ -1,3 +1,5 @@
+using Spear2Emu.Common;
+
 namespace Spear2Emu.Isa;
 
 /// <summary>When an instruction runs: always, or as its <c>_ct</c> or <c>_cf</c> suffix says.</summary>
@@ -30,6 +32,7 @@ internal enum ImmediateUse : byte
 }
 
 /// <summary>One row of the instruction table.</summary>
+[Shared]
 internal sealed record InstructionDefinition(string Mnemonic, ushort Opcode, Operation Operation, OperandForm Form)
 {
     public Condition Condition { get; init; }

@@ -1,6 +1,9 @@
+using Spear2Emu.Common;
+
 namespace Spear2Emu.Isa;
 
 /// <summary>The instructions of one data path width, by word and by mnemonic.</summary>
+[Shared]
 internal sealed class InstructionSet
 {
     private static readonly Lazy<InstructionSet> Narrow = new(() => new InstructionSet(16));

@@ -1,3 +1,5 @@
+using Spear2Emu.Common;
+
 namespace Spear2Emu.Loader;
 
 /// <summary>Instructions that start at an instruction index (a byte address in an ELF file is twice that).</summary>
@@ -22,6 +24,7 @@ internal sealed record DataSegment(uint Address, byte[] Content, uint SizeBytes)
 /// <summary>A program ready to run, whatever file it came from.</summary>
 /// <param name="Width">The data path that it was built for: 16 or 32.</param>
 /// <param name="Entry">The instruction index at which execution starts.</param>
+[Shared]
 internal sealed record ProgramImage(
     int Width, uint Entry, IReadOnlyList<CodeSegment> Code, IReadOnlyList<DataSegment> Data)
 {

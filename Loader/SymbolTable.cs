@@ -35,8 +35,8 @@ internal sealed class SymbolTable(IReadOnlyList<Symbol> symbols)
     /// <summary>The function that holds an instruction index.</summary>
     public Symbol? FunctionAt(uint index) => Holding(Functions, index);
 
-    /// <summary>The variable that holds a data address.</summary>
-    public Symbol? VariableAt(uint address) => Holding(Variables, address);
+    /// <summary>The variable that holds a data address. Linkers mark the start of heap and stack with _end.</summary>
+    public Symbol? VariableAt(uint address) => Holding(Variables, address) is { Name: not "_end" } found ? found : null;
 
     private static List<Symbol> OneToAnAddress(IEnumerable<Symbol> candidates) =>
     [

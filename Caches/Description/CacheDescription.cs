@@ -1,9 +1,11 @@
+using Spear2Emu.Common;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Common.Settings;
 
 namespace Spear2Emu.Caches.Description;
 
 /// <summary>One cache as a machine describes it, checked and with every default filled in.</summary>
+[Shared]
 internal sealed record CacheDescription(
     string Name, CacheSettings Settings, CacheGeometry Geometry, IReadOnlyList<MechanismChoice> Mechanisms)
 {

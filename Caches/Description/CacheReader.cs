@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Reflection;
 using Spear2Emu.Caches.Prefetching;
 using Spear2Emu.Common;
 using Spear2Emu.Common.Settings;
@@ -30,6 +31,7 @@ internal sealed class CacheReader(SettingTable table, MechanismCatalog catalog)
             Prefetch = Select(PrefetchKey, settings.Prefetch, available, "none"),
         };
 
+        ApplyImplications(available);
         List<MechanismChoice> chosen = [];
         foreach (MechanismType mechanism in available)
         {
@@ -44,6 +46,28 @@ internal sealed class CacheReader(SettingTable table, MechanismCatalog catalog)
         var cache = new CacheDescription(table.Path, settings, ReadGeometry(settings), chosen);
         RefuseSenselessKeys(cache);
         return cache;
+    }
+
+    private void ApplyImplications(List<MechanismType> available)
+    {
+        foreach (MechanismType mechanism in available)
+        {
+            if (table.FindTable(mechanism.Name) is not { } own || mechanism.Type.GetCustomAttribute<ImpliesAttribute>() is not { } implied)
+            {
+                continue;
+            }
+
+            SettingTable? other = table.FindTable(implied.Mechanism);
+            if (other is null && table[implied.Mechanism] is not null)
+            {
+                throw table.Error(implied.Mechanism, $"cannot be off while {own.Path} is on, which needs it.");
+            }
+
+            if (other?[implied.Key] is null)
+            {
+                table.Set($"{implied.Mechanism}.{implied.Key}", implied.Value, own.Origin);
+            }
+        }
     }
 
     private CacheSettings SettleWriteMiss(CacheSettings settings)
@@ -131,7 +155,7 @@ internal sealed class CacheReader(SettingTable table, MechanismCatalog catalog)
 
         int sets = lines / ways;
         return BitOperations.IsPow2(sets)
-            ? new CacheGeometry(sets, ways, line)
+            ? new CacheGeometry(sets, ways, line, settings.AddressBits)
             : throw Impossible(
                 $"its size, line and ways make {sets} sets, which is not a power of two; "
                 + $"use a size such as {ByteSize.Format((long)BitOperations.RoundUpToPowerOf2((uint)sets) * ways * line)}");

@@ -62,4 +62,7 @@ internal sealed record CacheSettings
 
     [Setting("Cycles for a hit. The first cycle of an L1 is free.", Min = 1, Max = 10_000)]
     public int HitLatency { get; init; } = 1;
+
+    [Setting("Address bits that tags are sized for; raise it for 64-bit traces.", Min = CacheGeometry.AddressBits, Max = 64)]
+    public int AddressBits { get; init; } = CacheGeometry.AddressBits;
 }

@@ -1,3 +1,4 @@
+using Spear2Emu.Caches.Vulnerability;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Common.Settings;
 using Spear2Emu.Memory;
@@ -34,6 +35,25 @@ internal sealed record HierarchyDescription(
         return hierarchy.UnmetNeedOfInclusion() is { } need
             ? throw machine.FindTable(L2Name)!.Error("inclusion", $"needs {need}.")
             : hierarchy;
+    }
+
+    /// <summary>The same hierarchy, with vulnerability measured in one cache, or in none. Timing is unchanged.</summary>
+    public HierarchyDescription WithAvfOnlyOn(string? name)
+    {
+        CacheDescription? Adjust(CacheDescription? cache)
+        {
+            List<MechanismChoice> mechanisms = [.. cache?.Mechanisms.Where(choice => !choice.Mechanism.Is<Avf>()) ?? []];
+            if (cache?.Name == name)
+            {
+                List<Type> order = [.. BuiltInMechanisms.Types];
+                int place = mechanisms.FindLastIndex(choice => (uint)order.IndexOf(choice.Mechanism.Type) < order.IndexOf(typeof(Avf)));
+                mechanisms.Insert(place + 1, new MechanismChoice(new MechanismType(typeof(Avf)), null, "fault injection"));
+            }
+
+            return cache is null ? null : cache with { Mechanisms = mechanisms };
+        }
+
+        return this with { L1I = Adjust(L1I), L1D = Adjust(L1D), L2 = Adjust(L2) };
     }
 
     public void Describe(Table machine)

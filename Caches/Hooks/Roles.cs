@@ -78,3 +78,35 @@ internal interface ILineHolder
 
 /// <summary>Prefetches into storage of its own. The <c>prefetch</c> key chooses it, like an <see cref="IPrefetcher"/>.</summary>
 internal interface IPrefetchBuffer;
+
+/// <summary>Makes every access to its cache take longer.</summary>
+internal interface IAddsLatency
+{
+    int ExtraCycles { get; }
+}
+
+/// <summary>Follows a line's dirty bit between its fill and its eviction.</summary>
+internal interface IDirtyObserver
+{
+    void OnDirtied(int frame);
+
+    /// <summary>The line is about to be written back, and will stay.</summary>
+    void OnCleaning(int frame);
+}
+
+/// <summary>Acts once an access is otherwise complete, and may hold it up.</summary>
+internal interface IAccessFinisher
+{
+    /// <summary>A bound on what <see cref="Finish"/> returns.</summary>
+    long WorstCaseFinish { get; }
+
+    /// <param name="frame">Where the access's line is, or -1.</param>
+    /// <returns>The cycles that it adds.</returns>
+    int Finish(int frame, in Access access);
+}
+
+/// <summary>Keeps some lines of a write-back cache from becoming dirty.</summary>
+internal interface IWriteThroughRule
+{
+    bool WritesThrough(ulong address);
+}

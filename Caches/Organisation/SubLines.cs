@@ -14,7 +14,6 @@ internal sealed class SubLines
     private readonly int _subLineBytes;
     private readonly int _granuleShift;
     private readonly bool _validatesWrites;
-    private readonly bool _writesBack;
     private readonly bool[] _isValid;
     private readonly bool[] _isDirty;
     private readonly bool[] _setAside;
@@ -23,7 +22,6 @@ internal sealed class SubLines
     {
         (_lineBytes, _subLineBytes) = (cache.Geometry.LineBytes, cache.SubLineBytes);
         _validatesWrites = cache.WriteMiss == WriteMissPolicy.Validate;
-        _writesBack = cache.Settings.Write == WritePolicy.Back;
         GranulesPerLine = cache.GranulesPerLine;
         _granuleShift = BitOperations.Log2((uint)(_lineBytes / GranulesPerLine));
         _isValid = new bool[cache.Geometry.Frames * GranulesPerLine];
@@ -52,10 +50,10 @@ internal sealed class SubLines
         return (start, bytes);
     }
 
-    public void Write(int frame, in Access access)
+    public void Write(int frame, in Access access, bool isKept)
     {
         Bits(_isValid, frame, OffsetOf(access), access.SizeBytes).Fill(true);
-        Bits(_isDirty, frame, OffsetOf(access), access.SizeBytes).Fill(_writesBack);
+        Bits(_isDirty, frame, OffsetOf(access), access.SizeBytes).Fill(isKept);
     }
 
     /// <summary>Keeps a frame's dirty bits for <see cref="WriteBack"/>, by when the frame may hold another line.</summary>

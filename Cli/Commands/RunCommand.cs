@@ -10,6 +10,7 @@ using Spear2Emu.Emulator.Results;
 using Spear2Emu.Loader;
 using Spear2Emu.Loader.Traces;
 using Spear2Emu.Memory.Modules;
+using Spear2Emu.Studies.Faults;
 using Spear2Emu.Studies.Replay;
 
 namespace Spear2Emu.Cli.Commands;
@@ -62,6 +63,12 @@ internal sealed class RunCommand
         HelpName = "FILE",
     };
 
+    private readonly Option<string[]> _flips = new("--flip")
+    {
+        Description = "Flips a bit and tells what becomes of it, as in l1d.tag:set=3,way=0,bit=5@1000. Repeatable.",
+        HelpName = "ARRAY:PLACE@CYCLE",
+    };
+
     public static Command Create()
     {
         var run = new RunCommand();
@@ -77,6 +84,7 @@ internal sealed class RunCommand
 
         command.Add(run._directory);
         command.Add(run._traceOut);
+        command.Add(run._flips);
         command.SetAction(run.Execute);
         return command;
     }
@@ -95,7 +103,7 @@ internal sealed class RunCommand
         using var interruption = new Interruption();
         var progress = new ProgressLine();
         using var console = new StandardConsole(progress, interruption.Token);
-        using var simulation = new Simulation(machine, program, new RunOptions
+        var options = new RunOptions
         {
             Engine = parsed.GetValue(_engine),
             Console = console,
@@ -104,7 +112,12 @@ internal sealed class RunCommand
             MaxCycles = parsed.GetValue(_maxCycles) ?? ulong.MaxValue,
             WarmUpInstructions = parsed.GetValue(_machine.WarmUp) ?? 0,
             Classify = parsed.GetValue(_machine.Classify),
-        }, interruption.Token);
+        };
+        var supervision = new Supervision(running => console.ShowProgress(running.Memory.Now), interruption.Token);
+        FlipRun? flips = parsed.GetValue(_flips) is { Length: > 0 } texts
+            ? new FlipRun(machine, program, options, texts, supervision)
+            : null;
+        using Simulation simulation = flips?.Simulation ?? new Simulation(machine, program, options, interruption.Token);
         Profiler? profiler = parsed.GetValue(_profile) ? new Profiler(simulation.Machine, program.Symbols) : null;
         if (profiler is not null)
         {
@@ -112,7 +125,7 @@ internal sealed class RunCommand
         }
 
         var watch = Stopwatch.StartNew();
-        RunResult Run() => simulation.Run(running => console.ShowProgress(running.Memory.Now), interruption.Token);
+        RunResult Run() => flips?.Run() ?? simulation.Run(supervision.Progress, supervision.Cancellation);
         RunResult result = trace is null
             ? Run()
             : RunRecorder.WriteTrace(simulation.Machine, parsed.GetValue(_machine.WarmUp) ?? 0, Run, trace);
@@ -122,11 +135,17 @@ internal sealed class RunCommand
         report.Write(RunReport.Format(name, result, RunReport.DescribeHost(simulation.Engine, result, watch.Elapsed)));
         report.Write(profiler is null ? "" : ProfileReport.Format(profiler.Functions, result));
         report.Write(StateReport.Format(parsed.GetValue(_show) ?? [], simulation.Machine, result.State!, program.Symbols));
+        report.Write(flips is null ? "" : CampaignReport.Format(flips));
 
         Table described = result.Describe();
         if (profiler is not null)
         {
             described["profile"] = profiler.Describe();
+        }
+
+        if (flips is not null)
+        {
+            described["injection"] = flips.Describe();
         }
 
         json?.Write(TableJson.Serialize(described));

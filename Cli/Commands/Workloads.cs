@@ -27,7 +27,7 @@ internal sealed class Workloads(WorkloadOptions options, ParseResult parsed) : I
         return new StudyOptions
         {
             Classify = parsed.GetResult(machine.Classify) is not null && parsed.GetValue(machine.Classify),
-            WarmUpInstructions = parsed.GetValue(machine.WarmUp) ?? 0,
+            WarmUpInstructions = parsed.GetResult(machine.WarmUp)?.GetValueOrDefault<ulong?>() ?? 0,
             MaxCycles = parsed.GetValue(options.MaxCycles) ?? ulong.MaxValue,
             Input = input is null ? [] : InputFile.ReadBytes(input),
         };

@@ -62,6 +62,7 @@ internal static class RunReport
         StopReason.Halt when result.State is null => "reached the end",
         StopReason.Halt => $"halted with exit code {result.ExitCode}",
         StopReason.Fault => $"guest fault: {result.Fault}",
+        StopReason.Due => $"detected unrecoverable error: {result.Fault}",
         StopReason.Limit => "stopped at the cycle limit",
         _ => "interrupted; this is the run so far",
     };

@@ -4,6 +4,7 @@ namespace Spear2Emu.Common.Settings;
 
 /// <summary>A mechanism that a machine switches on, with its settings.</summary>
 /// <param name="Origin">Where the user asked for it, for error messages.</param>
+[Shared]
 internal sealed record MechanismChoice(MechanismType Mechanism, object? Settings, string Origin)
 {
     public static MechanismChoice Read(MechanismType mechanism, SettingTable? table, string origin)

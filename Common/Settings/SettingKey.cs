@@ -29,7 +29,7 @@ internal sealed class SettingKey(PropertyInfo member, SettingAttribute attribute
 
     private static object? Describe(object? value, string? wordForZero) => value switch
     {
-        Enum => Hyphenate(value.ToString()!),
+        Enum => WordOf(value.GetType(), value.ToString()!),
         0 or 0L when wordForZero is not null => wordForZero,
         Array items => items.Cast<object>().Select(item => Describe(item, null)).ToArray(),
         _ => value,
@@ -39,7 +39,10 @@ internal sealed class SettingKey(PropertyInfo member, SettingAttribute attribute
         ? CanConvertTo(type.GetElementType()!)
         : type.IsEnum || Type.GetTypeCode(type) is TypeCode.Int32 or TypeCode.Int64 or TypeCode.Double or TypeCode.Boolean or TypeCode.String;
 
-    private static string[] WordsOf(Type enumeration) => [.. Enum.GetNames(enumeration).Select(Hyphenate)];
+    private static string[] WordsOf(Type enumeration) => [.. Enum.GetNames(enumeration).Select(name => WordOf(enumeration, name))];
+
+    private static string WordOf(Type enumeration, string name) =>
+        enumeration.GetField(name)?.GetCustomAttribute<WordAttribute>()?.Word ?? Hyphenate(name);
 
     private static string Hyphenate(string pascalCase)
     {

@@ -9,7 +9,7 @@ internal static class SettingsBinder
     public static List<SettingKey> KeysOf(Type settingsType)
     {
         List<SettingKey> keys = [];
-        foreach (PropertyInfo property in settingsType.GetProperties())
+        foreach (PropertyInfo property in settingsType.GetProperties().OrderBy(property => property.DeclaringType == settingsType))
         {
             if (property.GetCustomAttribute<SettingAttribute>() is { } attribute)
             {

@@ -27,6 +27,7 @@ internal sealed record CoreSettings
 }
 
 /// <summary>A machine, checked and with its defaults filled in, but for those that follow from the program.</summary>
+[Shared]
 internal sealed record MachineDescription(
     GeneralSettings General, CoreSettings Core, HierarchyDescription Hierarchy, IReadOnlyList<MechanismChoice> Modules)
 {

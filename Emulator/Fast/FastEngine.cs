@@ -41,6 +41,7 @@ internal sealed unsafe class FastEngine : IDisposable
         _machine = machine;
         _frame = (CoreFrame*)Unsafe.AsPointer(ref _pinnedFrame[0]);
         _frame->Data = (byte*)Unsafe.AsPointer(ref machine.Data.Bytes[0]);
+        machine.Data.NoteWritesAnywhere();
         Caches.Hierarchy hierarchy = machine.Memory.Hierarchy;
         _fetches = LogPlan.For(hierarchy.Instructions, unitShift: 1, machine.Observer is not null);
         _data = LogPlan.For(hierarchy.Data, unitShift: 0, machine.Observer is not null);
@@ -49,6 +50,7 @@ internal sealed unsafe class FastEngine : IDisposable
         _interpreter = new Interpreter(_frame, machine, _fetches, _data);
         _player = new LogPlayer(machine, _fetches);
         _translatesAtOnce = options.TranslateAtOnce;
+        _totalHeat = options.IsOneOfMany ? FirstTranslationHeat : 0;
         if (options.Engine != Engine.Interpreter && ExecutableMemory.TryReserve(options.NativeCodeBytes) is { } memory)
         {
             _native = new NativeBackend(memory, _frame, machine, _fetches, _data);

@@ -135,33 +135,36 @@ internal sealed class ExecuteStage(Machine machine)
     {
         InstructionDefinition definition = latch.Instruction.Definition;
         int size = definition.AccessBytes;
-        bool isModule = Check(definition, address);
-        if (!isModule)
+        if (!Check(definition, address))
         {
-            AccessKind kind = definition.IsStore ? AccessKind.Write : AccessKind.Read;
-            machine.Observer?.OnData(kind, address, size);
-            DataStall = machine.Memory.AccessData(kind, address, size, AddressSpace.OfInstruction(latch.Pc));
+            value = TransferWithMemory(definition.IsStore, address, size, value, latch.Pc);
         }
-
-        if (definition.IsLoad)
-        {
-            value = isModule
-                ? machine.Modules.Read(_alu.SignExtend(address), size, cycle)
-                : DataMemory.Read(machine.Data.Bytes, (int)address, size);
-            bool isSigned = definition.Operation == Operation.LoadSigned;
-            return Result(latch.Instruction.X, isSigned ? DataMemory.SignExtend(value, size) & _alu.Mask : value);
-        }
-
-        if (isModule)
+        else if (definition.IsStore)
         {
             machine.Modules.Write(_alu.SignExtend(address), size, value, cycle);
         }
         else
         {
-            DataMemory.Write(machine.Data.Bytes, (int)address, size, value);
+            value = machine.Modules.Read(_alu.SignExtend(address), size, cycle);
         }
 
-        return default;
+        bool isSigned = definition.Operation == Operation.LoadSigned;
+        return definition.IsStore ? default : Result(latch.Instruction.X, isSigned ? DataMemory.SignExtend(value, size) & _alu.Mask : value);
+    }
+
+    private uint TransferWithMemory(bool isStore, uint address, int size, uint value, uint pc)
+    {
+        Span<byte> bytes = machine.DataPath?.DataWire is { } wire ? wire.At(address, size) : machine.Data.Bytes.AsSpan((int)address, size);
+        if (isStore)
+        {
+            DataMemory.Write(bytes, 0, size, value);
+            machine.Data.NoteWrite(address);
+        }
+
+        AccessKind kind = isStore ? AccessKind.Write : AccessKind.Read;
+        machine.Observer?.OnData(kind, address, size);
+        DataStall = machine.Memory.AccessData(kind, address, size, AddressSpace.OfInstruction(pc));
+        return DataMemory.Read(bytes, 0, size);
     }
 
     /// <returns>Whether the address is in the module window.</returns>

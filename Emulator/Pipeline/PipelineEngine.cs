@@ -25,6 +25,9 @@ internal sealed class PipelineEngine(Machine machine, uint entry)
     /// <summary>The instruction in execute or, during a bubble, the one that the pipeline is waiting for.</summary>
     public uint Pc => _execute.Slot is Slot.Instruction or Slot.InterruptEntry ? _execute.Pc : NextPc;
 
+    /// <summary>What the next cycle executes, unless that is a bubble.</summary>
+    public Instruction? NextInstruction => _execute is { Slot: Slot.Instruction, HasCode: true } ? _execute.Instruction : null;
+
     public bool HasJustJumped => _decode.Slot == Slot.JumpBubble;
 
     /// <summary>What the latest cycle's data access adds to the freeze.</summary>
@@ -85,6 +88,19 @@ internal sealed class PipelineEngine(Machine machine, uint entry)
         }
     }
 
+    /// <summary>Flips bits of a register wherever its newest value is: the register file, or a latch.</summary>
+    public void FlipRegister(int register, uint bits)
+    {
+        machine.Registers[register] ^= bits;
+        bool isInWriteBack = _writeBack.Destination == Destination.Register && _writeBack.Index == register;
+        _writeBack = _writeBack with { Value = _writeBack.Value ^ (isInWriteBack ? bits : 0) };
+        _execute = _execute with
+        {
+            X = _execute.X ^ (_execute.Instruction.X == register ? bits : 0),
+            Y = _execute.Y ^ (_execute.Instruction.Y == register ? bits : 0),
+        };
+    }
+
     /// <summary>The state from which another engine could go on, if this is one.</summary>
     public Handover? FindHandover()
     {
@@ -126,8 +142,12 @@ internal sealed class PipelineEngine(Machine machine, uint entry)
     private DecodeLatch Fetch()
     {
         machine.Observer?.OnCycle(FetchPc, Pc, _execute.Slot == Slot.Instruction);
-        machine.Memory.Fetch(AddressSpace.OfInstruction(FetchPc));
-        return WordAt(FetchPc);
+        ulong address = AddressSpace.OfInstruction(FetchPc);
+        machine.Memory.Fetch(address);
+        DecodeLatch fetched = WordAt(FetchPc);
+        return machine.DataPath?.FetchWire is { } wire && fetched.Word != CodeMemory.NoCode
+            ? fetched with { Word = (int)DataMemory.Read(wire.At(address, AddressSpace.InstructionBytes), 0, AddressSpace.InstructionBytes) }
+            : fetched;
     }
 
     private DecodeLatch WordAt(uint pc) => new(Slot.Instruction, pc, machine.Code.Read(pc));

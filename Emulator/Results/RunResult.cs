@@ -12,6 +12,9 @@ internal enum StopReason
     Fault,
     Limit,
 
+    /// <summary>A cache detected an error from which it cannot recover.</summary>
+    Due,
+
     /// <summary>The user stopped it.</summary>
     Interrupted,
 }

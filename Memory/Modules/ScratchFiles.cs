@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using System.Security.Cryptography;
 
 namespace Spear2Emu.Memory.Modules;
 
@@ -55,6 +56,11 @@ internal sealed class ScratchFiles(IHostFiles host) : IHostFiles
         _changed[name] = null;
         _changed[newName] = file;
     }
+
+    /// <summary>Equal for two runs that have left the same files behind.</summary>
+    public string Digest() => string.Join(' ', _changed
+        .OrderBy(file => file.Key, StringComparer.Ordinal)
+        .Select(file => $"{file.Key}={(file.Value is null ? "" : Convert.ToHexString(SHA256.HashData([.. file.Value])))}"));
 
     private List<byte> Own(string name)
     {

@@ -18,7 +18,8 @@ internal sealed class RandomMachines(SeededRandom random)
         "prefetch=always", "prefetch=miss", "prefetch=tagged", "prefetch=stride", "prefetch=dbcp", "prefetch=flow-block",
         "stream.depth=2", "write-miss=validate", "write-miss=invalidate", "sub-line=4", "write-buffer.entries=2",
         "victim-cache.entries=2", "registered=on", "early-restart=on", "critical-word-first=on", "paged.entries=2",
-        "lock.ranges=[[0,64],[0x80000020,0x80000060]]",
+        "lock.ranges=[[0,64],[0x80000020,0x80000060]]", "avf=on", "tag-protection.code=parity", "data-protection.extra-latency=1",
+        "trb.entries=2", "trb.design=cat", "trb.selective=true trb.early-writeback=true trb.entries=3",
     ];
 
     public string Create()
@@ -39,7 +40,7 @@ internal sealed class RandomMachines(SeededRandom random)
             AddIfPossible(settings, $"l2.inclusion={(commonLine is null ? Pick("none", "inclusive") : "exclusive")}");
             foreach (string cache in caches.SelectMany(cache => Enumerable.Repeat(cache, random.Next(4))))
             {
-                AddIfPossible(settings, $"{cache}.{Pick(Extras)}");
+                AddIfPossible(settings, string.Join(' ', Pick(Extras).Split(' ').Select(setting => $"{cache}.{setting}")));
             }
         }
 

@@ -1,0 +1,101 @@
+using Spear2Emu.Caches.Faults;
+using Spear2Emu.Cli.Reports;
+using Spear2Emu.Studies.Faults;
+
+namespace Spear2Emu.Cli.Html;
+
+/// <summary>The page of one or several fault campaigns.</summary>
+internal static class CampaignPage
+{
+    private const int FaultsPerCell = 12;
+    private const int MostSufferers = 50;
+
+    private static readonly PlotAxis Share = new("Share of the faults", rate => $"{100 * rate:0.##}%");
+
+    public static HtmlPage Of(List<CampaignSummary> summaries)
+    {
+        var page = new HtmlPage($"What do flipped bits do to {summaries[0].Workload}?");
+        if (summaries.Count > 1)
+        {
+            page.AddTable("Side by side", CampaignReport.Comparison(summaries));
+            page.AddFigures([OutcomeStacks(summaries)]);
+        }
+
+        foreach (CampaignSummary summary in summaries)
+        {
+            if (summaries.Count > 1)
+            {
+                page.AddHeading($"{summary.Label}: {summary.Campaign.Plan.Target}");
+            }
+
+            page.AddParagraph($"{CampaignReport.Title(summary)}. {CampaignReport.Scope(summary)}");
+            page.AddCards(Cards(summary));
+            page.AddFigures(summary.Records.Count == 0 ? [] : [Map(summary), OutcomeBars(summary)]);
+            page.AddTable("Outcomes", CampaignReport.OutcomeTable(summary), isOpen: summaries.Count == 1);
+            (string, Grid)[] tables =
+            [
+                ("Analysis beside injection", CampaignReport.Analysis(summary)),
+                ("Functions that suffer", CampaignReport.Functions(summary)),
+                ("Variables that suffer", CampaignReport.Holders(summary)),
+            ];
+            foreach ((string title, Grid grid) in tables.Where(table => table.Item2.Rows.Count > 0))
+            {
+                page.AddTable(title, grid with { Rows = [.. grid.Rows.Take(MostSufferers)] }, isOpen: summaries.Count == 1);
+            }
+        }
+
+        return page;
+    }
+
+    private static IEnumerable<(string, string, string)> Cards(CampaignSummary summary)
+    {
+        Proportion harmful = summary.Share(Outcome.Due) with { Count = summary.Records.Count(record => record.Result.IsHarmful) };
+        yield return ("Faults that did harm", CampaignReport.Rate(harmful.Rate), $"95% interval: {CampaignReport.Interval(harmful)}");
+        if (summary.Predictions is [var first, ..])
+        {
+            yield return (
+                $"Analytical {first.Metric}, from one fault-free run",
+                CampaignReport.Rate(first.Value),
+                $"{(first.IsBound ? "bounds" : "predicts")} {first.Of}, which injection puts at {CampaignReport.Rate(first.Measured.Rate)}");
+        }
+    }
+
+    private static Figure OutcomeStacks(List<CampaignSummary> summaries)
+    {
+        List<Outcome> classes = [.. summaries[0].Classes];
+        return new Figure("outcomes", "Outcomes", "Harmful outcomes come first, from the left.", SvgPlot.Stacks(
+            Share,
+            classes.ConvertAll(outcome => outcome.Name()),
+            summaries.ConvertAll(summary => ($"{summary.Label} {summary.Campaign.Plan.Target}", classes.Select(outcome => summary.Share(outcome).Rate).ToArray()))));
+    }
+
+    private static Figure OutcomeBars(CampaignSummary summary) => new(
+        $"{summary.Label}-{summary.Campaign.Plan.Target}-outcomes",
+        "Outcomes",
+        "Each fault counts under the first of these that applies.",
+        SvgPlot.Stacks(Share, ["faults"], [.. summary.Classes.Select(outcome => (outcome.Name(), new[] { summary.Share(outcome).Rate }))]));
+
+    private static Figure Map(CampaignSummary summary)
+    {
+        FaultTargetShape shape = summary.Campaign.Shape;
+        (int sets, ulong cycles) = (shape.Rows / shape.Ways, summary.Campaign.Golden.Cycles);
+
+        // As fine a grid as leaves each cell enough faults to mean something.
+        int side = (int)Math.Clamp(Math.Sqrt(summary.Records.Count / (double)FaultsPerCell), 2, 64);
+        int rows = Math.Min(sets, 1 << (int)Math.Log2(side));
+        int columns = (int)Math.Min((ulong)Math.Clamp(summary.Records.Count / FaultsPerCell / rows, 2, 64), cycles);
+        double[][] cells = [.. Enumerable.Range(0, columns).Select(_ => Enumerable.Repeat(double.NaN, rows).ToArray())];
+        foreach (IGrouping<(int Column, int Row), FaultRecord> cell in summary.Records.GroupBy(record =>
+            ((int)((double)record.Fault.Cycle * columns / cycles), (int)((long)(record.Fault.Row / shape.Ways) * rows / sets))))
+        {
+            cells[cell.Key.Column][cell.Key.Row] = cell.Average(record => record.Result.IsHarmful ? 1.0 : 0);
+        }
+
+        string rowName = shape.RowName ?? "set";
+        return new Figure(
+            $"{summary.Label}-{summary.Campaign.Plan.Target}-map",
+            "Where and when flips did harm",
+            $"The darker a cell, the more of its faults (about {summary.Records.Count / (rows * columns):N0}) did harm. An empty cell had none.",
+            SvgPlot.Heat(PlotAxes.Count("Cycle of the flip"), cycles, PlotAxes.Count(char.ToUpperInvariant(rowName[0]) + rowName[1..]), sets, Share, cells));
+    }
+}

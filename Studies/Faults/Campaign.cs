@@ -1,0 +1,154 @@
+using Spear2Emu.Caches;
+using Spear2Emu.Caches.Description;
+using Spear2Emu.Caches.Faults;
+using Spear2Emu.Common;
+using Spear2Emu.Emulator.Description;
+using Spear2Emu.Loader;
+
+namespace Spear2Emu.Studies.Faults;
+
+/// <summary>
+/// Many trials on one bit array of one machine. A single fault-free run moves forward through time, and each trial
+/// starts as a copy of it, so no snapshot has to be stored.
+/// </summary>
+internal sealed class Campaign
+{
+    private readonly Func<MachineDescription, IFaultSubject> _createSubject;
+    private readonly SymbolTable _symbols;
+    private readonly MachineDescription _trialMachine;
+    private readonly MachineDescription _measuredMachine;
+
+    /// <summary>Makes the fault-free run, and draws the faults.</summary>
+    /// <param name="createSubject">Gives a run at reset.</param>
+    public Campaign(MachineDescription machine, CampaignPlan plan, Func<MachineDescription, IFaultSubject> createSubject, SymbolTable symbols)
+    {
+        (Plan, _createSubject, _symbols) = (plan, createSubject, symbols);
+        RefuseRehearsal(machine);
+        _trialMachine = machine with { Hierarchy = machine.Hierarchy.WithAvfOnlyOn(null) };
+        using (IFaultSubject subject = CreateTrialSubject())
+        {
+            Shape = FaultTargets.Find(subject, plan.Target).Shape;
+            Cache = FaultTargets.CacheOf(plan.Target, subject.Hierarchy)?.Description;
+        }
+
+        _measuredMachine = machine with { Hierarchy = machine.Hierarchy.WithAvfOnlyOn(Cache?.Name) };
+        using (IFaultSubject subject = createSubject(_measuredMachine))
+        {
+            Golden = GoldenRun.Of(subject);
+        }
+
+        Faults = plan.Draw(Shape, Golden.Cycles);
+        Results = new TrialResult?[Faults.Length];
+    }
+
+    public CampaignPlan Plan { get; }
+
+    public FaultTargetShape Shape { get; }
+
+    /// <summary>The cache that the array belongs to; null for the core's.</summary>
+    public CacheDescription? Cache { get; }
+
+    public GoldenRun Golden { get; }
+
+    public Fault[] Faults { get; }
+
+    /// <summary>By fault; null where the trial is still to run. A journal fills in what it knows.</summary>
+    public TrialResult?[] Results { get; }
+
+    public static void RefuseRehearsal(MachineDescription machine)
+    {
+        if (machine.Hierarchy.NeedsRehearsal)
+        {
+            throw new InputException($"{machine.Name}: belady cannot foresee what a fault does; choose another replacement policy.");
+        }
+    }
+
+    /// <summary>Runs the trials that have no result yet.</summary>
+    /// <param name="finished">Told each fault's index once its result is in, from any thread.</param>
+    public void Run(Action<int>? finished = null, CancellationToken cancellation = default)
+    {
+        if (!Results.Contains(null))
+        {
+            return;
+        }
+
+        (ulong[] starts, HashSet<ulong>? linesInUse) = Plan.TakesNoShortcuts ? (CyclesOfFaults(), null) : FindStarts();
+        var open = new Queue<int>(Enumerable.Range(0, Faults.Length).Where(index => Results[index] is null).OrderBy(index => starts[index]));
+        using IFaultSubject leader = CreateTrialSubject();
+        Cores.For(Plan.Threads, _ =>
+        {
+            var tools = new SnapshotTools();
+            while (true)
+            {
+                int index;
+                IFaultSubject? copy = null;
+                lock (open)
+                {
+                    if (cancellation.IsCancellationRequested || !open.TryDequeue(out index))
+                    {
+                        return;
+                    }
+
+                    if (linesInUse is not null && starts[index] != Scout.NeverMet)
+                    {
+                        leader.RunUntil(starts[index]);
+                        copy = leader.Snapshot(tools);
+                    }
+                }
+
+                TrialResult result = starts[index] == Scout.NeverMet
+                    ? TrialResult.Masked
+                    : RunTrial(copy ?? CreateTrialSubject(), Faults[index] with { Cycle = starts[index] }, linesInUse);
+
+                // A trial that was cut short has no verdict.
+                if (!cancellation.IsCancellationRequested)
+                {
+                    Results[index] = result;
+                    finished?.Invoke(index);
+                }
+            }
+        });
+    }
+
+    private TrialResult RunTrial(IFaultSubject subject, Fault fault, HashSet<ulong>? linesInUse)
+    {
+        using (subject)
+        {
+            var trial = new Trial(subject, Golden, _symbols);
+            trial.Strike(Plan.Target, fault);
+            return linesInUse is null ? trial.ConcludeInFull() : trial.Conclude(linesInUse);
+        }
+    }
+
+    private IFaultSubject CreateTrialSubject()
+    {
+        IFaultSubject subject = _createSubject(_trialMachine);
+        FaultTargets.Prepare(subject, Plan.Target);
+        return subject;
+    }
+
+    private ulong[] CyclesOfFaults() => Array.ConvertAll(Faults, fault => fault.Cycle);
+
+    /// <summary>The cycle at which each trial can start, or <see cref="Scout.NeverMet"/>.</summary>
+    private (ulong[] Starts, HashSet<ulong> LinesInUse) FindStarts()
+    {
+        if (Cache is null)
+        {
+            return (CyclesOfFaults(), []);
+        }
+
+        if (Shape.Reach == FaultReach.NeverAlone && Golden.MayRejoin)
+        {
+            return (Array.ConvertAll(Faults, _ => Scout.NeverMet), []);
+        }
+
+        bool canLieDormant = Shape.Reach is FaultReach.Tag or FaultReach.Data && !Golden.WroteCode;
+        using IFaultSubject subject = _createSubject(_measuredMachine);
+        Cache cache = FaultTargets.CacheOf(Plan.Target, subject.Hierarchy)!;
+        var scout = new Scout(cache, subject.Hierarchy.Clock, Shape, canLieDormant ? Faults : []);
+        cache.Mechanisms.Watch(scout);
+        subject.Finish();
+        scout.End();
+        return (canLieDormant ? scout.LastQuietCycles : CyclesOfFaults(), scout.LinesInUse);
+    }
+}

@@ -1,0 +1,166 @@
+using Spear2Emu.Caches.Protection;
+using Spear2Emu.Caches.Vulnerability;
+using Spear2Emu.Common.Metrics;
+using Spear2Emu.Emulator.Results;
+
+namespace Spear2Emu.Studies.Faults;
+
+/// <summary>What the fault-free run's analysis says about one rate that the campaign measured.</summary>
+/// <param name="IsBound">Whether it only bounds the rate from above, since programs mask errors.</param>
+internal sealed record Prediction(string Metric, double Value, string Of, Proportion Measured, bool IsBound)
+{
+    /// <summary>Within four standard errors; exactly, if the campaign was exhaustive.</summary>
+    public bool Holds
+    {
+        get
+        {
+            double tolerance = Measured.IsExact ? 1e-12 : 4 * Math.Sqrt(Value * (1 - Value) / Measured.Total);
+            return Measured.Rate <= Value + tolerance && (IsBound || Measured.Rate >= Value - tolerance);
+        }
+    }
+}
+
+/// <summary>A function or variable, and the faults that did harm through it.</summary>
+internal sealed record Sufferer(string Name, IReadOnlyDictionary<Outcome, int> Outcomes)
+{
+    public int Total => Outcomes.Values.Sum();
+}
+
+/// <summary>The figures of a campaign, from the trials that have finished.</summary>
+/// <param name="label">What tells its machine from the others of a comparison.</param>
+internal sealed class CampaignSummary(string workload, string label, Campaign campaign)
+{
+    public const int Schema = 1;
+
+    public string Workload => workload;
+
+    public string Label => label;
+
+    public Campaign Campaign => campaign;
+
+    public RunResult Golden => campaign.Golden.Ending.Result;
+
+    public List<FaultRecord> Records { get; } =
+        [.. campaign.Faults.Zip(campaign.Results).Where(pair => pair.Second is not null).Select(pair => new FaultRecord(pair.First, pair.Second!))];
+
+    public bool IsComplete => Records.Count == campaign.Faults.Length;
+
+    public IReadOnlyList<Outcome> Classes => Golden.State is null ? Outcomes.OfTrace : Outcomes.OfProgram;
+
+    public Proportion Escaped => Share(result => result.Escaped);
+
+    public List<Sufferer> Functions => Rank(result => result.Function);
+
+    public List<Sufferer> Holders => Rank(result => result.Holder);
+
+    /// <summary>The analysis models single flips in tags and data. An unfinished campaign is no fair sample of time.</summary>
+    public List<Prediction> Predictions
+    {
+        get
+        {
+            if (campaign.Cache is not { } cache || campaign.Plan.Burst > 1 || !IsComplete)
+            {
+                return [];
+            }
+
+            var avf = (Table)((Table)Golden.Caches[cache.Name])[Avf.Name];
+            Prediction Predict(string metric, string of, Func<TrialResult, bool> counts, bool isBound = false) =>
+                new(metric, (double)avf[metric], of, Share(counts), isBound);
+            Prediction Due(string metric) => Predict(metric, "due", result => result.Outcome == Outcome.Due);
+            Prediction Bound(string metric) => Predict(metric, Golden.State is null ? "escaped" : "crash + hang + sdc", result => result.IsHarmful, isBound: true);
+
+            string array = campaign.Plan.Target[(cache.Name.Length + 1)..];
+            var protection = cache.Mechanisms.FirstOrDefault(choice => choice.Mechanism.Name == $"{array}-protection")?.Settings as ProtectionSettings;
+            return (array, protection?.Code ?? CodeKind.None) switch
+            {
+                ("tag", CodeKind.None) => [Bound("tag_avf")],
+                ("tag", CodeKind.Parity) when cache.Mechanisms.Any(choice => choice.Mechanism.Is<TagReplicationBuffer>()) =>
+                    [Due("dor_avf"), Predict("dwr_avf", "restored in a dirty line", result => result is { Restored: true, Detection: Detection.Dirty })],
+                ("tag", CodeKind.Parity) => [Due("dor_avf")],
+                ("data", CodeKind.None) => [Predict("data_avf", "escaped", result => result.Escaped), .. Golden.State is null ? [] : new[] { Bound("data_avf") }],
+                ("data", _) => [Due("data_due_avf")],
+                _ => [],
+            };
+        }
+    }
+
+    public Proportion Share(Outcome outcome) => Share(result => result.Outcome == outcome);
+
+    /// <summary>Of the faults detected in one kind of line, those that a replica repaired.</summary>
+    public Proportion RecoveryRate(Detection lines) =>
+        Share(result => result.Detection == lines && result.Restored) with { Total = Records.Count(record => record.Result.Detection == lines) };
+
+    public Table Describe()
+    {
+        Table outcomes = [];
+        Table rates = [];
+        foreach (Outcome outcome in Classes)
+        {
+            (outcomes[outcome.Name()], rates[outcome.Name()]) = (Share(outcome).Count, Share(outcome).Describe());
+        }
+
+        rates["escaped"] = Escaped.Describe();
+        return new Table
+        {
+            ["schema"] = Schema,
+            ["program"] = workload,
+            ["target"] = campaign.Plan.Target,
+            ["bits"] = (long)campaign.Shape.Rows * campaign.Shape.Bits,
+            ["seed"] = campaign.Plan.Seed,
+            ["burst"] = campaign.Plan.Burst,
+            ["exhaustive"] = campaign.Plan.Faults is null,
+            ["complete"] = IsComplete,
+            ["faults"] = Records.Count,
+            ["outcomes"] = outcomes,
+            ["escaped"] = Escaped.Count,
+            ["rates"] = rates,
+            ["recovery_rate"] = new Table { ["clean"] = RecoveryRate(Detection.Clean).Rate, ["dirty"] = RecoveryRate(Detection.Dirty).Rate },
+            ["analysis"] = Predictions.ConvertAll(prediction => new Table
+            {
+                ["metric"] = prediction.Metric,
+                ["value"] = prediction.Value,
+                [prediction.IsBound ? "bounds" : "predicts"] = prediction.Of,
+                ["measured"] = prediction.Measured.Rate,
+                ["holds"] = prediction.Holds,
+            }),
+            ["functions"] = Functions.ConvertAll(Describe),
+            ["variables"] = Holders.ConvertAll(Describe),
+            ["fault_free"] = Golden.Describe(),
+            ["machine"] = Golden.Machine.Describe(),
+            ["records"] = Records.Select(Describe),
+        };
+    }
+
+    /// <summary>Its <c>flip</c> is what <c>run --flip</c> takes to repeat the trial alone.</summary>
+    public Table Describe(FaultRecord record) => new()
+    {
+        ["flip"] = record.Fault.Format(campaign.Shape),
+        ["outcome"] = record.Result.Outcome.Name(),
+        ["escaped"] = record.Result.Escaped,
+        ["restored"] = record.Result.Restored,
+        ["function"] = record.Result.Function,
+        ["variable"] = record.Result.Holder,
+    };
+
+    private static Table Describe(Sufferer sufferer)
+    {
+        var table = new Table { ["name"] = sufferer.Name };
+        foreach ((Outcome outcome, int count) in sufferer.Outcomes.OrderBy(entry => entry.Key))
+        {
+            table[outcome.Name()] = count;
+        }
+
+        return table;
+    }
+
+    private Proportion Share(Func<TrialResult, bool> counts) =>
+        new(Records.Count(record => counts(record.Result)), Records.Count, campaign.Plan.Faults is null && IsComplete);
+
+    private List<Sufferer> Rank(Func<TrialResult, string> nameOf) =>
+    [
+        .. Records.Select(record => record.Result).Where(result => result.IsHarmful)
+            .GroupBy(nameOf, (name, results) => new Sufferer(name, results.CountBy(result => result.Outcome).ToDictionary()))
+            .OrderByDescending(sufferer => sufferer.Total)
+            .ThenBy(sufferer => sufferer.Name, StringComparer.Ordinal),
+    ];
+}

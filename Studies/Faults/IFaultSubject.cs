@@ -1,0 +1,42 @@
+using Spear2Emu.Caches;
+using Spear2Emu.Caches.Faults;
+using Spear2Emu.Common;
+using Spear2Emu.Emulator.Results;
+using Spear2Emu.Memory;
+
+namespace Spear2Emu.Studies.Faults;
+
+/// <summary>How a run ended.</summary>
+/// <param name="Behaviour">A digest of all that the outside saw: output, files and exit code.</param>
+internal sealed record Ending(RunResult Result, string Behaviour);
+
+/// <summary>What one thread needs to take snapshots. Only its latest snapshot may be in use.</summary>
+internal sealed class SnapshotTools
+{
+    public DeepCopy Copier { get; } = new();
+
+    public DataMemory? Memory { get; set; }
+}
+
+/// <summary>A run, of a program or a trace, that faults can be injected into.</summary>
+internal interface IFaultSubject : IDisposable
+{
+    Hierarchy Hierarchy { get; }
+
+    IBackingStore Memory { get; }
+
+    DataPath? DataPath { get; set; }
+
+    bool HasEnded { get; }
+
+    /// <summary>Null for a trace.</summary>
+    Emulator.Simulation? Simulation { get; }
+
+    /// <summary>Runs every unfrozen cycle up to and including this one.</summary>
+    void RunUntil(ulong cycle);
+
+    /// <summary>Runs to the end, where the damaged cache's lines are checked. Call it once.</summary>
+    Ending Finish();
+
+    IFaultSubject Snapshot(SnapshotTools tools);
+}

@@ -1,0 +1,95 @@
+using Spear2Emu.Caches;
+using Spear2Emu.Caches.Faults;
+using Spear2Emu.Common.Metrics;
+using Spear2Emu.Emulator.Description;
+using Spear2Emu.Emulator.Results;
+using Spear2Emu.Memory;
+
+namespace Spear2Emu.Studies.Faults;
+
+/// <summary>A trace being played. It has no values, so its memory is all zeros; what counts is whether damage gets out.</summary>
+internal sealed class TraceSubject : IFaultSubject, IBackingStore
+{
+    private readonly MachineDescription _machine;
+    private readonly TraceScript _script;
+    private readonly CounterBank _bank = new();
+    private readonly MemorySystem _memory;
+    private int _next;
+    private bool _isUnrecoverable;
+
+    public TraceSubject(MachineDescription machine, TraceScript script)
+    {
+        (_machine, _script) = (machine, script);
+        _memory = new MemorySystem(new Hierarchy(machine.Hierarchy, machine.Seed, _bank), _bank);
+    }
+
+    public Hierarchy Hierarchy => _memory.Hierarchy;
+
+    public IBackingStore Memory => this;
+
+    public DataPath? DataPath { get; set; }
+
+    public bool HasEnded => _isUnrecoverable || _next == _script.Steps.Count;
+
+    public Emulator.Simulation? Simulation => null;
+
+    public void RunUntil(ulong cycle)
+    {
+        try
+        {
+            while (!HasEnded && _script.Steps[_next] is var step && (step.Cycles == 0 || _memory.Now + (ulong)step.Cycles <= cycle))
+            {
+                _next++;
+                Play(step);
+            }
+        }
+        catch (UnrecoverableErrorException)
+        {
+            _isUnrecoverable = true;
+        }
+    }
+
+    public Ending Finish()
+    {
+        RunUntil(ulong.MaxValue);
+        _isUnrecoverable = _isUnrecoverable || DataPath?.End() is not null;
+        StopReason stop = _isUnrecoverable ? StopReason.Due : StopReason.Halt;
+        return new Ending(RunResult.OfMemory(stop, _machine, _memory, _bank, _script.Instructions), "");
+    }
+
+    public IFaultSubject Snapshot(SnapshotTools tools) => tools.Copier.Of(this);
+
+    public void Dispose()
+    {
+    }
+
+    public bool IsReachable(ulong lineAddress, bool byFetch, bool byData) => false;
+
+    public bool IsWritable(ulong address) => true;
+
+    public void Read(ulong address, Span<byte> bytes) => bytes.Clear();
+
+    public void Write(ulong address, ReadOnlySpan<byte> bytes)
+    {
+    }
+
+    private void Play(TraceStep step)
+    {
+        _memory.PassCycles(step.Cycles);
+        switch (step.Kind)
+        {
+            case StepKind.Fetch:
+                _memory.ServeFetch(step.Address, step.SizeBytes);
+                break;
+            case StepKind.Read or StepKind.Write:
+                _memory.AccessData(step.Kind == StepKind.Read ? AccessKind.Read : AccessKind.Write, step.Address, step.SizeBytes, step.Pc);
+                break;
+            case StepKind.CodeWritten:
+                Hierarchy.InvalidateCode(step.Address);
+                break;
+            case StepKind.Sleep:
+                _memory.Sleep(step.Address);
+                break;
+        }
+    }
+}

@@ -99,28 +99,35 @@ internal static class SvgPlot
         return Export(model, Math.Max(170, 100 + (22 * bars.Count)));
     }
 
-    /// <summary>A grid of shares from 0 to 1 that fills the two ranges, by column and then row. NaN leaves a cell empty.</summary>
+    /// <summary>
+    /// A grid of shares from 0 to 1 that fills the two ranges, by column and then row. NaN leaves a cell empty.
+    /// </summary>
     public static string Heat(PlotAxis x, double width, PlotAxis y, double height, PlotAxis share, double[][] cells)
     {
         PlotModel model = CreateModel();
-        foreach ((PlotAxis axis, AxisPosition position, double end) in new[] { (x, AxisPosition.Bottom, width), (y, AxisPosition.Left, height) })
+        foreach ((PlotAxis axis, AxisPosition position, double end) in new[] { (x, AxisPosition.Bottom, width),
+            (y, AxisPosition.Left, height) })
         {
             Axis drawn = CreateAxis(axis, position, [end]);
-            (drawn.Minimum, drawn.Maximum, drawn.MinimumMajorStep, drawn.MajorGridlineStyle) = (0, end, 1, LineStyle.None);
+            (drawn.Minimum, drawn.Maximum, drawn.MinimumMajorStep, drawn.MajorGridlineStyle) =
+                (0, end, 1, LineStyle.None);
             model.Axes.Add(drawn);
         }
 
         double darkest = Math.Max(0.01, cells.SelectMany(column => column).Where(double.IsFinite).Max());
         model.Axes.Add(new LinearColorAxis
         {
-            Position = AxisPosition.Right, Minimum = 0, Maximum = darkest, Title = share.Title, LabelFormatter = share.Format,
-            Palette = OxyPalette.Interpolate(10, OxyColor.Parse("#eef3f8"), Shades[1], Hues[0], Shades[0]), MinorTickSize = 0,
+            Position = AxisPosition.Right, Minimum = 0, Maximum = darkest, Title = share.Title,
+            LabelFormatter = share.Format,
+            Palette = OxyPalette.Interpolate(10, OxyColor.Parse("#eef3f8"), Shades[1], Hues[0], Shades[0]),
+            MinorTickSize = 0,
             IntervalLength = 40, AxisTitleDistance = 8,
         });
         var grid = new RectangleSeries();
         (double across, double up) = (width / cells.Length, height / cells[0].Length);
         grid.Items.AddRange(cells.SelectMany((column, i) => column.Select((value, j) =>
-            new RectangleItem(i * across, (i + 1) * across, j * up, (j + 1) * up, value))).Where(cell => double.IsFinite(cell.Value)));
+            new RectangleItem(i * across, (i + 1) * across, j * up, (j + 1) * up, value)))
+                .Where(cell => double.IsFinite(cell.Value)));
         model.Series.Add(grid);
         return Export(model, 350);
     }

@@ -45,8 +45,9 @@ internal static class SweepReport
         return text.Append($"{Summary(sweep)}; {seconds:F2} s\n").ToString();
     }
 
-    public static string Summary(Sweep sweep) => $"{sweep.Runs.Count:N0} {(sweep.Runs.Count == 1 ? "run" : "runs")} "
-        + $"({sweep.Runs.Count(run => run.RanAlone):N0} executed alone), {sweep.Skipped.Count:N0} skipped";
+    public static string Summary(Sweep sweep) => $"{sweep.Runs.Count:N0} {(sweep.Runs.Count == 1 ? "run" : "runs")}"
+        + (sweep.Runs.Count(run => run.RanAlone) is > 0 and int alone ? $" ({alone:N0} executed alone)" : "")
+        + (sweep.Skipped.Count > 0 ? $", {sweep.Skipped.Count:N0} skipped" : "");
 
     public static List<Advice> Advise(Ranking ranking)
     {

@@ -22,7 +22,6 @@ internal static class Decompression
         PeekableStream packed, string name, string method, Func<Stream, Stream> open) =>
         new(new UnpackedStream(packed, name, method, open));
 
-    // Each in a method of its own, so that a library is loaded only when it is needed.
     private static GZipStream Gzip(Stream packed) => new(packed, CompressionMode.Decompress, leaveOpen: true);
 
     private static XZStream Xz(Stream packed) => new(new FullReads(packed));

@@ -12,6 +12,7 @@ internal sealed class ReferenceWriter(Func<ReferenceBatch, ReferenceBatch> excha
 {
     // Small enough for the host's L2, and for a segment of the longest runs to count its cycles in an int.
     private const int Capacity = 1 << 14;
+    private const int MaxCyclesWithRepeats = 1 << 20;
     private const ulong Never = ulong.MaxValue;
 
     private ReferenceBatch _batch = CreateBatch();
@@ -24,10 +25,20 @@ internal sealed class ReferenceWriter(Func<ReferenceBatch, ReferenceBatch> excha
     private ulong _instructionsSent;
     private ulong _warmAt = Never;
     private ulong _latestPc;
+
+    // A fetch repeats a line if all its bytes differ from the first in less than the second, which may be 0.
+    private ulong _latestFetchedByte;
+    private ulong _repeatBytes;
     private bool _hasFetched;
     private bool _hasPcs;
 
     public bool HasStarted => _hasFetched || _instructions > 0;
+
+    /// <summary>
+    /// If not 0, a fetch from the same line of this size as the fetch before it is only counted. Handing a record to
+    /// another core costs more than parsing it.
+    /// </summary>
+    public ulong RepeatedLineBytes { get; set; }
 
     public static ReferenceBatch CreateBatch() => new(new Reference[Capacity + 1]);
 
@@ -45,10 +56,18 @@ internal sealed class ReferenceWriter(Func<ReferenceBatch, ReferenceBatch> excha
     public void Fetch(ulong address, int sizeBytes)
     {
         EndWarmUpIfDue();
-        MakeRoom();
-        (_latestPc, _hasFetched) = (address, true);
+        ulong lastByte = address + (ulong)sizeBytes - 1;
+        ulong difference = (address ^ _latestFetchedByte) | (lastByte ^ _latestFetchedByte);
+        if (difference >= _repeatBytes || _cycles >= MaxCyclesWithRepeats)
+        {
+            MakeRoom();
+            Add(new Reference(address, address, _cycles + 1, (ushort)sizeBytes, ReferenceKind.Fetch));
+            (_latestFetchedByte, _repeatBytes, _hasFetched) = (lastByte, RepeatedLineBytes, true);
+        }
+
+        _latestPc = address;
         _instructions++;
-        Add(new Reference(address, address, ++_cycles, (ushort)sizeBytes, ReferenceKind.Fetch));
+        _cycles++;
     }
 
     /// <param name="cycles">At most 65,535.</param>
@@ -68,7 +87,7 @@ internal sealed class ReferenceWriter(Func<ReferenceBatch, ReferenceBatch> excha
         Add(new Reference(address, address, _cycles + 1, (ushort)cycles, ReferenceKind.FetchRun, (byte)idleCycles));
         _cycles += cycles;
         _instructions += (ulong)(cycles - idleCycles);
-        _hasFetched = true;
+        (_hasFetched, _repeatBytes) = (true, 0);
     }
 
     /// <summary>A load or store by the instruction that was fetched last.</summary>
@@ -147,7 +166,7 @@ internal sealed class ReferenceWriter(Func<ReferenceBatch, ReferenceBatch> excha
         _batch.Segments.Add(
             new Segment(_cycles, instructions, _cycles - _cyclesWithoutFetch, _reads, _writes, end, operand));
         _instructionsSent += (ulong)instructions;
-        (_cycles, _cyclesWithoutFetch, _reads, _writes) = (0, 0, 0, 0);
+        (_cycles, _cyclesWithoutFetch, _reads, _writes, _repeatBytes) = (0, 0, 0, 0, 0);
         if (end == SegmentEnd.None || _count >= Capacity)
         {
             (_batch.Count, _batch.HasPcs) = (_count, _hasFetched || _hasPcs);

@@ -16,6 +16,14 @@ internal readonly record struct FilterPlan(LogPlan Fetches, LogPlan Data)
     /// <summary>Greater for a plan that drops more.</summary>
     public int Strength => StrengthOf(Fetches) + StrengthOf(Data);
 
+    /// <summary>The size of line within which a fetch that follows another needs only to be counted; or 0.</summary>
+    public ulong RepeatedFetchBytes => Fetches.Shortcut switch
+    {
+        Shortcut.None => 0,
+        Shortcut.All => ulong.MaxValue,
+        _ => 1UL << Fetches.LineShift,
+    };
+
     /// <summary>Whether this plan keeps all that <paramref name="other"/> keeps.</summary>
     public bool CanFeed(FilterPlan other) => CanFeed(Fetches, other.Fetches) && CanFeed(Data, other.Data);
 

@@ -26,13 +26,14 @@ internal static class TraceReplay
 
         // Rehearsals need the trace again, and a pipe gives it once.
         List<ReferenceBatch>? kept = players.Contains(null) ? [] : null;
-        StopReason stop = Read(trace, options, batch =>
+        void Play(ReferenceBatch batch)
         {
             hasPcs = batch.HasPcs;
             tree.Play(hasPcs || !allNeedPcs ? batch : throw new InputException(LackOfPcs(trace, machines[0])));
             kept?.Add(batch.Copy());
-        });
+        }
 
+        StopReason stop = Read(trace, options, Play, players.Min(player => player?.Plan.RepeatedFetchBytes ?? 0));
         var results = new RunResult?[machines.Count];
         Cores.For(machines.Count, i => results[i] = !hasPcs && machines[i].Hierarchy.NeedsPcs is not null ? null
             : players[i] is { } player ? Finish(player, stop, options)
@@ -44,13 +45,16 @@ internal static class TraceReplay
         $"{trace.Name}: {machine.Hierarchy.NeedsPcs} needs the PC of each reference, but this trace starts with data "
         + "references alone; use a trace with fetches, or another mechanism.";
 
-    public static StopReason Read(TraceFile trace, StudyOptions options, Action<ReferenceBatch> consume)
+    /// <param name="repeatedLineBytes">As in <see cref="ReferenceWriter"/>.</param>
+    public static StopReason Read(
+        TraceFile trace, StudyOptions options, Action<ReferenceBatch> consume, ulong repeatedLineBytes = 0)
     {
         try
         {
             ReferenceStream.Pump(
                 writer =>
                 {
+                    writer.RepeatedLineBytes = repeatedLineBytes;
                     writer.WarmUp(options.WarmUpInstructions);
                     trace.Read(writer);
                 },

@@ -114,8 +114,8 @@ internal sealed class SweepGrid
         }
         catch (InputException error)
         {
-            string reason =
-                varied.Aggregate(error.Message, (text, own) => text.Replace($"--set {own}:", $"--vary {own}:"));
+            // The message blames the setting that came last, but any of the varied ones may be at fault.
+            string reason = varied.Aggregate(error.Message, (text, own) => text.Replace($"--set {own}: ", ""));
             Skipped.Add(new SkippedRun(null, label, reason));
         }
 

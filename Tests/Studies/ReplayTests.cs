@@ -97,6 +97,16 @@ internal sealed class ReplayTests
     });
 
     [Test]
+    public void ALongStayInOneLineCountsEveryFetchAndAFetchOverItsEndStillMisses()
+    {
+        const int Repeats = 1_200_000;
+        string text = string.Concat(Enumerable.Repeat("i 4 2\n", Repeats)) + "i e 4\ni 10 2\n";
+        Table result = TraceRuns.Replay(text, "l1i.size=16 l1i.line=16");
+        Assert.That(result.Count("caches.l1i.reads"), Is.EqualTo(Repeats + 3));
+        Assert.That(result.Count("cycles"), Is.EqualTo(Repeats + 2 + (2 * 13)));
+    }
+
+    [Test]
     public void EveryEngineWritesTheSameTraceAndItsReplayGivesTheRunsCounts()
     {
         using var directory = new TemporaryDirectory();

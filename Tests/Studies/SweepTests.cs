@@ -32,7 +32,7 @@ internal sealed class SweepTests
     [TestCase("seed=1..1000000000000:1", "more than 4096")]
     [TestCase("seed=1..100:1 memory.latency=1..100:1", "10,000 machines")]
     [TestCase("seed=1 seed=2", "twice")]
-    [TestCase("l1d.sise=1K,2K", "--vary l1d.sise=1K: unknown key 'l1d.sise'. Did you mean 'l1d.size'?")]
+    [TestCase("l1d.sise=1K,2K", "unknown key 'l1d.sise'. Did you mean 'l1d.size'?")]
     public void ASweepThatCannotBeMeantIsRefused(string variations, string message) =>
         Assert.That(() => Grid(variations), Throws.TypeOf<InputException>().With.Message.Contain(message));
 

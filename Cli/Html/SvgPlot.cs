@@ -78,7 +78,10 @@ internal static class SvgPlot
         values.Minimum = 0;
         var labels = new CategoryAxis
         {
-            Position = AxisPosition.Left, StartPosition = 1, EndPosition = 0, GapWidth = 0.45,
+            Position = AxisPosition.Left,
+            StartPosition = 1,
+            EndPosition = 0,
+            GapWidth = 0.45,
             TickStyle = TickStyle.None,
         };
         labels.Labels.AddRange(bars.Select(bar => Label(bar.Label)));
@@ -88,7 +91,9 @@ internal static class SvgPlot
         {
             var drawn = new BarSeries
             {
-                Title = Label(parts[part]), IsStacked = true, FillColor = Shades[part % Shades.Length],
+                Title = Label(parts[part]),
+                IsStacked = true,
+                FillColor = Shades[part % Shades.Length],
                 StrokeColor = Ink,
                 StrokeThickness = 0.5,
             };
@@ -117,11 +122,15 @@ internal static class SvgPlot
         double darkest = Math.Max(0.01, cells.SelectMany(column => column).Where(double.IsFinite).Max());
         model.Axes.Add(new LinearColorAxis
         {
-            Position = AxisPosition.Right, Minimum = 0, Maximum = darkest, Title = share.Title,
+            Position = AxisPosition.Right,
+            Minimum = 0,
+            Maximum = darkest,
+            Title = share.Title,
             LabelFormatter = share.Format,
             Palette = OxyPalette.Interpolate(10, OxyColor.Parse("#eef3f8"), Shades[1], Hues[0], Shades[0]),
             MinorTickSize = 0,
-            IntervalLength = 40, AxisTitleDistance = 8,
+            IntervalLength = 40,
+            AxisTitleDistance = 8,
         });
         var grid = new RectangleSeries();
         (double across, double up) = (width / cells.Length, height / cells[0].Length);
@@ -192,17 +201,28 @@ internal static class SvgPlot
     {
         SeriesStyle.Cloud => new LineSeries
         {
-            Color = OxyColors.Transparent, MarkerType = MarkerType.Cross, MarkerStroke = Hues[^1], MarkerSize = 3.5,
+            Color = OxyColors.Transparent,
+            MarkerType = MarkerType.Cross,
+            MarkerStroke = Hues[^1],
+            MarkerSize = 3.5,
         },
         SeriesStyle.Highlight => new LineSeries
         {
-            Color = OxyColors.Transparent, MarkerType = Markers[index], MarkerSize = 7, MarkerStrokeThickness = 2,
-            MarkerFill = OxyColors.Transparent, MarkerStroke = Hues[1 + index],
+            Color = OxyColors.Transparent,
+            MarkerType = Markers[index],
+            MarkerSize = 7,
+            MarkerStrokeThickness = 2,
+            MarkerFill = OxyColors.Transparent,
+            MarkerStroke = Hues[1 + index],
         },
         _ => new LineSeries
         {
-            Color = Hues[index % Hues.Length], LineStyle = Dashes[index % Dashes.Length], StrokeThickness = 1.6,
-            MarkerType = Markers[index % Markers.Length], MarkerSize = 3.5, MarkerFill = Hues[index % Hues.Length],
+            Color = Hues[index % Hues.Length],
+            LineStyle = Dashes[index % Dashes.Length],
+            StrokeThickness = 1.6,
+            MarkerType = Markers[index % Markers.Length],
+            MarkerSize = 3.5,
+            MarkerFill = Hues[index % Hues.Length],
             MarkerStroke = Hues[index % Hues.Length],
         },
     };

@@ -110,8 +110,11 @@ internal sealed class SweepTests
         SweepRun Row(string label, ulong cycles, ulong bits) => new(
             "p",
             new SweepPoint("", [], label, machine),
-            new RunResult(StopReason.Halt, machine) { Cycles = cycles,
-                Caches = new() { ["l1d"] = new Common.Metrics.Table { ["storage_bits"] = bits } } },
+            new RunResult(StopReason.Halt, machine)
+            {
+                Cycles = cycles,
+                Caches = new() { ["l1d"] = new Common.Metrics.Table { ["storage_bits"] = bits } }
+            },
             RanAlone: true);
 
         var ranking =

@@ -1,4 +1,4 @@
 using BenchmarkDotNet.Running;
 using Spear2Emu.Benchmarks;
 
-BenchmarkSwitcher.FromTypes([typeof(EngineBenchmarks)]).Run(args.Length == 0 ? ["--filter", "*"] : args);
+BenchmarkSwitcher.FromAssembly(typeof(EngineBenchmarks).Assembly).Run(args.Length == 0 ? ["--filter", "*"] : args);

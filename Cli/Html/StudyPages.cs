@@ -13,7 +13,7 @@ internal static class StudyPages
         bool isSingle = sweep.Rankings.Count == 1;
         var page = new HtmlPage($"Which cache suits {(isSingle ? sweep.Rankings[0].Workload : "these programs")}?");
         page.AddParagraph($"{Scope(sweep.Grid)} {SweepReport.Summary(sweep)}.");
-        if (!isSingle && Ranking.Overall(sweep.Rankings) is { Count: > 0 } overall)
+        if (!isSingle && sweep.SeedGroups is [] && Ranking.Overall(sweep.Rankings) is { Count: > 0 } overall)
         {
             AddAdvice(page, SweepReport.Advise(overall));
             page.AddTable("The best machines for each program", BestOfEach(sweep));
@@ -26,6 +26,14 @@ internal static class StudyPages
             if (!isSingle)
             {
                 page.AddHeading(ranking.Workload);
+            }
+
+            if (SeedReport.GroupsOf(sweep, ranking) is { Count: > 0 } groups)
+            {
+                page.AddWarnings(SweepReport.Warnings(ranking));
+                SeedFigures.AddTo(page, sweep, groups);
+                page.AddTable("Every run, fastest first", SweepReport.Ranked(sweep, ranking), isOpen: false);
+                continue;
             }
 
             AddAdvice(page, SweepReport.Advise(ranking));

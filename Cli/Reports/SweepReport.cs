@@ -29,10 +29,17 @@ internal static class SweepReport
 
         foreach (Ranking ranking in sweep.Rankings)
         {
+            if (SeedReport.GroupsOf(sweep, ranking) is { Count: > 0 } groups)
+            {
+                Grid summary = SeedReport.Summary(sweep, groups);
+                Section($"{ranking.Workload}, over the seeds", summary, [], [SeedReport.Note, .. Warnings(ranking)]);
+                continue;
+            }
+
             Section($"{ranking.Workload}, fastest first", Ranked(sweep, ranking), Advise(ranking), Warnings(ranking));
         }
 
-        if (sweep.Rankings.Count > 1 && Ranking.Overall(sweep.Rankings) is { Count: > 0 } overall)
+        if (sweep is { Rankings.Count: > 1, SeedGroups: [] } && Ranking.Overall(sweep.Rankings) is { Count: > 0 } overall)
         {
             Section("All together, fastest first", Ranked(sweep, overall), Advise(overall), [OverallNote]);
         }

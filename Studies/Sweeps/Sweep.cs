@@ -28,6 +28,8 @@ internal sealed record Sweep(SweepGrid Grid, IReadOnlyList<SweepRun> Runs, IRead
     public IReadOnlyList<Ranking> Rankings =>
         field ??= [.. Runs.GroupBy(run => run.Workload).Select(runs => new Ranking(runs.Key, [.. runs]))];
 
+    public IReadOnlyList<SeedGroup> SeedGroups => field ??= SeedGroup.Of(this);
+
     /// <summary>The names of the caches that any machine has, from the core outwards.</summary>
     public IReadOnlyList<string> Caches => field ??=
     [
@@ -62,6 +64,7 @@ internal sealed record Sweep(SweepGrid Grid, IReadOnlyList<SweepRun> Runs, IRead
     {
         ["schema"] = Schema,
         ["runs"] = Runs.Select(Describe).ToList(),
+        ["seeds"] = SeedGroups.Select(group => group.Describe()).ToList(),
         ["skipped"] = Skipped.Select(Describe).ToList(),
     };
 

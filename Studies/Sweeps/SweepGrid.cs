@@ -34,7 +34,7 @@ internal sealed class SweepGrid
         IReadOnlyList<Variation> variations)
     {
         Bases = bases.Count == 0 ? [Presets.DefaultName] : [.. bases.Distinct()];
-        Settings = settings;
+        (Settings, Variations) = (settings, variations);
         Keys = [.. variations.Select(variation => variation.Key)];
         Check(variations);
         List<string[]> combinations = [[]];
@@ -66,16 +66,19 @@ internal sealed class SweepGrid
 
     public IReadOnlyList<string> Settings { get; }
 
+    public IReadOnlyList<Variation> Variations { get; }
+
     public IReadOnlyList<string> Keys { get; }
 
     public List<SweepPoint> Points { get; } = [];
 
     public List<SkippedRun> Skipped { get; } = [];
 
-    /// <param name="without">A key to leave out.</param>
-    public string LabelOf(string name, IReadOnlyList<string> values, string? without = null)
+    /// <param name="without">Picks keys to leave out.</param>
+    public string LabelOf(string name, IReadOnlyList<string> values, Func<string, bool>? without = null)
     {
-        IEnumerable<string> varied = Keys.Zip(values).Where(pair => pair.First != without).Select(Assignment);
+        IEnumerable<string> varied =
+            Keys.Zip(values).Where(pair => without?.Invoke(pair.First) != true).Select(Assignment);
         string label = string.Join(' ', Bases.Count > 1 ? varied.Prepend(name) : varied);
         return label.Length > 0 ? label : name;
     }

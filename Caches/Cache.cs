@@ -22,6 +22,7 @@ internal sealed class Cache : IMemoryPort, IVictimStore
     private readonly int[] _candidates;
     private readonly SubLines? _subLines;
     private readonly CacheLink _link;
+    private PlainPath? _plain;
 
     public Cache(CacheDescription description, IMemoryPort next, CacheSurroundings surroundings)
     {
@@ -60,12 +61,18 @@ internal sealed class Cache : IMemoryPort, IVictimStore
     /// <summary>Set while the cache holds real bits, for fault injection. Otherwise it keeps tags alone.</summary>
     public StoredBits? Bits { get => _link.Bits; set => _link.Bits = value; }
 
+    /// <summary>The short way through this cache, while it has one.</summary>
+    public PlainPath? Plain => Bits is null ? _plain : null;
+
     /// <summary>The stall that every access costs.</summary>
     public int HitCycles { get; }
 
     /// <summary>A bound on the cycles that writing one line back takes.</summary>
     public long WorstCaseWriteBack =>
         (_subLines?.GranulesPerLine ?? 1) * Mechanisms.Next.WorstCaseCycles(Geometry.LineBytes);
+
+    /// <summary>Call it if no hook here will ever have a user, and the next level is plain too and never busy.</summary>
+    public void UsePlainPath(PlainPath? next, MainMemory memory) => _plain = new PlainPath(this, _isDirty, next, memory);
 
     public bool IsDirty(int set, int way) => _isDirty[FrameOf(set, way)];
 
@@ -82,7 +89,9 @@ internal sealed class Cache : IMemoryPort, IVictimStore
             return ServeLineByLine(access);
         }
 
-        return Mechanisms.Prefetching is { } prefetching ? prefetching.Serve(access) : ServeLine(access, out _, out _);
+        return Plain is { } plain ? plain.Serve(access.Address, access.SizeBytes, access.IsWrite, access.Has(AccessTraits.LineTransfer))
+            : Mechanisms.Prefetching is { } prefetching ? prefetching.Serve(access)
+            : ServeLine(access, out _, out _);
     }
 
     /// <summary>Serves a demand access or a prefetch that lies within one line.</summary>

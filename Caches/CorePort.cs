@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Spear2Emu.Memory;
 
 namespace Spear2Emu.Caches;
@@ -43,7 +44,12 @@ internal sealed class CorePort
     public long WorstCaseCycles => ((IMemoryPort?)Cache ?? _nextLevel).WorstCaseCycles(sizeof(uint));
 
     /// <returns>The stall in cycles.</returns>
-    public int Serve(in Access access) => Cache is null ? _nextLevel.Serve(access) : Cache.Serve(access);
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public int Serve(AccessKind kind, ulong address, int sizeBytes, ulong pc, ulong cycle) =>
+        Cache?.Plain is { } plain && plain.FitsOneLine(address, sizeBytes)
+            ? plain.Serve(address, sizeBytes, kind == AccessKind.Write, isTransfer: false)
+            : Shortcut == Shortcut.All ? _shortcutCycles
+            : Serve(new Access(kind, address, sizeBytes, pc, cycle));
 
     /// <summary>Counts accesses that <see cref="Shortcut"/> covers.</summary>
     /// <returns>Their stall in cycles.</returns>
@@ -53,4 +59,7 @@ internal sealed class CorePort
         Cache?.Counters.Writes.Add(writes);
         return (reads + writes) * (ulong)_shortcutCycles;
     }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private int Serve(in Access access) => Cache is null ? _nextLevel.Serve(access) : Cache.Serve(access);
 }

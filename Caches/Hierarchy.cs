@@ -31,6 +31,7 @@ internal sealed class Hierarchy
         }
 
         bool ignoresTime = Caches.All(cache => cache.Mechanisms.IgnoreTime);
+        UsePlainPaths(ignoresTime);
         int? uncachedCycles = L2 is null && ignoresTime ? Memory.SingleAccessCycles : null;
         Instructions = new CorePort(L1I, _sharedBus, ignoresTime, uncachedCycles);
         Data = new CorePort(L1D, _sharedBus, ignoresTime, uncachedCycles);
@@ -99,6 +100,24 @@ internal sealed class Hierarchy
         }
 
         return caches;
+    }
+
+    /// <param name="ignoresTime">If not, some cache may keep the shared level busy, which only the full path notices.</param>
+    private void UsePlainPaths(bool ignoresTime)
+    {
+        if (L2 is not null && (!PlainPath.Suits(L2) || L2.Description.Settings.Inclusion is Inclusion.Inclusive or Inclusion.Exclusive))
+        {
+            return;
+        }
+
+        L2?.UsePlainPath(next: null, Memory);
+        foreach (Cache cache in Caches.Where(cache => ignoresTime && cache != L2 && PlainPath.Suits(cache)))
+        {
+            if (L2 is null || cache.Geometry.LineBytes <= L2.Geometry.LineBytes)
+            {
+                cache.UsePlainPath(L2?.Plain, Memory);
+            }
+        }
     }
 
     private void ApplyInclusion(CounterBank counters)

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Memory;
 
@@ -62,14 +63,16 @@ internal sealed class MemorySystem(Hierarchy hierarchy, CounterBank bank)
 
     /// <summary>The data access of the cycle that was started last.</summary>
     /// <returns>The stall.</returns>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int AccessData(AccessKind kind, ulong address, int sizeBytes, ulong pc)
     {
-        int stall = _data.Serve(new Access(kind, address, sizeBytes, pc, Now));
+        int stall = _data.Serve(kind, address, sizeBytes, pc, Now);
         Stall(DataStalls, (ulong)stall);
         return stall;
     }
 
     /// <summary>Starts cycles whose fetches the caller serves or counts separately.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void PassCycles(int count)
     {
         Now += (ulong)count;
@@ -80,7 +83,7 @@ internal sealed class MemorySystem(Hierarchy hierarchy, CounterBank bank)
     /// <summary>The fetch of the cycle that was started last.</summary>
     public int ServeFetch(ulong address, int sizeBytes = AddressSpace.InstructionBytes)
     {
-        int stall = _instructions.Serve(new Access(AccessKind.Fetch, address, sizeBytes, address, Now));
+        int stall = _instructions.Serve(AccessKind.Fetch, address, sizeBytes, address, Now);
         Stall(FetchStalls, (ulong)stall);
         return stall;
     }
@@ -101,6 +104,7 @@ internal sealed class MemorySystem(Hierarchy hierarchy, CounterBank bank)
         Now = cycle;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Stall(Counter cause, ulong cycles)
     {
         cause.Add(cycles);

@@ -1,4 +1,6 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 
 namespace Spear2Emu.Caches;
 
@@ -8,22 +10,25 @@ internal sealed class TagStore
     public const ulong Empty = ulong.MaxValue;
 
     // Beyond this, a hash table beats comparing every tag.
-    private const int MostWaysToScan = 32;
+    private const int MostWaysToScan = 16;
+    private const int TagsAtOnce = 4;
 
     private readonly int _ways;
+
+    // With spare entries at the end, so that a vector can be loaded from any set.
     private readonly ulong[] _lines;
 
     // For each set, a way below which none is empty.
     private readonly int[] _firstEmptyWay;
-    private Dictionary<ulong, int>? _wayOfLine;
+    private LineIndex? _index;
 
     public TagStore(int sets, int ways)
     {
         _ways = ways;
-        _lines = new ulong[sets * ways];
+        _lines = new ulong[(sets * ways) + TagsAtOnce];
         Array.Fill(_lines, Empty);
         _firstEmptyWay = new int[sets];
-        _wayOfLine = ways > MostWaysToScan ? [] : null;
+        _index = ways > MostWaysToScan ? new LineIndex(_lines) : null;
     }
 
     public ulong this[int set, int way] => _lines[(set * _ways) + way];
@@ -34,17 +39,25 @@ internal sealed class TagStore
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int Find(int set, ulong line)
     {
-        if (_ways == 1)
+        int first = set * _ways;
+        if (_ways > MostWaysToScan || !Vector256.IsHardwareAccelerated)
         {
-            return _lines[set] == line ? 0 : -1;
+            return FindAmongMany(first, line);
         }
 
-        return _wayOfLine is null ? _lines.AsSpan(set * _ways, _ways).IndexOf(line)
-            : _wayOfLine.TryGetValue(line, out int way) ? way
-            : -1;
+        // Comparing every way costs less than the branch that stops at the right one.
+        uint matches = 0;
+        for (int way = 0; way < _ways; way += TagsAtOnce)
+        {
+            matches |= Vector256.Equals(Vector256.Create(_lines, first + way), Vector256.Create(line)).ExtractMostSignificantBits() << way;
+        }
+
+        int lowest = BitOperations.TrailingZeroCount(matches);
+        return lowest < _ways ? lowest : -1;
     }
 
     /// <returns>The lowest empty way, or -1.</returns>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int FindEmpty(int set)
     {
         ref int way = ref _firstEmptyWay[set];
@@ -59,22 +72,67 @@ internal sealed class TagStore
     /// <summary>What a fault does. Two ways may then claim one line, which only a scan can cope with.</summary>
     public void Corrupt(int frame, ulong line)
     {
-        _wayOfLine = null;
+        _index = null;
         _lines[frame] = line;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Put(int set, int way, ulong line)
     {
-        ref ulong held = ref _lines[(set * _ways) + way];
-        _wayOfLine?.Remove(held);
-        held = line;
+        int frame = (set * _ways) + way;
+        _index?.Move(frame, line);
+        _lines[frame] = line;
         if (line == Empty)
         {
             _firstEmptyWay[set] = Math.Min(_firstEmptyWay[set], way);
         }
-        else
+    }
+
+    private int FindAmongMany(int first, ulong line) =>
+        _index is null ? _lines.AsSpan(first, _ways).IndexOf(line) : _index.Find(line, first, _ways);
+
+    /// <summary>A hash table whose chains run through the frames, which takes a third of a dictionary's time.</summary>
+    private sealed class LineIndex(ulong[] lines)
+    {
+        // Links are frame numbers plus one, so that 0 ends a chain.
+        private readonly int[] _heads = new int[BitOperations.RoundUpToPowerOf2(2 * (uint)lines.Length)];
+        private readonly int[] _next = new int[lines.Length];
+
+        public int Find(ulong line, int firstFrame, int ways)
         {
-            _wayOfLine?.Add(line, way);
+            for (int link = HeadOf(line); link != 0; link = _next[link - 1])
+            {
+                if (lines[link - 1] == line && (uint)(link - 1 - firstFrame) < (uint)ways)
+                {
+                    return link - 1 - firstFrame;
+                }
+            }
+
+            return -1;
         }
+
+        /// <summary>Call it before the frame's line changes.</summary>
+        public void Move(int frame, ulong line)
+        {
+            if (lines[frame] != Empty)
+            {
+                ref int link = ref HeadOf(lines[frame]);
+                while (link != frame + 1)
+                {
+                    link = ref _next[link - 1];
+                }
+
+                link = _next[frame];
+            }
+
+            if (line != Empty)
+            {
+                _next[frame] = HeadOf(line);
+                HeadOf(line) = frame + 1;
+            }
+        }
+
+        // Neighbouring lines get neighbouring heads, which keeps a program's locality for the host's caches.
+        private ref int HeadOf(ulong line) => ref _heads[(int)(line + ((line >> 6) * 0x9E3779B97F4A7C15 >> 38)) & (_heads.Length - 1)];
     }
 }

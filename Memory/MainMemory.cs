@@ -14,6 +14,6 @@ internal sealed class MainMemory(MemorySettings settings) : IMemoryPort
 
     public long WorstCaseCycles(int sizeBytes) => TransferCycles(sizeBytes);
 
-    private int TransferCycles(int bytes) =>
+    public int TransferCycles(int bytes) =>
         _stalls ? settings.Latency + settings.BurstSetup + (settings.BeatCycles * ((bytes - 1) / settings.BusBytes)) : 0;
 }

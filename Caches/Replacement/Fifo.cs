@@ -4,9 +4,12 @@ using Spear2Emu.Memory;
 namespace Spear2Emu.Caches.Replacement;
 
 [Mechanism("fifo", "Evicts the line that was filled longest ago.")]
-internal sealed class Fifo(CacheContext cache) : IReplacementPolicy, IIgnoresRepeatedHits, IOrdersWays, IStorageCost
+internal sealed class Fifo(CacheContext cache)
+    : IReplacementPolicy, IPlainReplacement, IIgnoresRepeatedHits, IOrdersWays, IStorageCost
 {
-    private readonly WayOrder _arrival = new(cache.Sets, cache.Ways);
+    public WayOrder Order { get; } = new(cache.Sets, cache.Ways);
+
+    public bool RefreshesOnHit => false;
 
     // Hardware needs only a pointer for each set.
     public long StorageBits { get; } = (long)cache.Sets * CacheGeometry.BitsFor(cache.Ways);
@@ -15,10 +18,10 @@ internal sealed class Fifo(CacheContext cache) : IReplacementPolicy, IIgnoresRep
     {
     }
 
-    public void OnFill(int setIndex, int way, in Access access) => _arrival.MakeNewest(setIndex, way);
+    public void OnFill(int setIndex, int way, in Access access) => Order.MakeNewest(setIndex, way);
 
     public int ChooseVictim(int setIndex, ReadOnlySpan<int> candidates, in Access access) =>
-        _arrival.Oldest(setIndex, candidates);
+        Order.Oldest(setIndex, candidates);
 
-    public IEnumerable<int> NextVictimFirst(int set) => _arrival.OldestFirst(set);
+    public IEnumerable<int> NextVictimFirst(int set) => Order.OldestFirst(set);
 }

@@ -1,18 +1,33 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+
 namespace Spear2Emu.Caches.Replacement;
 
 /// <summary>
-/// The ways of each set from oldest to newest. Each set is a ring, so a step costs the same for 2 ways as for 65,536.
+/// The ways of each set from oldest to newest. Up to 16 ways are digits of one word, which is reordered without a
+/// branch; more form a ring. Either way a step costs the same for any number of ways.
 /// </summary>
 internal sealed class WayOrder
 {
+    private const int MostPackedWays = 16;
+    private const ulong LowBitOfEachDigit = 0x1111_1111_1111_1111;
+
     private readonly int _ways;
-    private readonly int[] _oldest;
-    private readonly (int Older, int Newer)[] _links;
+
+    // Packed: the newest way is the lowest digit. As a ring: the oldest way.
+    private readonly ulong[] _sets;
+    private readonly (int Older, int Newer)[]? _links;
 
     public WayOrder(int sets, int ways)
     {
         _ways = ways;
-        _oldest = new int[sets];
+        _sets = new ulong[sets];
+        if (ways <= MostPackedWays)
+        {
+            Array.Fill(_sets, 0x0123_4567_89AB_CDEFUL >> (4 * (MostPackedWays - ways)));
+            return;
+        }
+
         _links = new (int, int)[sets * ways];
         for (int frame = 0; frame < _links.Length; frame++)
         {
@@ -21,14 +36,15 @@ internal sealed class WayOrder
     }
 
     /// <summary>What hardware would need: a rank for each way.</summary>
-    public long StorageBits => (long)_links.Length * CacheGeometry.BitsFor(_ways);
+    public long StorageBits => (long)_sets.Length * _ways * CacheGeometry.BitsFor(_ways);
 
-    public int Oldest(int set) => _oldest[set];
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public int Oldest(int set) => _links is null ? (int)(_sets[set] >> (4 * (_ways - 1))) : (int)_sets[set];
 
     /// <summary>The oldest among <paramref name="candidates"/>, which are ascending.</summary>
     public int Oldest(int set, ReadOnlySpan<int> candidates)
     {
-        int way = _oldest[set];
+        int way = Oldest(set);
         while (candidates.Length < _ways && candidates.BinarySearch(way) < 0)
         {
             way = Newer(set, way);
@@ -38,24 +54,47 @@ internal sealed class WayOrder
     }
 
     /// <summary>The next in age; the oldest follows the newest.</summary>
-    public int Newer(int set, int way) => _links[(set * _ways) + way].Newer;
+    public int Newer(int set, int way) => _links is not null ? _links[(set * _ways) + way].Newer
+        : ShiftOf(_sets[set], way) is > 0 and int shift ? (int)(_sets[set] >> (shift - 4)) & 15
+        : Oldest(set);
 
     public IEnumerable<int> OldestFirst(int set)
     {
-        for (int count = 0, way = _oldest[set]; count < _ways; count++, way = Newer(set, way))
+        for (int count = 0, way = Oldest(set); count < _ways; count++, way = Newer(set, way))
         {
             yield return way;
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void MakeNewest(int set, int way)
     {
-        Span<(int Older, int Newer)> ring = _links.AsSpan(set * _ways, _ways);
-        int oldest = _oldest[set];
+        if (_links is not null)
+        {
+            MoveInRing(_links.AsSpan(set * _ways, _ways), set, way);
+            return;
+        }
+
+        ref ulong digits = ref _sets[set];
+        ulong newer = (1UL << ShiftOf(digits, way)) - 1;
+        digits = (digits & ~((newer << 4) | 15)) | ((digits & newer) << 4) | (uint)way;
+    }
+
+    /// <summary>The position of the lowest digit that equals a way, found as the lowest zero digit of a difference.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static int ShiftOf(ulong digits, int way)
+    {
+        ulong difference = digits ^ (LowBitOfEachDigit * (uint)way);
+        return BitOperations.TrailingZeroCount((difference - LowBitOfEachDigit) & ~difference & (LowBitOfEachDigit << 3)) - 3;
+    }
+
+    private void MoveInRing(Span<(int Older, int Newer)> ring, int set, int way)
+    {
+        int oldest = (int)_sets[set];
         int newest = ring[oldest].Older;
         if (way == oldest)
         {
-            _oldest[set] = ring[way].Newer;
+            _sets[set] = (ulong)ring[way].Newer;
         }
         else if (way != newest)
         {

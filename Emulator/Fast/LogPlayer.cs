@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Spear2Emu.Caches;
 using Spear2Emu.Emulator.Pipeline;
 using Spear2Emu.Memory;
@@ -38,7 +39,7 @@ internal sealed class LogPlayer(Machine machine, LogPlan fetches)
                 AccessKind kind = record.Kind == LogKind.Store ? AccessKind.Write : AccessKind.Read;
                 machine.Observer?.OnData(kind, record.Address, record.SizeBytes);
                 _memory.AccessData(kind, record.Address, record.SizeBytes, AddressSpace.OfInstruction(record.Pc));
-                (kind == AccessKind.Write ? ref stores : ref loads)--;
+                (loads, stores) = (loads - (kind == AccessKind.Read ? 1u : 0), stores - (kind == AccessKind.Write ? 1u : 0));
             }
             else if (cycle < cycles)
             {
@@ -54,6 +55,7 @@ internal sealed class LogPlayer(Machine machine, LogPlan fetches)
         _memory.CountShortcutData(loads, stores);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void PlayUntil(int cycles)
     {
         int count = cycles - _cyclesPlayed;
@@ -62,7 +64,15 @@ internal sealed class LogPlayer(Machine machine, LogPlan fetches)
         {
             _memory.PassCycles(count);
         }
-        else if (machine.Observer is not { } observer || _runObserver is not null)
+        else
+        {
+            PlayFetches(count);
+        }
+    }
+
+    private void PlayFetches(int count)
+    {
+        if (machine.Observer is not { } observer || _runObserver is not null)
         {
             if (_runObserver is not null && count > 0)
             {

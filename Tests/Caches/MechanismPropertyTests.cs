@@ -74,6 +74,39 @@ internal sealed class MechanismPropertyTests
     });
 
     [Test]
+    public void ThePlainPathDoesWhatTheFullOneDoes()
+    {
+        int plainCaches = 0;
+        Seeds.ForEach(300, random =>
+        {
+            // Classifying needs an observer, which puts every cache on the full path.
+            (MachineDescription machine, string script) = (Runs.BareMachine(new RandomMachines(random).Create()), Script(random));
+            (CacheBench plain, CacheBench full) = (new(machine, script), new(machine, script, classify: true));
+            static string State(CacheBench bench) => string.Join(' ', bench.Stalls) + string.Concat(bench.Hierarchy.Caches.Select(
+                cache => Runs.Json(cache.Counters.Report(0)) + string.Concat(CacheReport.Contents(cache))));
+
+            Assert.That(full.Hierarchy.Caches.Select(cache => cache.Plain), Is.All.Null);
+            Assert.That(State(plain), Is.EqualTo(State(full)), machine.Name);
+            plainCaches += plain.Hierarchy.Caches.Count(cache => cache.Plain is not null);
+        });
+        Assert.That(plainCaches, Is.GreaterThan(100));
+    }
+
+    [Test]
+    public void WayOrderAgreesWithAList([Values(1, 2, 3, 15, 16, 17, 40)] int ways) => Seeds.ForEach(3, random =>
+    {
+        var order = new Spear2Emu.Caches.Replacement.WayOrder(sets: 2, ways);
+        List<int> oldestFirst = [.. Enumerable.Range(0, ways)];
+        for (int step = 0; step < 200; step++)
+        {
+            Assert.That(order.OldestFirst(1), Is.EqualTo(oldestFirst));
+            int way = random.Next(ways);
+            order.MakeNewest(1, way);
+            oldestFirst = [.. oldestFirst.Where(other => other != way), way];
+        }
+    });
+
+    [Test]
     public void NoMechanismChangesWhatAProgramDoesUnlessItReadsTime() => Seeds.ForEach(150, random =>
     {
         ProgramImage program = new RandomPrograms(random, 32, readsTime: false).Create();

@@ -1,3 +1,4 @@
+using Spear2Emu.Caches.Defects;
 using Spear2Emu.Caches.Organisation;
 using Spear2Emu.Caches.Prefetching;
 using Spear2Emu.Caches.Protection;
@@ -49,5 +50,6 @@ internal static class BuiltInMechanisms
         typeof(WriteBuffer),
         typeof(StreamBuffers),
         typeof(VictimCache),
+        typeof(DisabledFrames),
     ];
 }

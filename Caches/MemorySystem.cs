@@ -25,10 +25,14 @@ internal sealed class MemorySystem(Hierarchy hierarchy, CounterBank bank)
 
     public Counter DataStalls { get; } = bank.Create("data");
 
+    /// <summary>Cycles in which the core has frozen itself.</summary>
+    public Counter CoreStalls { get; } = bank.Create("core");
+
     public Counter SleepCycles { get; } = bank.Create("sleep_cycles");
 
     /// <summary>The cycles that were measured; <see cref="Now"/> unless part of the run is left out.</summary>
-    public ulong Cycles => UnfrozenCycles.Value + FetchStalls.Value + DataStalls.Value + SleepCycles.Value;
+    public ulong Cycles =>
+        UnfrozenCycles.Value + FetchStalls.Value + DataStalls.Value + CoreStalls.Value + SleepCycles.Value;
 
     /// <summary>Starts a cycle with its fetch.</summary>
     /// <returns>The stall.</returns>
@@ -91,6 +95,8 @@ internal sealed class MemorySystem(Hierarchy hierarchy, CounterBank bank)
     public void CountShortcutFetches(ulong count) => Stall(FetchStalls, _instructions.CountShortcuts(count, 0));
 
     public void CountShortcutData(ulong reads, ulong writes) => Stall(DataStalls, _data.CountShortcuts(reads, writes));
+
+    public void StallCore(ulong cycles) => Stall(CoreStalls, cycles);
 
     public void Sleep(ulong cycles) => Stall(SleepCycles, cycles);
 

@@ -21,6 +21,7 @@ internal sealed class TagStore
     // For each set, a way below which none is empty.
     private readonly int[] _firstEmptyWay;
     private LineIndex? _index;
+    private bool[]? _isDisabled;
 
     public TagStore(int sets, int ways)
     {
@@ -61,13 +62,16 @@ internal sealed class TagStore
     public int FindEmpty(int set)
     {
         ref int way = ref _firstEmptyWay[set];
-        while (way < _ways && this[set, way] != Empty)
+        while (way < _ways && (this[set, way] != Empty || _isDisabled?[(set * _ways) + way] == true))
         {
             way++;
         }
 
         return way < _ways ? way : -1;
     }
+
+    /// <summary>Keeps <see cref="FindEmpty"/> from offering some frames. Call it while all are empty.</summary>
+    public void Disable(bool[] frames) => _isDisabled = frames;
 
     /// <summary>What a fault does. Two ways may then claim one line, which only a scan can cope with.</summary>
     public void Corrupt(int frame, ulong line)

@@ -1,8 +1,10 @@
 using Spear2Emu.Caches;
+using Spear2Emu.Caches.Description;
 using Spear2Emu.Caches.Faults;
 using Spear2Emu.Common;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Common.Settings;
+using Spear2Emu.Emulator.Clocking;
 using Spear2Emu.Emulator.Description;
 using Spear2Emu.Isa;
 using Spear2Emu.Loader;
@@ -22,7 +24,19 @@ internal sealed class Machine : ICodeWriter, IRegionListener
         Isa = InstructionSet.For(program.Width);
         Alu = new Alu(program.Width);
         Counters = new CoreCounters(Bank);
-        Memory = new MemorySystem(new Hierarchy(Description.Hierarchy, Description.Seed, Bank, options.Classify, options.Foresight), Bank);
+        Recycle = Description.CoreMechanisms
+            .Select(choice => choice.Create(new CoreContext(choice, Description.Seed, Bank, options)))
+            .OfType<Recycle>().FirstOrDefault();
+        Tuning? tuning = Recycle?.Tuning;
+        Donors = tuning?.Donors.Length > 0 || options.CountsResultUses
+            ? new DonorStages(this, tuning?.JumpStall ?? 0, tuning?.UseStall ?? 0)
+            : null;
+        HierarchyDescription clocked = Description.Hierarchy with
+        {
+            Memory = Description.Hierarchy.Memory with { RelativeFrequency = Recycle?.RelativeFrequency ?? 1 },
+        };
+        Memory =
+            new MemorySystem(new Hierarchy(clocked, Description.Seed, Bank, options.Classify, options.Foresight), Bank);
         Data = new DataMemory(Description.Hierarchy.Memory.DataSize!.Value);
         Control = new ControlModule(program.Width, Interrupts);
         Modules = new ModuleBus(Interrupts);
@@ -60,6 +74,11 @@ internal sealed class Machine : ICodeWriter, IRegionListener
     public CounterBank Bank { get; } = new();
 
     public CoreCounters Counters { get; }
+
+    public Recycle? Recycle { get; }
+
+    /// <summary>If there are any, they step the pipeline, and no other engine runs.</summary>
+    public DonorStages? Donors { get; }
 
     /// <summary>Set before the run starts. While there is one, engines show it every cycle and take no shortcuts.</summary>
     public IRunObserver? Observer { get; private set; }

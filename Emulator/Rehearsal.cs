@@ -1,5 +1,7 @@
 using Spear2Emu.Caches;
+using Spear2Emu.Emulator.Clocking;
 using Spear2Emu.Emulator.Description;
+using Spear2Emu.Emulator.Results;
 using Spear2Emu.Loader;
 using Spear2Emu.Memory;
 using Spear2Emu.Memory.Modules;
@@ -12,30 +14,43 @@ internal static class Rehearsal
     /// <returns>The options for the real run, which is given the input that the rehearsals took.</returns>
     public static RunOptions Prepare(MachineDescription machine, ProgramImage program, RunOptions options, CancellationToken cancellation)
     {
-        if (options.Foresight is not null || !machine.Hierarchy.NeedsRehearsal)
+        bool needsBudget = options.Budget is null && machine.Recycle?.Mode == RecycleMode.DynamicDonor;
+        if (!needsBudget && (options.Foresight is not null || !machine.Hierarchy.NeedsRehearsal))
         {
             return options;
         }
 
-        // Under a cycle limit, a rehearsal must get at least as far as the real run will.
-        MachineDescription rehearsed = options.MaxCycles == ulong.MaxValue ? machine : machine with
-        {
-            Hierarchy = machine.Hierarchy with { Memory = machine.Hierarchy.Memory with { Kind = MemoryKind.Internal } },
-        };
         IConsole console = options.Console ?? new BufferConsole();
         List<byte> input = [];
-        Foresight? foresight = Foresight.Rehearse(machine.Hierarchy, partial =>
+        RunResult RunSilently(MachineDescription rehearsed, RunOptions own)
         {
-            RunOptions silent = options with
+            RunOptions silent = own with
             {
-                Foresight = partial,
                 Classify = false,
                 Console = new RepeatingConsole(console, input, isSilent: true),
                 Files = options.Files is null ? null : new ScratchFiles(options.Files),
             };
-            using var simulation = new Simulation(rehearsed, program, silent);
-            simulation.Run(progress: null, cancellation);
-        });
-        return options with { Foresight = foresight, Console = new RepeatingConsole(console, input, isSilent: false) };
+            using var simulation = new Simulation(rehearsed, program, silent, cancellation);
+            return simulation.Run(progress: null, cancellation);
+        }
+
+        TimeBudget? budget = !needsBudget ? options.Budget : TimeBudget.Measure(
+            machine, (plain, countsUses) => RunSilently(plain, options with { CountsResultUses = countsUses }));
+
+        // Under a cycle limit, a rehearsal must get at least as far as the real run will.
+        MachineDescription quick = options.MaxCycles == ulong.MaxValue ? machine : machine with
+        {
+            Hierarchy =
+                machine.Hierarchy with { Memory = machine.Hierarchy.Memory with { Kind = MemoryKind.Internal } },
+            CoreMechanisms = [],
+        };
+        Foresight? foresight = options.Foresight ?? Foresight.Rehearse(
+            machine.Hierarchy, partial => RunSilently(quick, options with { Foresight = partial, Budget = budget }));
+        return options with
+        {
+            Foresight = foresight,
+            Budget = budget,
+            Console = new RepeatingConsole(console, input, isSilent: false),
+        };
     }
 }

@@ -1,4 +1,5 @@
 using Spear2Emu.Caches;
+using Spear2Emu.Emulator.Clocking;
 using Spear2Emu.Memory;
 using Spear2Emu.Memory.Modules;
 
@@ -38,6 +39,12 @@ internal sealed record RunOptions
 
     /// <summary>What rehearsals have found out. A simulation that needs it and has none rehearses by itself.</summary>
     public Foresight? Foresight { get; init; }
+
+    /// <summary>Likewise, for the choice of donor stages.</summary>
+    public TimeBudget? Budget { get; init; }
+
+    /// <summary>Counts the instructions that use the result of the one before, which only the pipeline can.</summary>
+    public bool CountsResultUses { get; init; }
 
     /// <summary>Says that the translator is worth loading even if this run is short.</summary>
     public bool IsOneOfMany { get; init; }

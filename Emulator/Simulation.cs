@@ -69,7 +69,7 @@ internal sealed class Simulation : IDisposable
     /// <param name="progress">Called every few milliseconds, between cycles.</param>
     public void RunUntil(ulong cycle, Action<Machine>? progress = null, CancellationToken cancellation = default)
     {
-        if (_options.Engine != Engine.Pipeline && Machine.DataPath is null && !HasEnded)
+        if (_options.Engine != Engine.Pipeline && Machine is { DataPath: null, Donors: null } && !HasEnded)
         {
             _fast ??= new FastEngine(Machine, _options);
         }
@@ -172,7 +172,16 @@ internal sealed class Simulation : IDisposable
         ulong cycle = Machine.Memory.Now + 1;
         try
         {
-            if (!Machine.Control.IsAsleep || !KeepSleeping(limit))
+            if (Machine.Control.IsAsleep && KeepSleeping(limit))
+            {
+                return;
+            }
+
+            if (Machine.Donors is { } donors)
+            {
+                donors.Step(_pipeline, MaxCycles);
+            }
+            else
             {
                 _pipeline.Step();
             }

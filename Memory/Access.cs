@@ -74,4 +74,7 @@ internal enum AccessTraits : byte
 
     /// <summary>A victim that is unmodified, and is handed down only because the level below keeps victims.</summary>
     Clean = 32,
+
+    /// <summary>On behalf of the L1I. Only set for a model that asks.</summary>
+    Code = 128,
 }

@@ -7,13 +7,17 @@ internal sealed class MainMemory(MemorySettings settings) : IMemoryPort
 
     public MemorySettings Settings => settings;
 
-    public int SingleAccessCycles { get; } = settings.Kind == MemoryKind.External ? settings.Latency : 0;
+    public int SingleAccessCycles { get; } =
+        settings.Kind == MemoryKind.External ? InCoreCycles(settings.Latency, settings) : 0;
 
     public int Serve(in Access access) =>
         access.Has(AccessTraits.LineTransfer) ? TransferCycles(access.SizeBytes) : SingleAccessCycles;
 
     public long WorstCaseCycles(int sizeBytes) => TransferCycles(sizeBytes);
 
-    public int TransferCycles(int bytes) =>
-        _stalls ? settings.Latency + settings.BurstSetup + (settings.BeatCycles * ((bytes - 1) / settings.BusBytes)) : 0;
+    public int TransferCycles(int bytes) => !_stalls ? 0 : InCoreCycles(
+        settings.Latency + settings.BurstSetup + (settings.BeatCycles * ((bytes - 1) / settings.BusBytes)), settings);
+
+    private static int InCoreCycles(int cycles, MemorySettings settings) =>
+        settings.RelativeFrequency == 1 ? cycles : (int)Math.Round(cycles * settings.RelativeFrequency);
 }

@@ -29,5 +29,8 @@ internal sealed record MemorySettings
     [Setting("Bytes in a beat.", Unit = "bytes", Min = 1, Max = 4096)]
     public int BusBytes { get; init; } = 4;
 
+    /// <summary>No key: how fast the core's clock is, over the one that the cycles above are given in.</summary>
+    public double RelativeFrequency { get; init; } = 1;
+
     public static int DefaultDataSize(int width) => width == 16 ? AddressSpace.ModuleWindowBytes : 16 << 20;
 }

@@ -10,7 +10,7 @@ internal class EarlyRestart : IMemoryPort, IAccessGate
 {
     private readonly IMemoryPort _next;
     private readonly int _busBytes;
-    private readonly int _beatCycles;
+    private readonly double _beatCycles;
     private readonly Counter _cyclesSaved;
     private readonly Counter _waitCycles;
     private Access _wanted;
@@ -23,7 +23,8 @@ internal class EarlyRestart : IMemoryPort, IAccessGate
         cache.Require(cache.IsLastLevel, "memory as its next level, since only memory delivers a line in beats; put it on l2");
         cache.Require(cache.Next is not EarlyRestart, "early-restart to be off, as it includes that");
         MemorySettings memory = cache.Surroundings.Memory.Settings;
-        (_next, _busBytes, _beatCycles) = (cache.Next, memory.BusBytes, memory.Kind == MemoryKind.External ? memory.BeatCycles : 0);
+        (_next, _busBytes) = (cache.Next, memory.BusBytes);
+        _beatCycles = memory.Kind == MemoryKind.External ? memory.BeatCycles * memory.RelativeFrequency : 0;
         _cyclesSaved = cache.CreateCounter("restart_cycles");
         _waitCycles = cache.CreateCounter("wait_cycles");
     }
@@ -65,7 +66,7 @@ internal class EarlyRestart : IMemoryPort, IAccessGate
         int beats = BeatOf(ulong.MaxValue) + 1;
         (int first, int last) = (BeatOf(access.Address), BeatOf(access.Address + (ulong)access.SizeBytes - 1));
         bool wrapsAround = first < _firstBeat && last >= _firstBeat;
-        return wrapsAround ? 0 : (beats - 1 - ((last - _firstBeat + beats) % beats)) * _beatCycles;
+        return wrapsAround ? 0 : (int)((beats - 1 - ((last - _firstBeat + beats) % beats)) * _beatCycles);
     }
 }
 

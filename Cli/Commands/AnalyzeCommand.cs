@@ -4,5 +4,12 @@ namespace Spear2Emu.Cli.Commands;
 
 internal static class AnalyzeCommand
 {
-    public static Command Create() => new("analyze", "Apply an analytical model.") { StackCommand.Create() };
+    public static List<Command> Models() => [StackCommand.Create(), .. DefectCommands.Create()];
+
+    public static Command Create()
+    {
+        var command = new Command("analyze", "Apply an analytical model.");
+        Models().ForEach(command.Add);
+        return command;
+    }
 }

@@ -14,7 +14,10 @@ internal static class ListCommand
             Arity = ArgumentArity.ZeroOrOne,
         };
         var machine = new MachineOptions();
-        var command = new Command("list", "List the presets, machine keys, mechanisms and bundled programs.") { topic, machine.Plugin };
+        var command = new Command("list", "List the presets, machine keys, mechanisms, models and bundled programs.")
+        {
+            topic, machine.Plugin,
+        };
         command.SetAction(parsed =>
         {
             string? only = parsed.GetValue(topic)?.ToLowerInvariant();

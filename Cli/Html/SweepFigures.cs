@@ -17,6 +17,7 @@ internal sealed class SweepFigures(Sweep sweep, Ranking ranking)
         ("bubbles", result => result.JumpBubbles + result.OtherCycles),
         ("fetch stalls", result => result.FetchStalls),
         ("data stalls", result => result.DataStalls),
+        ("donor stalls", result => result.CoreStalls),
         ("sleep", result => result.SleepCycles),
     ];
 

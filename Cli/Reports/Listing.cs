@@ -1,5 +1,7 @@
 using Spear2Emu.Caches.Description;
+using Spear2Emu.Cli.Commands;
 using Spear2Emu.Common.Settings;
+using Spear2Emu.Emulator;
 using Spear2Emu.Emulator.Description;
 using Spear2Emu.Memory;
 using Spear2Emu.Memory.Modules;
@@ -9,7 +11,7 @@ namespace Spear2Emu.Cli.Reports;
 /// <summary>The text of <c>spear2 list</c>, made from the same declarations that machine files are read with.</summary>
 internal sealed class Listing(MechanismCatalog catalog)
 {
-    public static IReadOnlyList<string> Topics { get; } = ["presets", "keys", "mechanisms", "programs"];
+    public static IReadOnlyList<string> Topics { get; } = ["presets", "keys", "mechanisms", "models", "programs"];
 
     public string Format(string topic) => topic switch
     {
@@ -22,7 +24,13 @@ internal sealed class Listing(MechanismCatalog catalog)
                 .. KeysOf(typeof(CacheSettings), "CACHE."),
                 .. KeysOf(typeof(MemorySettings), "memory."),
             ]),
-        "mechanisms" => string.Join('\n', catalog.All.GroupBy(HeadingOf).Select(group => Section(group.Key, group.SelectMany(RowsOf)))),
+        "mechanisms" => string.Join(
+            '\n',
+            catalog.All.GroupBy(HeadingOf).Select(group => Section(group.Key, group.SelectMany(RowsOf))).Append(Section(
+                "Mechanisms switched on with --set core.NAME=on, or by setting one of their keys",
+                CoreContext.Catalog.All.SelectMany(RowsOf)))),
+        "models" => Section(
+            "Models (spear2 analyze NAME)", AnalyzeCommand.Models().Select(model => (model.Name, model.Description!))),
         _ => Section("Programs (spear2 run NAME)", BundledPrograms.Names.Select(name => (name, BundledPrograms.Summary(name)))),
     };
 

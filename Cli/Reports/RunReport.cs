@@ -34,11 +34,11 @@ internal static class RunReport
             text.Append('\n').Append(CacheTable(result));
         }
 
-        if (result.Modules.Count > 0)
+        foreach (Table metrics in new[] { result.Core, result.Modules }.Where(metrics => metrics.Count > 0))
         {
-            var modules = new TextTable();
-            AddMetrics(modules, [result.Modules], prefix: "", []);
-            text.Append('\n').Append(modules);
+            var table = new TextTable();
+            AddMetrics(table, [metrics], prefix: "", []);
+            text.Append('\n').Append(table);
         }
 
         return text.ToString();
@@ -86,6 +86,11 @@ internal static class RunReport
 
         Add("fetch stalls", result.FetchStalls);
         Add("data stalls", result.DataStalls);
+        if (result.CoreStalls > 0)
+        {
+            Add("donor stalls", result.CoreStalls);
+        }
+
         if (result.SleepCycles > 0)
         {
             Add("sleep", result.SleepCycles);

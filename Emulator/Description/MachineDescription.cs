@@ -2,6 +2,7 @@ using Spear2Emu.Caches.Description;
 using Spear2Emu.Common;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Common.Settings;
+using Spear2Emu.Emulator.Clocking;
 using Spear2Emu.Memory;
 using Spear2Emu.Memory.Modules;
 
@@ -34,6 +35,12 @@ internal sealed record MachineDescription(
     /// <summary>What reports call it: the preset or file, and any settings on top.</summary>
     public string Name { get; init; } = "";
 
+    /// <summary>The tables under <c>[core]</c>.</summary>
+    public IReadOnlyList<MechanismChoice> CoreMechanisms { get; init; } = [];
+
+    public RecycleSettings? Recycle =>
+        CoreMechanisms.Select(choice => choice.Settings).OfType<RecycleSettings>().FirstOrDefault();
+
     public ulong Seed => (ulong)General.Seed;
 
     public static MachineDescription Read(SettingTable root, MechanismCatalog catalog)
@@ -46,10 +53,13 @@ internal sealed record MachineDescription(
 
         root.RefuseUnknownKeys(
             ["base", .. SettingsBinder.NamesOf(typeof(GeneralSettings)), "core", .. HierarchyDescription.TableNames, "modules"]);
-        CoreSettings core = SettingsBinder.BindWhole<CoreSettings>(root.FindTable("core"));
+        SettingTable coreTable = root.FindTable("core") ?? new SettingTable("core", root.Origin);
+        coreTable.RefuseUnknownKeys(
+            [.. SettingsBinder.NamesOf(typeof(CoreSettings)), .. CoreContext.Catalog.NamesOf<object>()]);
+        var core = (CoreSettings)SettingsBinder.Bind(typeof(CoreSettings), coreTable);
         if (core.Width is not (null or 16 or 32))
         {
-            throw root.FindTable("core")!.Error("width", $"must be 32 or 16, not {core.Width}.");
+            throw coreTable.Error("width", $"must be 32 or 16, not {core.Width}.");
         }
 
         var hierarchy = HierarchyDescription.Read(root, catalog);
@@ -58,7 +68,19 @@ internal sealed record MachineDescription(
             throw root.FindTable("memory")!.Error("data-size", "must be a multiple of 4 bytes.");
         }
 
-        return new MachineDescription(general, core, hierarchy, ReadModules(root.FindTable("modules"), catalog));
+        var machine = new MachineDescription(general, core, hierarchy, ReadModules(root.FindTable("modules"), catalog))
+        {
+            CoreMechanisms =
+            [
+                .. from mechanism in CoreContext.Catalog.All
+                   let own = coreTable.FindTable(mechanism.Name)
+                   where own is not null
+                   select MechanismChoice.Read(mechanism, own, own.Origin),
+            ],
+        };
+        return machine.Recycle?.UnmetNeed is { } need
+            ? throw new InputException($"{coreTable.FindTable("recycle")!.Origin}: core.recycle needs {need}.")
+            : machine;
     }
 
     /// <summary>Settles the width, and the data size that depends on it, for a program.</summary>
@@ -89,7 +111,13 @@ internal sealed record MachineDescription(
     public Table Describe()
     {
         Table machine = SettingsBinder.Describe(General);
-        machine["core"] = SettingsBinder.Describe(Core);
+        Table core = SettingsBinder.Describe(Core);
+        foreach (MechanismChoice choice in CoreMechanisms)
+        {
+            core[choice.Mechanism.Name] = choice.Describe();
+        }
+
+        machine["core"] = core;
         Hierarchy.Describe(machine);
         Table modules = [];
         foreach (MechanismChoice module in Modules)

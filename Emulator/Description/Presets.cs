@@ -26,6 +26,11 @@ internal static class Presets
 
     private const string SelectiveTrb = $"{TrbBaseline} l1d.trb.selective=true";
 
+    // The paper gives ways, lines and the L2's size. The L1s' sizes, which suit our programs, and the times are ours.
+    private const string Interplay = "l1i.size=4KiB l1i.line=64 l1i.ways=4 "
+        + "l1d.size=16KiB l1d.line=64 l1d.ways=4 l1d.write=back "
+        + "l2.size=256KiB l2.line=64 l2.ways=8 l2.write=back l2.hit-latency=12 memory.latency=100 memory.bus-bytes=16";
+
     public static IReadOnlyList<Preset> All { get; } =
     [
         new("spear2-internal", "The original SPEAR2: on-chip memory that never stalls.", "memory.kind=internal"),
@@ -39,6 +44,7 @@ internal static class Presets
         new("trb", "That with a tag replication buffer on the L1D.", $"{TrbBaseline} l1d.trb=on"),
         new("s-trb", "That with replicas for dirty lines only.", SelectiveTrb),
         new("s-trb-ewb", "That with early write-back of lines that lose their replica.", $"{SelectiveTrb} l1d.trb.early-writeback=true"),
+        new("interplay", "Nikolaou et al.'s hierarchy: 4-way L1s, an 8-way 256 KiB L2, 64 B lines.", Interplay),
     ];
 
     public static Preset? Find(string name) =>

@@ -49,7 +49,19 @@ internal sealed record RunResult(StopReason Stop, MachineDescription Machine)
 
     public ulong DataStalls { get; init; }
 
+    /// <summary>Cycles that donor stages have cost.</summary>
+    public ulong CoreStalls { get; init; }
+
     public ulong SleepCycles { get; init; }
+
+    /// <summary>Instructions that used the result of the one before, if the run counted them.</summary>
+    public ulong ResultUses { get; init; }
+
+    /// <summary>Whether the program read the time, and so might do otherwise on another machine.</summary>
+    public bool DependsOnTime { get; init; }
+
+    /// <summary>A table of metrics for each of the core's mechanisms.</summary>
+    public Table Core { get; init; } = [];
 
     /// <summary>A table of metrics for each cache, by name.</summary>
     public Table Caches { get; init; } = [];
@@ -66,7 +78,8 @@ internal sealed record RunResult(StopReason Stop, MachineDescription Machine)
     public double Cpi => Numbers.Ratio(Cycles, Instructions);
 
     /// <summary>Filling the pipeline after reset, entering interrupt handlers, and the last cycle.</summary>
-    public ulong OtherCycles => Cycles - Instructions - JumpBubbles - FetchStalls - DataStalls - SleepCycles;
+    public ulong OtherCycles =>
+        Cycles - Instructions - JumpBubbles - FetchStalls - DataStalls - CoreStalls - SleepCycles;
 
     public static RunResult Collect(Machine machine, PipelineEngine pipeline, StopReason stop, GuestFault? fault)
     {
@@ -96,6 +109,11 @@ internal sealed record RunResult(StopReason Stop, MachineDescription Machine)
             TakenJumps = core.TakenJumps.Value,
             JumpBubbles = core.JumpBubbles.Value,
             Interrupts = core.Interrupts.Value,
+            CoreStalls = machine.Memory.CoreStalls.Value,
+            ResultUses = machine.Donors?.Uses.Value ?? 0,
+            DependsOnTime = machine.Modules.TimeWasRead,
+            Core =
+                machine.Recycle is { } recycle ? new Table { ["recycle"] = recycle.Report(machine.Memory.Cycles) } : [],
             Modules = machine.ReportModules(),
             State = new CoreState(registers, [.. machine.Control.FramePointers], machine.Control.Status, pipeline.Pc),
             Warnings = warnings,
@@ -139,6 +157,12 @@ internal sealed record RunResult(StopReason Stop, MachineDescription Machine)
         result["interrupts"] = Interrupts;
         result["sleep_cycles"] = SleepCycles;
         result["stalls"] = new Table { ["fetch"] = FetchStalls, ["data"] = DataStalls };
+        if (Core.Count > 0)
+        {
+            ((Table)result["stalls"])["core"] = CoreStalls;
+            result["core"] = Core;
+        }
+
         result["caches"] = Caches;
         if (Modules.Count > 0)
         {

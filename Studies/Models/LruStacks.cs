@@ -33,7 +33,7 @@ internal sealed class LruStacks
     private readonly Counter[] _rungs;
     private ulong _latestLine = NoLine;
 
-    public LruStacks(StackSettings settings, CounterBank bank)
+    public LruStacks(StackSettings settings, CounterBank bank, bool bySet = false)
     {
         (_settings, _lineShift) = (settings, BitOperations.Log2((uint)settings.LineBytes));
         int lines = (int)(settings.MaxSizeBytes >> _lineShift);
@@ -48,7 +48,11 @@ internal sealed class LruStacks
         _stacks = [.. ways.Select((depth, level) => Enumerable.Repeat(NoLine, depth << level).ToArray())];
         _depths = [.. ways.Select(depth => Counters(depth + 1))];
         (_ladder, _rungs) = (new RecencyLadder(ways.Length), Counters(ways.Length + 1));
+        BySet = bySet ? new SetDepths(ways, bank) : null;
     }
+
+    /// <summary>If asked for. It takes references one by one, not in runs.</summary>
+    public SetDepths? BySet { get; }
 
     /// <summary>By ways and then size, with the fully associative caches last. The bank must be closed.</summary>
     public IEnumerable<CurvePoint> Points()
@@ -85,6 +89,7 @@ internal sealed class LruStacks
         (ulong first, ulong last) = (address >> _lineShift, (address + (ulong)sizeBytes - 1) >> _lineShift);
         for (ulong line = first; line <= last; line++)
         {
+            BySet?.CountAccess(line);
             if (line != _latestLine)
             {
                 _latestLine = line;
@@ -120,6 +125,7 @@ internal sealed class LruStacks
             }
 
             _depths[level][depth].Add();
+            BySet?.CountDepth(level, (int)line & ((1 << level) - 1), depth);
         }
     }
 }

@@ -1,4 +1,5 @@
 using Spear2Emu.Caches;
+using Spear2Emu.Common;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Emulator.Description;
 using Spear2Emu.Emulator.Results;
@@ -17,7 +18,9 @@ internal sealed class HierarchyPlayer
 
     public HierarchyPlayer(MachineDescription machine, bool classify, Foresight? foresight = null)
     {
-        _machine = machine;
+        _machine = machine.CoreMechanisms is [{ } choice, ..]
+            ? throw new InputException($"{choice.Origin}: core.{choice.Mechanism.Name} needs a program, not a trace.")
+            : machine;
         _memory = new MemorySystem(new Hierarchy(machine.Hierarchy, machine.Seed, _bank, classify, foresight), _bank);
         _instructions = _bank.Create("instructions");
         Plan = FilterPlan.For(_memory.Hierarchy);

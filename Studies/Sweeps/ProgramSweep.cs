@@ -59,7 +59,8 @@ internal sealed class ProgramSweep(ProgramWorkload program, IReadOnlyList<SweepP
         try
         {
             image = program.Build(points[group[0]].Machine);
-            int[] sharing = Array.FindAll(group, index => !points[index].Machine.Hierarchy.NeedsRehearsal);
+            int[] sharing = Array.FindAll(
+                group, index => points[index].Machine is { Hierarchy.NeedsRehearsal: false, CoreMechanisms: [] });
             if (sharing.Length > 1 && !options.Cancellation.IsCancellationRequested)
             {
                 RunTogether(image, sharing);

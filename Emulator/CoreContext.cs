@@ -1,0 +1,17 @@
+using Spear2Emu.Common.Metrics;
+using Spear2Emu.Common.Settings;
+using Spear2Emu.Emulator.Clocking;
+
+namespace Spear2Emu.Emulator;
+
+/// <summary>What the constructor of a mechanism under <c>[core]</c> learns about its run.</summary>
+internal sealed class CoreContext(MechanismChoice choice, ulong machineSeed, CounterBank bank, RunOptions options)
+    : MechanismContext($"core.{choice.Mechanism.Name}", choice.Origin, machineSeed, bank)
+{
+    /// <summary>The mechanisms that <c>[core]</c> can name.</summary>
+    public static MechanismCatalog Catalog { get; } = new([typeof(Recycle)]);
+
+    public ulong Seed { get; } = machineSeed;
+
+    public RunOptions Options => options;
+}

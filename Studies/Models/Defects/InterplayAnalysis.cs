@@ -1,0 +1,219 @@
+using Spear2Emu.Caches.Defects;
+using Spear2Emu.Caches.Description;
+using Spear2Emu.Common;
+using Spear2Emu.Common.Metrics;
+using Spear2Emu.Emulator.Description;
+using Spear2Emu.Emulator.Results;
+using Spear2Emu.Studies.Sweeps;
+
+namespace Spear2Emu.Studies.Models.Defects;
+
+/// <param name="DegradationLimit">The slowdown over which a chip is returned.</param>
+/// <param name="Validates">Whether every configuration is simulated too.</param>
+internal sealed record InterplayOptions(
+    InterplayFormula Formula = default,
+    double DegradationLimit = 0.20,
+    double ErrorLimit = 0.05,
+    bool Validates = false);
+
+/// <summary>The ways that are left in each cache.</summary>
+internal readonly record struct WaysLeft(int L2, int Data, int Code)
+{
+    public override string ToString() => $"{L2}_{Data}_{Code}";
+}
+
+/// <summary>One workload on one configuration.</summary>
+/// <param name="Cpi">By formula. For a training run, each is the simulated value.</param>
+internal sealed record Prediction(
+    string Workload, WaysLeft Ways, bool IsTraining, double[] Cpi, double? ActualCpi, double BaselineCpi)
+{
+    public double Slowdown(InterplayFormula formula) => Numbers.Ratio(Cpi[(int)formula] - BaselineCpi, BaselineCpi);
+
+    public double? Error(InterplayFormula formula) =>
+        ActualCpi is { } actual ? Numbers.Ratio(Cpi[(int)formula] - actual, actual) : null;
+}
+
+/// <summary>Every combination of disabled ways in the L2, L1D and L1I.</summary>
+internal sealed class InterplayAnalysis
+{
+    public const int Schema = 1;
+
+    private readonly MachineDescription _machine;
+    private readonly WaysLeft _all;
+
+    public InterplayAnalysis(
+        IReadOnlyList<Workload> workloads, MachineDescription machine, InterplayOptions choices, StudyOptions options)
+    {
+        (_machine, Options) = (machine, choices);
+        _all = new(
+            machine.Cache("l2").Geometry.Ways, machine.Cache("l1d").Geometry.Ways, machine.Cache("l1i").Geometry.Ways);
+        CheckMachine();
+        static IEnumerable<int> Down(int ways) => Enumerable.Range(1, ways).Reverse();
+        Configurations =
+        [
+            .. from l2 in Down(_all.L2) from data in Down(_all.Data) from code in Down(_all.Code)
+               select new WaysLeft(l2, data, code),
+        ];
+        Simulated = [.. Configurations.Where(ways => choices.Validates || IsTraining(ways))];
+        MachineDescription[] machines = [.. Simulated.Select(MachineWith)];
+        foreach (Workload workload in workloads)
+        {
+            RunResult[] results = ModelRuns.Run(workload, machines, options);
+            Dictionary<WaysLeft, RunResult> runs = Simulated.Zip(results).ToDictionary();
+            Predictions.AddRange(Configurations.Select(ways => Predict(workload.Name, ways, runs)));
+            RanToTheEnd &= results.All(run => run.Stop == StopReason.Halt);
+            Warnings.AddRange(ModelRuns.WarningsOf(workload.Name, results));
+            if (results.Any(run => run.Instructions != results[0].Instructions))
+            {
+                Warnings.Add($"{workload.Name}: the model assumes the same instructions in every run, but they differ");
+            }
+        }
+    }
+
+    public InterplayOptions Options { get; }
+
+    /// <summary>The baseline first.</summary>
+    public IReadOnlyList<WaysLeft> Configurations { get; }
+
+    public IReadOnlyList<WaysLeft> Simulated { get; }
+
+    public List<Prediction> Predictions { get; } = [];
+
+    public List<string> Warnings { get; } = [];
+
+    public bool RanToTheEnd { get; } = true;
+
+    public int TrainingRuns => Configurations.Count(IsTraining);
+
+    /// <summary>The configurations that are predicted to slow some workload by more than the limit.</summary>
+    public int FieldReturns => Predictions.Where(IsFieldReturn).DistinctBy(each => each.Ways).Count();
+
+    public bool IsFieldReturn(Prediction prediction) => prediction.Slowdown(Options.Formula) > Options.DegradationLimit;
+
+    /// <summary>Over the predictions that were validated, training runs left out; null if there are none.</summary>
+    public (double Within, double Mean, double Max)? Accuracy(InterplayFormula formula)
+    {
+        double[] errors =
+        [
+            .. Predictions.Where(each => !each.IsTraining).Select(each => each.Error(formula)).OfType<double>()
+                .Select(Math.Abs),
+        ];
+        double right = errors.Count(error => error <= Options.ErrorLimit);
+        return errors.Length == 0 ? null : (right / errors.Length, errors.Average(), errors.Max());
+    }
+
+    public IEnumerable<Table> Rows() => Predictions.Select(each =>
+    {
+        var row = new Table
+        {
+            ["program"] = each.Workload,
+            ["ways"] = $"{each.Ways}",
+            ["training"] = each.IsTraining,
+            ["cpi"] = ByFormula(formula => each.Cpi[(int)formula]),
+            ["slowdown"] = each.Slowdown(Options.Formula),
+            ["field_return"] = IsFieldReturn(each),
+        };
+        if (each.ActualCpi is { } actual)
+        {
+            (row["actual_cpi"], row["error"]) = (actual, ByFormula(formula => each.Error(formula)));
+        }
+
+        return row;
+    });
+
+    public Table Describe() => new()
+    {
+        ["schema"] = Schema,
+        ["formula"] = NameOf(Options.Formula),
+        ["degradation_limit"] = Options.DegradationLimit,
+        ["error_limit"] = Options.ErrorLimit,
+        ["runs"] = Simulated.Count,
+        ["predicted"] = Configurations.Count - TrainingRuns,
+        ["field_returns"] = FieldReturns,
+        ["accuracy"] = ByFormula(formula => Accuracy(formula) is var (within, mean, max)
+            ? new Table { ["within_limit"] = within, ["mean_error"] = mean, ["max_error"] = max }
+            : null),
+        ["configurations"] = Rows(),
+        ["warnings"] = Warnings,
+        ["machine"] = _machine.Describe(),
+    };
+
+    public static string NameOf(InterplayFormula formula) => formula.ToString().ToLowerInvariant();
+
+    internal static TrainingRun Measure(RunResult run)
+    {
+        Table l2 = run.MetricsOf("l2");
+        double code = (ulong)((Table)l2[CodeMissProbe.Name])[CodeMissProbe.Name];
+        return new(run.Cycles, run.MissesOf("l1d"), run.MissesOf("l1i"), (ulong)l2["read_misses"] - code, code);
+    }
+
+    internal MachineDescription MachineWith(WaysLeft ways)
+    {
+        static MachineDescription Disable(MachineDescription machine, string cache, int lost)
+        {
+            var faults = new DefectSettings { Scheme = DisablingScheme.Way, DisabledWays = lost };
+            return lost == 0 ? machine : machine.With(cache, all => [.. all, ModelRuns.Choose<DisabledFrames>(faults)]);
+        }
+
+        MachineDescription probed = _machine
+            .With("l1i", all => [ModelRuns.Choose<CodeRequestProbe>(), .. all])
+            .With("l2", all => [.. all, ModelRuns.Choose<CodeMissProbe>()]);
+        probed = Disable(Disable(probed, "l1i", _all.Code - ways.Code), "l1d", _all.Data - ways.Data);
+        return Disable(probed, "l2", _all.L2 - ways.L2);
+    }
+
+    private static Table ByFormula(Func<InterplayFormula, object?> valueOf)
+    {
+        Table table = [];
+        foreach (InterplayFormula formula in Enum.GetValues<InterplayFormula>())
+        {
+            if (valueOf(formula) is { } value)
+            {
+                table[NameOf(formula)] = value;
+            }
+        }
+
+        return table;
+    }
+
+    private void CheckMachine()
+    {
+        HierarchyDescription hierarchy = _machine.Hierarchy;
+        string? need =
+            (long)_all.L2 * _all.Data * _all.Code > SweepGrid.MaxMachines
+                ? $"at most {SweepGrid.MaxMachines} combinations of ways; use caches with fewer"
+            : hierarchy.L2!.Settings.Inclusion == Inclusion.Exclusive ? "an L2 that is not exclusive"
+            : hierarchy.Caches.FirstOrDefault(
+                cache => cache.Mechanisms.Any(each => each.Mechanism.Is<DisabledFrames>())) is { } faulty
+                ? $"{faulty.Name}.faults to be off, as it disables the ways itself"
+            : null;
+        if (need is not null)
+        {
+            throw new InputException($"{_machine.Name}: the model needs {need}.");
+        }
+
+        if (hierarchy.L1D!.Settings.Write != WritePolicy.Back || !hierarchy.L1D.AllocatesOnWrite
+            || hierarchy.Caches.Any(cache => cache.Settings.Prefetch != "none"))
+        {
+            Warnings.Add(
+                "the model assumes that each L1 miss is one read of the L2: write-back, allocation and no prefetching");
+        }
+    }
+
+    private WaysLeft[] TrainingFor(WaysLeft ways) =>
+        [_all with { Data = ways.Data }, _all with { Code = ways.Code }, _all with { L2 = ways.L2 }];
+
+    private bool IsTraining(WaysLeft ways) => TrainingFor(ways).Contains(ways);
+
+    private Prediction Predict(string workload, WaysLeft ways, Dictionary<WaysLeft, RunResult> runs)
+    {
+        TrainingRun[] training = Array.ConvertAll(TrainingFor(ways), each => Measure(runs[each]));
+        var model = new InterplayModel(Measure(runs[_all]), training[0], training[1], training[2]);
+        double? actual = runs.GetValueOrDefault(ways)?.Cpi;
+        double[] cpi = Array.ConvertAll(
+            Enum.GetValues<InterplayFormula>(),
+            formula =>
+                IsTraining(ways) ? actual!.Value : Numbers.Ratio(model.Cycles(formula), runs[_all].Instructions));
+        return new Prediction(workload, ways, IsTraining(ways), cpi, actual, runs[_all].Cpi);
+    }
+}

@@ -1,0 +1,68 @@
+using Spear2Emu.Caches;
+using Spear2Emu.Caches.Defects;
+using Spear2Emu.Common.Metrics;
+using Spear2Emu.Common.Settings;
+using Spear2Emu.Memory;
+
+namespace Spear2Emu.Studies.Models.Defects;
+
+// Mechanisms that the models add to a machine to measure it. They change no timing, and users cannot name them.
+
+/// <summary>Feeds the references that reach a cache, at any level, to LRU stacks for each set.</summary>
+[Mechanism(Name, "")]
+internal sealed class DepthProbe : ICacheObserver, IReportsMetrics
+{
+    public const string Name = "depths";
+
+    /// <summary>The largest of Pour and Hill's caches, which are profiled along with the machine's own.</summary>
+    public const int SurveyedBytes = 32 << 10;
+    public const int SurveyedWays = 8;
+
+    private readonly Cache _cache;
+    private readonly LruStacks _stacks;
+
+    public DepthProbe(CacheContext cache)
+    {
+        long size = Math.Max(
+            SurveyedBytes, (long)System.Numerics.BitOperations.RoundUpToPowerOf2((ulong)cache.Geometry.SizeBytes));
+        var settings = new StackSettings(cache.LineBytes, size, Math.Max(SurveyedWays, cache.Ways));
+        (_cache, _stacks) = (cache.Cache, new LruStacks(settings, cache.Surroundings.Counters, bySet: true));
+    }
+
+    public SetDepths Depths => _stacks.BySet!;
+
+    public int BitsPerBlock => CellFailures.BitsPerBlockOf(_cache);
+
+    public void OnLookup(int setIndex, int way, bool isHit, in Access access)
+    {
+        if (!access.IsPrefetch)
+        {
+            _stacks.Access(access.Address, access.SizeBytes);
+        }
+    }
+
+    public void Report(Table metrics) => metrics[Name] = this;
+}
+
+/// <summary>Marks what the L1I asks of the L2.</summary>
+[Mechanism("code-requests", "")]
+internal sealed class CodeRequestProbe(CacheContext cache) : IMemoryPort, IIgnoresRepeatedHits
+{
+    private readonly IMemoryPort _next = cache.Next;
+
+    public int Serve(in Access access) => _next.Serve(access with { Traits = access.Traits | AccessTraits.Code });
+
+    public long WorstCaseCycles(int sizeBytes) => _next.WorstCaseCycles(sizeBytes);
+}
+
+/// <summary>Counts the L2's read misses that the L1I caused; the others are the L1D's.</summary>
+[Mechanism(Name, "")]
+internal sealed class CodeMissProbe(CacheContext cache) : ICacheObserver, IIgnoresRepeatedHits
+{
+    public const string Name = "code-misses";
+
+    private readonly Counter _misses = cache.CreateCounter(Name);
+
+    public void OnLookup(int setIndex, int way, bool isHit, in Access access) =>
+        _misses.Add(!isHit && !access.IsWrite && !access.IsPrefetch && access.Has(AccessTraits.Code) ? 1UL : 0);
+}

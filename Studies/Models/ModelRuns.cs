@@ -1,0 +1,72 @@
+using Spear2Emu.Caches.Description;
+using Spear2Emu.Common;
+using Spear2Emu.Common.Metrics;
+using Spear2Emu.Common.Settings;
+using Spear2Emu.Emulator.Description;
+using Spear2Emu.Emulator.Results;
+using Spear2Emu.Studies.Replay;
+using Spear2Emu.Studies.Sweeps;
+
+namespace Spear2Emu.Studies.Models;
+
+/// <summary>What the models share: deriving machines from the user's, and running a workload on them all.</summary>
+internal static class ModelRuns
+{
+    /// <returns>A result for each machine.</returns>
+    /// <exception cref="OperationCanceledException">The user interrupted the study.</exception>
+    public static RunResult[] Run(Workload workload, IReadOnlyList<MachineDescription> machines, StudyOptions options)
+    {
+        RunResult[] results;
+        if (workload is ProgramWorkload program)
+        {
+            var sweep =
+                new ProgramSweep(program, [.. machines.Select(each => new SweepPoint("", [], "", each))], options);
+            sweep.Run();
+            results = sweep.Skipped.FirstOrDefault() is { } skipped
+                ? throw new InputException(skipped.Reason)
+                : [.. sweep.Runs.Select(run => run.Result)];
+        }
+        else
+        {
+            results = TraceReplay.Run(((TraceWorkload)workload).Trace, machines, options)!;
+        }
+
+        options.Cancellation.ThrowIfCancellationRequested();
+        return results;
+    }
+
+    public static IEnumerable<string> WarningsOf(string workload, IEnumerable<RunResult> results) => results
+        .SelectMany(result => result.Warnings.Concat(result switch
+        {
+            { Fault: { } fault } => [$"guest fault: {fault}"],
+            { Stop: not StopReason.Halt } => ["a run stopped before its end, so the figures cover only a part"],
+            { ExitCode: not 0 } => [$"the program ended with exit code {result.ExitCode}"],
+            _ => [],
+        }))
+        .Distinct().Select(warning => $"{workload}: {warning}");
+
+    public static CacheDescription Cache(this MachineDescription machine, string name) =>
+        machine.Hierarchy.Caches.FirstOrDefault(cache => cache.Name == name) ?? throw new InputException(
+            $"{machine.Name} has no {name}; choose another --machine, or set {name}.size and {name}.line.");
+
+    /// <summary>Changes the list of one cache's mechanisms.</summary>
+    public static MachineDescription With(
+        this MachineDescription machine,
+        string name,
+        Func<IEnumerable<MechanismChoice>, IEnumerable<MechanismChoice>> change)
+    {
+        CacheDescription? Changed(CacheDescription? cache) =>
+            cache?.Name == name ? cache with { Mechanisms = [.. change(cache.Mechanisms)] } : cache;
+
+        HierarchyDescription old = machine.Hierarchy;
+        return machine with { Hierarchy = new(Changed(old.L1I), Changed(old.L1D), Changed(old.L2), old.Memory) };
+    }
+
+    public static MechanismChoice Choose<T>(object? settings = null) =>
+        new(new MechanismType(typeof(T)), settings, "analyze");
+
+    public static Table MetricsOf(this RunResult result, string cache) => (Table)result.Caches[cache];
+
+    public static double MissesOf(this RunResult result, string cache) =>
+        (ulong)result.MetricsOf(cache)["read_misses"] + (ulong)result.MetricsOf(cache)["write_misses"];
+}

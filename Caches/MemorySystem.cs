@@ -36,6 +36,7 @@ internal sealed class MemorySystem(Hierarchy hierarchy, CounterBank bank)
 
     /// <summary>Starts a cycle with its fetch.</summary>
     /// <returns>The stall.</returns>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int Fetch(ulong address, int sizeBytes = AddressSpace.InstructionBytes)
     {
         PassCycles(1);

@@ -46,6 +46,9 @@ internal sealed record RunOptions
     /// <summary>Counts the instructions that use the result of the one before, which only the pipeline can.</summary>
     public bool CountsResultUses { get; init; }
 
+    /// <summary>Says that nothing else runs in this process, so that the run may take a second core and large pages.</summary>
+    public bool HasHostToItself { get; init; }
+
     /// <summary>Says that the translator is worth loading even if this run is short.</summary>
     public bool IsOneOfMany { get; init; }
 

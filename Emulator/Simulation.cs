@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Spear2Emu.Caches.Faults;
 using Spear2Emu.Common;
 using Spear2Emu.Common.Metrics;
@@ -13,8 +14,8 @@ namespace Spear2Emu.Emulator;
 /// <summary>One run of a program on a machine. It picks the engine for each stretch, and decides when the run ends.</summary>
 internal sealed class Simulation : IDisposable
 {
-    // Unfrozen cycles between looks at the cancellation token: a few milliseconds on either engine.
-    private const ulong FastSlice = 1 << 22;
+    // Unfrozen cycles between looks at the cancellation token: a small part of a second on any engine.
+    private const ulong FastSlice = 1 << 25;
     private const int PipelineSlice = 1 << 16;
 
     private readonly ProgramImage _program;
@@ -50,7 +51,7 @@ internal sealed class Simulation : IDisposable
     public ulong NativeCycles => _fast?.NativeCycles ?? 0;
 
     /// <summary>Whether the program has halted or been stopped, or the cycle limit is reached.</summary>
-    public bool HasEnded => _pipeline.HasHalted || _fault is not null || Machine.Memory.Now >= MaxCycles;
+    public bool HasEnded => !CanGoOn(MaxCycles);
 
     /// <summary>The instruction that executes next.</summary>
     public uint Pc => _pipeline.Pc;
@@ -142,10 +143,10 @@ internal sealed class Simulation : IDisposable
         bool tryFast = true;
         Counter unfrozen = Machine.Memory.UnfrozenCycles;
         ulong sliceEnd = unfrozen.Value + FastSlice;
-        for (int step = 0; step < PipelineSlice && unfrozen.Value < sliceEnd && !HasEnded && Machine.Memory.Now < limit; step++)
+        for (int step = 0; step < PipelineSlice && unfrozen.Value < sliceEnd && CanGoOn(limit); step++)
         {
             bool ranFast = tryFast && _fast is not null && !Machine.Control.IsAsleep && TryFast(limit);
-            if (Machine.Memory.Now < limit)
+            if (!ranFast || CanGoOn(limit))
             {
                 Step(limit);
             }
@@ -154,6 +155,9 @@ internal sealed class Simulation : IDisposable
             tryFast = ranFast || _pipeline.HasJustJumped;
         }
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool CanGoOn(ulong limit) => !_pipeline.HasHalted && _fault is null && Machine.Memory.Now < limit;
 
     private bool TryFast(ulong limit)
     {
@@ -215,6 +219,7 @@ internal sealed class Simulation : IDisposable
         return true;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void EndWarmUpIfDue()
     {
         if (_isWarmingUp && Machine.Counters.Instructions.Value >= _options.WarmUpInstructions)

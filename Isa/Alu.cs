@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Spear2Emu.Isa;
 
 /// <summary>The ALU of one data path width. Operands and results are zero-extended to 32 bits.</summary>
@@ -8,6 +10,7 @@ internal readonly struct Alu(int width)
     /// <summary>The bits that a register has.</summary>
     public uint Mask { get; } = uint.MaxValue >> (32 - width);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int SignExtend(uint value) => (int)value << (31 - _topBit) >> (31 - _topBit);
 
     /// <summary>Runs a move or a flag-setting operation, and updates <paramref name="status"/> as it requires.</summary>
@@ -82,9 +85,11 @@ internal readonly struct Alu(int width)
         return result;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static byte WithCond(byte status, bool cond) =>
         (byte)(cond ? status | StatusFlags.Cond : status & ~StatusFlags.Cond);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private bool Compare(Operation operation, uint a, uint b) => operation switch
     {
         Operation.CompareEqual => a == b,

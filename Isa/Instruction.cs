@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Spear2Emu.Isa;
 
 /// <summary>A 16-bit word together with its row of the instruction table.</summary>
@@ -18,6 +20,7 @@ internal readonly record struct Instruction(InstructionDefinition Definition, us
     /// <summary>The immediate or jump distance as written in assembly; 0 if there is none.</summary>
     public int Immediate
     {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
         get
         {
             int bits = Definition.ImmediateBits;
@@ -27,13 +30,21 @@ internal readonly record struct Instruction(InstructionDefinition Definition, us
     }
 
     /// <summary>The ALU's second input when it is not a register, before it is cut to the data path's width.</summary>
-    public uint ImmediateOperand => Definition.ImmediateUse switch
+    public uint ImmediateOperand
     {
-        ImmediateUse.HighBytes => (uint)(Immediate << 8),
-        ImmediateUse.BitMask => 1u << Immediate,
-        ImmediateUse.InvertedBitMask => ~(1u << Immediate),
-        _ => (uint)Immediate,
-    };
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get
+        {
+            int value = Immediate;
+            return Definition.ImmediateUse switch
+            {
+                ImmediateUse.Value => (uint)value,
+                ImmediateUse.HighBytes => (uint)(value << 8),
+                ImmediateUse.BitMask => 1u << value,
+                _ => ~(1u << value),
+            };
+        }
+    }
 
     /// <summary>
     /// The exception vector of <c>ldvec</c>, <c>stvec</c> or <c>trap</c>. The opcode of <c>trap</c> has bit 8 set,
@@ -45,6 +56,7 @@ internal readonly record struct Instruction(InstructionDefinition Definition, us
     /// Whether this is <c>jmpi 0</c> or the start of <c>nop; jmpi -1</c>. The hardware cannot halt, so programs end
     /// in one of these.
     /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool IsIdleLoop(int followingWord) => Word == 0xAC00 || (Word == 0xFE00 && followingWord == 0xAFFF);
 
     /// <summary>The register written, or -1.</summary>

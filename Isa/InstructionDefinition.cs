@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Spear2Emu.Common;
 
 namespace Spear2Emu.Isa;
@@ -56,16 +57,16 @@ internal sealed record InstructionDefinition(string Mnemonic, ushort Opcode, Ope
 
     public int MaxImmediate => (1 << (ImmediateIsSigned ? ImmediateBits - 1 : ImmediateBits)) - 1;
 
-    public bool SetsFlags => Operation is >= Operation.Add and <= Operation.BitTest;
+    public bool SetsFlags { get; } = Operation is >= Operation.Add and <= Operation.BitTest;
 
-    public bool SetsCondition => Operation is >= Operation.CompareEqual and <= Operation.BitTest;
+    public bool SetsCondition { get; } = Operation is >= Operation.CompareEqual and <= Operation.BitTest;
 
     public bool ReadsCarry =>
         Operation is Operation.AddWithCarry or Operation.SubtractWithBorrow or Operation.RotateThroughCarry;
 
-    public bool IsLoad => Operation is Operation.LoadSigned or Operation.LoadUnsigned or Operation.LoadFrame;
+    public bool IsLoad { get; } = Operation is Operation.LoadSigned or Operation.LoadUnsigned or Operation.LoadFrame;
 
-    public bool IsStore => Operation is Operation.Store or Operation.StoreFrame;
+    public bool IsStore { get; } = Operation is Operation.Store or Operation.StoreFrame;
 
     public bool IsJump => Operation is >= Operation.JumpRelative and <= Operation.ReturnFromException;
 
@@ -77,12 +78,14 @@ internal sealed record InstructionDefinition(string Mnemonic, ushort Opcode, Ope
     /// Whether the register in bits 7:4 is an input. <c>not</c>, <c>neg</c> and <c>rrc</c> have no such operand,
     /// but the hardware still derives V from it.
     /// </summary>
-    public bool ReadsY => Form == OperandForm.TwoRegisters || (SetsFlags && Form == OperandForm.Register);
+    public bool ReadsY { get; } = Form == OperandForm.TwoRegisters
+        || (Form == OperandForm.Register && Operation is >= Operation.Add and <= Operation.BitTest);
 
     /// <summary>Whether the register in bits 3:0 receives the result.</summary>
     public bool WritesX => Operation is <= Operation.RotateThroughCarry or Operation.LoadVector || IsLoad;
 
-    public bool RunsWhen(bool cond) => Condition == Condition.Always || cond == (Condition == Condition.IfTrue);
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool RunsWhen(bool cond) => Condition != (cond ? Condition.IfFalse : Condition.IfTrue);
 
     /// <summary>Builds the word from rX and rY, the immediate or the distance; each is cut to its field.</summary>
     public ushort Encode(int x = 0, int second = 0) => (ushort)(Opcode | Form switch

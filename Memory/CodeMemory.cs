@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Spear2Emu.Memory;
 
 /// <summary>Instructions by index. It is sparse, since boot loaders sit at index 0x20000000.</summary>
@@ -30,12 +32,12 @@ internal sealed class CodeMemory
         return Read(index);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int Read(uint index)
     {
         if (index >> PageShift != _lastPageNumber)
         {
-            _lastPageNumber = index >> PageShift;
-            _lastPage = _pages.GetValueOrDefault(_lastPageNumber);
+            _pages.TryGetValue(_lastPageNumber = index >> PageShift, out _lastPage);
         }
 
         return _lastPage is null ? NoCode : _lastPage[index % PageWords];

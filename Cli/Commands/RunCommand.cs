@@ -107,6 +107,7 @@ internal sealed class RunCommand
         {
             Engine = parsed.GetValue(_engine),
             Console = console,
+            HasHostToItself = true,
             Arguments = [Path.GetFileNameWithoutExtension(name), .. parsed.GetValue(_arguments) ?? []],
             Files = parsed.GetValue(_directory) is { } directory ? new GrantedDirectory(directory) : null,
             MaxCycles = parsed.GetValue(_maxCycles) ?? ulong.MaxValue,

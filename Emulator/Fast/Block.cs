@@ -17,7 +17,7 @@ internal sealed class Block
 
     public Block(Handover entry, Machine machine)
     {
-        Entry = entry;
+        (Entry, Bubbles) = (entry, entry.AfterJump ? BubblesPerJump : 0);
         List<Instruction> body = [];
 
         // Leaving the last few addresses to the pipeline means that no block has to wrap around.
@@ -44,7 +44,7 @@ internal sealed class Block
 
     public Instruction[] Body { get; }
 
-    public int Bubbles => Entry.AfterJump ? BubblesPerJump : 0;
+    public int Bubbles { get; }
 
     /// <summary>The cycles that it takes if no jump leaves it early.</summary>
     public int Cycles => Bubbles + Body.Length;

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Spear2Emu.Emulator.Pipeline;
 
 namespace Spear2Emu.Emulator.Fast;
@@ -8,23 +9,30 @@ internal sealed class BlockCache(Machine machine)
     private const int RecentSlots = 4096;
 
     private readonly Dictionary<ulong, Block> _blocks = [];
-    private readonly Block?[] _recent = new Block?[RecentSlots];
+    private readonly (ulong Key, Block? Block)[] _recent = new (ulong, Block?)[RecentSlots];
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Block Get(Handover entry)
     {
         ulong key = ((ulong)entry.Pc << 1) | (entry.AfterJump ? 1UL : 0);
-        ref Block? recent = ref _recent[key % RecentSlots];
-        if (recent?.Entry != entry && !_blocks.TryGetValue(key, out recent))
-        {
-            _blocks[key] = recent = new Block(entry, machine);
-        }
-
-        return recent!;
+        (ulong recentKey, Block? recent) = _recent[key % RecentSlots];
+        return recentKey == key && recent is not null ? recent : Find(key, entry);
     }
 
     public void Clear()
     {
         _blocks.Clear();
         Array.Clear(_recent);
+    }
+
+    private Block Find(ulong key, Handover entry)
+    {
+        if (!_blocks.TryGetValue(key, out Block? block))
+        {
+            _blocks[key] = block = new Block(entry, machine);
+        }
+
+        _recent[key % RecentSlots] = (key, block);
+        return block;
     }
 }

@@ -23,13 +23,12 @@ internal sealed unsafe class FastEngine : IDisposable
 
     private readonly Machine _machine;
     private readonly CoreFrame[] _pinnedFrame = GC.AllocateArray<CoreFrame>(1, pinned: true);
-    private readonly LogRecord[] _log = GC.AllocateUninitializedArray<LogRecord>(BatchCycles * RecordsPerCycle, pinned: true);
     private readonly CoreFrame* _frame;
     private readonly LogPlan _fetches;
     private readonly LogPlan _data;
     private readonly BlockCache _blocks;
     private readonly Interpreter _interpreter;
-    private readonly LogPlayer _player;
+    private readonly LogQueue _log;
     private readonly ulong _worstCaseCycle;
     private readonly bool _translatesAtOnce;
     private NativeBackend? _native;
@@ -48,7 +47,13 @@ internal sealed unsafe class FastEngine : IDisposable
         _worstCaseCycle = (ulong)(1 + hierarchy.Instructions.WorstCaseCycles + hierarchy.Data.WorstCaseCycles);
         _blocks = new BlockCache(machine);
         _interpreter = new Interpreter(_frame, machine, _fetches, _data);
-        _player = new LogPlayer(machine, _fetches);
+        bool hasSecondCore = options.HasHostToItself && Environment.ProcessorCount > 1;
+        _log = new LogQueue(new LogPlayer(machine, _fetches), BatchCycles * RecordsPerCycle, hasSecondCore);
+        if (options.HasHostToItself)
+        {
+            HugePages.Request((nint)_frame->Data, machine.Data.Bytes.Length);
+        }
+
         _translatesAtOnce = options.TranslateAtOnce;
         _totalHeat = options.IsOneOfMany ? FirstTranslationHeat : 0;
         if (options.Engine != Engine.Interpreter && ExecutableMemory.TryReserve(options.NativeCodeBytes) is { } memory)
@@ -65,7 +70,7 @@ internal sealed unsafe class FastEngine : IDisposable
 
     /// <summary>Takes over from the pipeline, runs as far as it safely can, and hands back.</summary>
     /// <param name="deadline">The clock must not pass this.</param>
-    /// <param name="maxCycles">Unfrozen cycles to run at most.</param>
+    /// <param name="maxCycles">Unfrozen cycles to run at most; below 2^32.</param>
     /// <returns>Whether it ran any cycle.</returns>
     public bool TryRun(PipelineEngine pipeline, ulong deadline, ulong maxCycles)
     {
@@ -75,19 +80,29 @@ internal sealed unsafe class FastEngine : IDisposable
             ForgetBlocks();
         }
 
-        if (Budget(deadline, maxCycles) == 0 || pipeline.FindHandover() is not { } state
-            || !Fits(_blocks.Get(state), Budget(deadline, maxCycles)))
+        ulong safeCycles = SafeCycles(deadline);
+        if (safeCycles == 0 || pipeline.FindHandover() is not { } start || !Fits(_blocks.Get(start), Budget(safeCycles, maxCycles)))
         {
             return false;
         }
 
         LoadFrame(pipeline);
-        ulong cyclesRun = 0;
-        for (int cycles = 1; cycles > 0 && _frame->Exit != BlockExit.NeedsPipeline; cyclesRun += (ulong)cycles)
+        (Handover state, ulong cyclesRun) = (start, 0);
+        for (int cycles = 1; cycles > 0 && _frame->Exit != BlockExit.NeedsPipeline;)
         {
-            cycles = RunBatch(ref state, Budget(deadline, maxCycles - cyclesRun));
+            if (safeCycles < BatchCycles)
+            {
+                // The stalls so far will have been well below their worst case.
+                _log.Drain();
+                safeCycles = SafeCycles(deadline);
+            }
+
+            cycles = RunBatch(ref state, Budget(safeCycles, maxCycles - cyclesRun));
+            (cyclesRun, safeCycles) = (cyclesRun + (ulong)cycles, safeCycles - (ulong)cycles);
         }
 
+        _log.Drain();
+        Count(cyclesRun, start, state);
         StoreFrame(pipeline, state);
         return _machine.Memory.Now <= deadline
             ? cyclesRun > 0
@@ -98,41 +113,54 @@ internal sealed unsafe class FastEngine : IDisposable
 
     private static bool Fits(Block block, int budget) => block.Body.Length > 0 && block.Cycles <= budget;
 
+    private static int Budget(ulong safeCycles, ulong maxCycles) => (int)Math.Min(Math.Min(safeCycles, maxCycles), BatchCycles);
+
     /// <summary>Cycles that end by the deadline even if every access in them misses everywhere.</summary>
-    private int Budget(ulong deadline, ulong maxCycles)
+    private ulong SafeCycles(ulong deadline)
     {
         ulong horizon = Math.Max(_machine.Memory.Now, _machine.Memory.Hierarchy.BusyUntil);
-        ulong safe = deadline > horizon ? (deadline - horizon) / _worstCaseCycle : 0;
-        return (int)Math.Min(Math.Min(safe, maxCycles), BatchCycles);
+        return deadline > horizon ? (deadline - horizon) / _worstCaseCycle : 0;
     }
 
     private int RunBatch(ref Handover state, int budget)
     {
-        Handover start = state;
-        var log = (LogRecord*)Unsafe.AsPointer(ref _log[0]);
-        _frame->Log = log;
-        (_frame->Remaining, _frame->Loads, _frame->Stores, _frame->Jumps) = (budget, 0, 0, 0);
-        for (Block block; _frame->Exit != BlockExit.NeedsPipeline && Fits(block = _blocks.Get(state), _frame->Remaining);)
+        CoreFrame* frame = _frame;
+        (Handover start, Handover next) = (state, state);
+        LogRecord* log = frame->Log = _log.Next;
+        (frame->Remaining, frame->Loads, frame->Stores) = (budget, 0, 0);
+        for (Block block; frame->Exit != BlockExit.NeedsPipeline && Fits(block = _blocks.Get(next), frame->Remaining);)
         {
-            RunBlock(block);
-            state = new Handover(_frame->Pc, _frame->Exit == BlockExit.Jumped);
+            if (_native is null)
+            {
+                _interpreter.Run(block);
+            }
+            else
+            {
+                RunOrTranslate(block);
+            }
+
+            next = new Handover(frame->Pc, frame->Exit == BlockExit.Jumped);
         }
 
-        int cycles = budget - _frame->Remaining;
-        _player.Play(_log.AsSpan(0, (int)(_frame->Log - log)), start, budget, cycles, _frame->Loads, _frame->Stores);
-
-        // A jump's bubbles belong to the block that it leads to, which may be in the next batch.
-        long jumpsLanded = _frame->Jumps + (start.AfterJump ? 1L : 0) - (state.AfterJump ? 1 : 0);
-        ulong bubbles = (ulong)(Block.BubblesPerJump * jumpsLanded);
-        _machine.Counters.TakenJumps.Add(_frame->Jumps);
-        _machine.Counters.JumpBubbles.Add(bubbles);
-        _machine.Counters.Instructions.Add((ulong)cycles - bubbles);
+        state = next;
+        int cycles = budget - frame->Remaining;
+        _log.Add(new Batch(start, budget, cycles, frame->Loads, frame->Stores, (int)(frame->Log - log)));
         return cycles;
     }
 
-    private void RunBlock(Block block)
+    private void Count(ulong cycles, Handover start, Handover end)
     {
-        if (_native is not null && block.NativeCode == 0 && IsHot(block))
+        // A jump's bubbles belong to the block that it leads to, which the pipeline may have left us or be left.
+        long jumpsLanded = _frame->Jumps + (start.AfterJump ? 1L : 0) - (end.AfterJump ? 1 : 0);
+        ulong bubbles = (ulong)(Block.BubblesPerJump * jumpsLanded);
+        _machine.Counters.TakenJumps.Add(_frame->Jumps);
+        _machine.Counters.JumpBubbles.Add(bubbles);
+        _machine.Counters.Instructions.Add(cycles - bubbles);
+    }
+
+    private void RunOrTranslate(Block block)
+    {
+        if (block.NativeCode == 0 && IsHot(block))
         {
             Translate(block);
         }
@@ -184,7 +212,7 @@ internal sealed unsafe class FastEngine : IDisposable
         _machine.Control.FramePointers.CopyTo(registers[CoreFrame.FirstFramePointer..]);
         _frame->SetFlags(_machine.Control.Status);
         _frame->Cond = (byte)((_machine.Control.Status & StatusFlags.Cond) != 0 ? 1 : 0);
-        _frame->Exit = BlockExit.FellThrough;
+        (_frame->Exit, _frame->Jumps) = (BlockExit.FellThrough, 0);
 
         // The pipeline's accesses did not keep the filters up to date.
         ((Span<uint>)_frame->FetchFilter)[.._fetches.Slots].Fill(LineFilter.NoLine);

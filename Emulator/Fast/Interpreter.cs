@@ -127,6 +127,7 @@ internal sealed unsafe class Interpreter(CoreFrame* frame, Machine machine, LogP
 
     private static byte Bit(bool value) => Unsafe.BitCast<bool, byte>(value);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Leave(int cycles, uint pc, BlockExit exit)
     {
         frame->Remaining -= cycles;
@@ -143,6 +144,7 @@ internal sealed unsafe class Interpreter(CoreFrame* frame, Machine machine, LogP
         return result;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private bool TryTransfer(in DecodedInstruction instruction, uint address, Block block, int index)
     {
         int size = instruction.SizeBytes;

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Spear2Emu.Caches;
 using Spear2Emu.Caches.Description;
 
@@ -30,6 +31,7 @@ internal readonly record struct LogPlan(Shortcut Shortcut, int LineShift = 0, in
     }
 
     /// <summary>Whether the fetch in a block's cycle has to be checked against the filter.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool ChecksFetch(Block block, int cycle) =>
         Filters && (cycle == 0 || (block.FetchPcOf(cycle) & ((1u << LineShift) - 1)) == 0);
 }

@@ -19,9 +19,9 @@ internal sealed class LogPlayer(Machine machine, LogPlan fetches)
     // Where the current run of fetches began, or would have begun had a jump led to it.
     private uint _runStart;
 
-    /// <param name="cycles">Cycles that the batch ran, out of <paramref name="budget"/>.</param>
-    public void Play(ReadOnlySpan<LogRecord> log, Handover start, int budget, int cycles, uint loads, uint stores)
+    public void Play(ReadOnlySpan<LogRecord> log, Batch batch)
     {
+        (Handover start, int budget, int cycles, uint loads, uint stores, _) = batch;
         (_cyclesPlayed, _runStart) = (0, start.Pc);
         _fetchPc = start.Pc + (start.AfterJump ? 0u : Block.BubblesPerJump);
         int unloggedFetches = fetches.Shortcut == Shortcut.None ? 0 : cycles;

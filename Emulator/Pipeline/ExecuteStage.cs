@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Spear2Emu.Isa;
 using Spear2Emu.Memory;
 using Spear2Emu.Memory.Modules;
@@ -20,6 +21,7 @@ internal sealed class ExecuteStage(Machine machine)
 
     /// <param name="forwarded">The result of the instruction before, which decode was too early to read.</param>
     /// <param name="following">The word behind this one, to recognise the idle loop of the original start-up code.</param>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ExecuteOutcome Run(in ExecuteLatch latch, in WriteBackLatch forwarded, in DecodeLatch following, ulong cycle)
     {
         DataStall = 0;
@@ -60,9 +62,11 @@ internal sealed class ExecuteStage(Machine machine)
         return outcome;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static ExecuteOutcome Result(int register, uint value) =>
         new(new WriteBackLatch(Destination.Register, register, value));
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private ExecuteOutcome Perform(in ExecuteLatch latch, uint x, uint y, ulong cycle)
     {
         Instruction instruction = latch.Instruction;
@@ -168,6 +172,7 @@ internal sealed class ExecuteStage(Machine machine)
     }
 
     /// <returns>Whether the address is in the module window.</returns>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private bool Check(InstructionDefinition definition, uint address)
     {
         bool isModule = _alu.Mask - address < AddressSpace.ModuleWindowBytes;

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using Spear2Emu.Isa;
 using Spear2Emu.Memory;
 
@@ -37,6 +38,7 @@ internal sealed class PipelineEngine(Machine machine, uint entry)
 
     /// <summary>Runs one unfrozen cycle, and lets the clock run on through the freeze that it causes.</summary>
     /// <exception cref="GuestFaultException">The cycle counts, and <see cref="Pc"/> is the culprit.</exception>
+    [SkipLocalsInit]
     public void Step()
     {
         ulong cycle = machine.Memory.Now + 1;
@@ -139,6 +141,7 @@ internal sealed class PipelineEngine(Machine machine, uint entry)
         FetchPc = (state.Pc + 2) & _pcMask;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private DecodeLatch Fetch()
     {
         machine.Observer?.OnCycle(FetchPc, Pc, _execute.Slot == Slot.Instruction);
@@ -150,8 +153,10 @@ internal sealed class PipelineEngine(Machine machine, uint entry)
             : fetched;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private DecodeLatch WordAt(uint pc) => new(Slot.Instruction, pc, machine.Code.Read(pc));
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private ExecuteLatch Decode(uint vector)
     {
         if (_decode.Slot != Slot.Instruction || _decode.Word == CodeMemory.NoCode)
@@ -164,6 +169,7 @@ internal sealed class PipelineEngine(Machine machine, uint entry)
         return new(Slot.Instruction, _decode.Pc, instruction, registers[instruction.X], registers[instruction.Y], vector);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void WriteBack()
     {
         if (_writeBack.Destination != Destination.None)

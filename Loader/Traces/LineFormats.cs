@@ -28,28 +28,17 @@ internal readonly struct DinFormat : ILineFormat
 {
     private const int WordBytes = 4;
     private const int AddressColumn = 2;
+    private const int WordsAtOnce = 512;
 
     /// <summary>Reads on while lines are a label, a space, an address and a line feed, as nearly all are.</summary>
     /// <param name="text">Padded as for a <see cref="LineCursor"/>.</param>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     public static (int Position, int Lines) ReadPlainLines(byte[] text, int position, int end, ReferenceWriter writer)
     {
+        Span<ulong> words = stackalloc ulong[WordsAtOnce];
         int lines = 0;
-        for (; position < end; lines++)
+        for (int count; (count = ParsePlainLines(text, ref position, end, words)) > 0; lines += count)
         {
-            // The next line's start waits only for the search for the line feed, not for the digits.
-            ReadOnlySpan<byte> line = text.AsSpan(position, AddressColumn + HexDigits.Max);
-            Vector128<byte> characters = Vector128.Create(line[AddressColumn..]);
-            int length = BitOperations.TrailingZeroCount(
-                Vector128.Equals(characters, Vector128.Create((byte)'\n')).ExtractMostSignificantBits());
-            uint label = (uint)(line[0] + (line[1] << 8) - ('0' + (' ' << 8)));
-            if (HexDigits.Parse(characters, out ulong address) != length || length == 0 || label > 2)
-            {
-                break;
-            }
-
-            Write((char)('0' + label), address, writer);
-            position += AddressColumn + length + 1;
+            writer.Words(words[..count]);
         }
 
         return (position, lines);
@@ -64,22 +53,39 @@ internal readonly struct DinFormat : ILineFormat
             throw RecordChecks.BadKind(label is '4' or '5', "0 (read), 1 (write), 2 (fetch) or 3 (other read)");
         }
 
-        Write(label, line.Hex("address"), writer);
+        writer.Words([(line.Hex("address") & ~(WordBytes - 1UL)) | (label == '3' ? 0 : (uint)(label - '0'))]);
         line.SkipRestOfLine();
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Write(char label, ulong address, ReferenceWriter writer)
+    /// <summary>Finds the line feeds of a whole block first, so that no line has to wait for the one before.</summary>
+    /// <returns>How many words it has made, as <see cref="ReferenceWriter.Words"/> takes them.</returns>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private static int ParsePlainLines(byte[] text, ref int position, int end, Span<ulong> words)
     {
-        address &= ~(WordBytes - 1UL);
-        if (label == '2')
+        (int count, int start) = (0, position);
+        int blockBytes = Vector256<byte>.Count;
+        for (int block = start; block < end && count + blockBytes <= words.Length; block += blockBytes)
         {
-            writer.Fetch(address, WordBytes);
+            uint feeds = Vector256.Equals(Vector256.Create(text, block), Vector256.Create((byte)'\n')).ExtractMostSignificantBits();
+            for (; feeds != 0; feeds &= feeds - 1)
+            {
+                int feed = block + BitOperations.TrailingZeroCount(feeds);
+                ReadOnlySpan<byte> line = text.AsSpan(start, AddressColumn + HexDigits.Max);
+                uint label = (uint)(line[0] + (line[1] << 8) - ('0' + (' ' << 8)));
+                int digits = HexDigits.Parse(Vector128.Create(line[AddressColumn..]), out ulong address);
+                if (start + AddressColumn + digits != feed || digits == 0 || label > 2 || feed >= end)
+                {
+                    position = start;
+                    return count;
+                }
+
+                words[count++] = (address & ~(WordBytes - 1UL)) | label;
+                start = feed + 1;
+            }
         }
-        else
-        {
-            writer.Data(label == '1', address, WordBytes);
-        }
+
+        position = start;
+        return count;
     }
 }
 

@@ -108,6 +108,45 @@ internal sealed class ReferenceWriter(Func<ReferenceBatch, ReferenceBatch> excha
         Add(new Reference(address, pc, _cycles, (ushort)sizeBytes, isWrite ? ReferenceKind.Write : ReferenceKind.Read));
     }
 
+    /// <summary>Adds aligned 4-byte references.</summary>
+    /// <param name="words">Addresses whose low two bits say what each is: 0 a read, 1 a write, 2 a fetch.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Words(ReadOnlySpan<ulong> words)
+    {
+        const ulong Fetched = 2;
+        if (!_hasFetched || _warmAt != Never || _count + words.Length > Capacity)
+        {
+            foreach (ulong word in words)
+            {
+                if ((word & Fetched) != 0)
+                {
+                    Fetch(word & ~3UL, sizeof(uint));
+                }
+                else
+                {
+                    Data(isWrite: (word & 1) != 0, word & ~3UL, sizeof(uint));
+                }
+            }
+
+            return;
+        }
+
+        // The same without a branch, since no predictor can tell which kind comes next.
+        Span<Reference> added = _batch.Buffer.AsSpan(_count, words.Length);
+        (int cycle, int writes, ulong pc) = (_cycles, 0, _latestPc);
+        for (int i = 0; i < words.Length; i++)
+        {
+            (ulong address, int isFetch, int isWrite) = (words[i] & ~3UL, (int)(words[i] & Fetched) >> 1, (int)words[i] & 1);
+            pc ^= (pc ^ address) & (ulong)-isFetch;
+            (cycle, writes) = (cycle + isFetch, writes + isWrite);
+            added[i] = new Reference(address, pc, cycle, sizeof(uint), (ReferenceKind)(((int)ReferenceKind.Read + isWrite) & (isFetch - 1)));
+        }
+
+        int fetches = cycle - _cycles;
+        (_reads, _writes) = (_reads + words.Length - fetches - writes, _writes + writes);
+        (_count, _cycles, _latestPc, _instructions) = (_count + words.Length, cycle, pc, _instructions + (ulong)fetches);
+    }
+
     /// <summary>The instruction of the current cycle makes the mark, and so completes after it.</summary>
     public void Mark(bool begins) => EndSegment(
         begins ? SegmentEnd.RegionBegins : SegmentEnd.RegionEnds,

@@ -27,6 +27,7 @@ internal sealed class EngineEqualityTests
                 MaxCycles = random.Next(3) == 0 ? (ulong)random.Next(30_000) : 50_000_000,
                 WarmUpInstructions = random.Next(4) == 0 ? (ulong)random.Next(3000) : 0,
                 Classify = random.Next(5) == 0,
+                HasHostToItself = random.Next(2) == 0,
             };
             bool profiles = random.Next(5) == 0;
 
@@ -51,6 +52,19 @@ internal sealed class EngineEqualityTests
                 Assert.That(fastOutcomes.Count(outcome => outcome.NativeCycles > 500), Is.GreaterThan(250));
             }
         }
+    }
+
+    [TestCase("")]
+    [TestCase("l1d.prefetch=tagged l1i.prefetch=miss")]
+    public void PlayingTheLogOnASecondCoreChangesNothing(string settings)
+    {
+        // Long enough to fill many buffers, and with a limit that it has to creep up to.
+        ProgramImage sort = Spear2Emu.Cli.ProgramResolver.Resolve("sort", null, null);
+        MachineDescription machine = Runs.Machine(settings: $"memory.data-size=64KiB {settings}");
+        var options = new RunOptions { MaxCycles = 6_000_001, HasHostToItself = true, TranslateAtOnce = true };
+        Assert.That(
+            Run(machine, sort, options, profiles: false).Everything,
+            Is.EqualTo(Run(machine, sort, options with { Engine = Engine.Pipeline }, profiles: false).Everything));
     }
 
     [TestCase(0, Engine.Interpreter, Description = "The system refuses the memory.")]

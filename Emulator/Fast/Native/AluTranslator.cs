@@ -10,10 +10,24 @@ internal sealed class AluTranslator(Emitter asm)
 {
     private readonly int _topBit = (8 * asm.Target.WordBytes) - 1;
 
+    /// <summary>
+    /// Whether a conditional instruction can be computed in any case, and its result then kept or not. Such conditions
+    /// mostly follow the data, as in a multiply routine, where a branch would often be mispredicted.
+    /// </summary>
+    public static bool CanSelect(InstructionDefinition definition, FlagUse use) =>
+        definition is { Condition: not Condition.Always, WritesX: true } && (!definition.SetsFlags || use == default);
+
     public void Translate(Instruction instruction, FlagUse use)
     {
         InstructionDefinition definition = instruction.Definition;
+        bool selects = CanSelect(definition, use);
         AssemblerRegister32 x = definition.ReadsX ? asm.Read(instruction.X, eax) : asm.PlaceOf(instruction.X, eax);
+        if (selects)
+        {
+            asm.Copy(eax, x);
+            x = eax;
+        }
+
         var b = new Operand(
             definition.ReadsY ? asm.Read(instruction.Y, ecx) : null, instruction.ImmediateOperand & asm.Target.Mask);
         if (definition.SetsFlags && use.AtExit)
@@ -38,6 +52,13 @@ internal sealed class AluTranslator(Emitter asm)
                 }
 
                 break;
+        }
+
+        if (selects)
+        {
+            x = asm.Read(instruction.X, ecx);
+            asm.cmp(FrameFields.Cond, definition.Condition == Condition.IfTrue ? 1 : 0);
+            asm.cmove(x, eax);
         }
 
         if (definition.WritesX)

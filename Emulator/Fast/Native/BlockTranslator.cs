@@ -31,11 +31,22 @@ internal sealed class BlockTranslator
         var alu = new AluTranslator(_asm);
         var transfers = new TransferTranslator(_asm, _log);
         EmitEntry(flags.NeedsCarryOnEntry);
+        _log.Fetch(_block.Bubbles);
         for (int i = 0; i < _block.Body.Length; i++)
         {
             (Instruction instruction, int index) = (_block.Body[i], i);
-            _log.Fetch(_block.Bubbles + index);
-            Label? skipped = EmitCondition(instruction.Definition.Condition);
+
+            // The next cycle's fetch check goes ahead of a compare, so that the host's flags survive to the jump.
+            bool isCompare = instruction.Definition.SetsCondition;
+            bool hasNext = index + 1 < _block.Body.Length;
+            if (isCompare && hasNext)
+            {
+                _log.Fetch(_block.Bubbles + index + 1);
+            }
+
+            Operation? compare = index > 0 && _block.Body[index - 1].Definition.SetsCondition ? _block.Body[index - 1].Operation : null;
+            bool isBranchFree = AluTranslator.CanSelect(instruction.Definition, flags.After[index]);
+            Label? skipped = isBranchFree ? null : EmitCondition(instruction.Definition.Condition, compare);
             if (instruction.Definition.IsJump)
             {
                 EmitJump(instruction, index);
@@ -52,6 +63,11 @@ internal sealed class BlockTranslator
             if (skipped is { } label)
             {
                 _asm.Place(label);
+            }
+
+            if (!isCompare && hasNext)
+            {
+                _log.Fetch(_block.Bubbles + index + 1);
             }
         }
 
@@ -82,16 +98,30 @@ internal sealed class BlockTranslator
         _log.Bubbles();
     }
 
-    private Label? EmitCondition(Condition condition)
+    /// <param name="compare">The operation whose result the host's flags still hold, if any.</param>
+    private Label? EmitCondition(Condition condition, Operation? compare)
     {
         if (condition == Condition.Always)
         {
             return null;
         }
 
+        if (compare is null)
+        {
+            _asm.cmp(FrameFields.Cond, 0);
+        }
+
+        (Action<Label> ifTrue, Action<Label> ifFalse) = compare switch
+        {
+            Operation.CompareEqual => (_asm.je, _asm.jne),
+            Operation.CompareLess => (_asm.jl, _asm.jge),
+            Operation.CompareGreater => (_asm.jg, _asm.jle),
+            Operation.CompareLessUnsigned => (_asm.jb, _asm.jae),
+            Operation.CompareGreaterUnsigned => (_asm.ja, _asm.jbe),
+            _ => ((Action<Label>)_asm.jne, (Action<Label>)_asm.je),
+        };
         Label skipped = _asm.CreateLabel();
-        _asm.cmp(FrameFields.Cond, condition == Condition.IfTrue ? 1 : 0);
-        _asm.jne(skipped);
+        (condition == Condition.IfTrue ? ifFalse : ifTrue)(skipped);
         return skipped;
     }
 

@@ -1,0 +1,112 @@
+using System.Text.RegularExpressions;
+
+namespace Spear2Emu.Benchmarks.Compare;
+
+/// <summary>The rows that run the bundled C programs on the reference hierarchy.</summary>
+internal static partial class SuiteRows
+{
+    private const double LongRun = 2e9;
+    private const double InterpreterRun = 2e8;
+    private const double PipelineRun = 3e7;
+    private const double MechanismRun = 4e8;
+
+    private static readonly string[] Cachegrind =
+        ["--tool=cachegrind", "--cache-sim=yes", "--I1=8192,2,32", "--D1=8192,4,32", "--LL=262144,8,64", "--cachegrind-out-file=/dev/null"];
+
+    /// <summary>Each program's default size. Runs are made longer by repeating it.</summary>
+    private static readonly (string Name, string Size)[] Suite =
+    [
+        ("arraywalk", "8000"), ("chase", "32768"), ("compress", "131072"), ("filter", "320"), ("graph", "30000"), ("hash", "50000"),
+        ("interpreter", "1500"), ("matblock", "96"), ("matmul", "96"), ("mergesort", "15000"), ("sieve", "500000"),
+    ];
+
+    public static IEnumerable<Row> Engines(Workshop workshop)
+    {
+        if (Workshop.FindTool("valgrind") is null || Workshop.FindTool("gcc") is null)
+        {
+            Console.Error.WriteLine("The engines are left out: they need valgrind and gcc on PATH.");
+            return [];
+        }
+
+        (string Engine, double Instructions, string Work, double Target)[] engines =
+            [("fast", LongRun, "C suite, translated", 2), ("interpreter", InterpreterRun, "C suite, interpreted", 0.4), ("pipeline", PipelineRun, "C suite, pipeline", 0.08)];
+        List<(string Name, double[] Rates, double Megabytes)> measured = [];
+        foreach ((string name, string size) in Suite)
+        {
+            Func<double, string[]> arguments = Sizer(workshop, name, size);
+            string host = workshop.PathOf($"host-{name}");
+            Workshop.Run(["gcc", "-O2", Path.Join(Workshop.Checkout, "programs", $"{name}.c"), "-o", host]);
+            string[][] ours = Array.ConvertAll(engines, each =>
+                Command(workshop, name, arguments(each.Instructions), "--engine", each.Engine, "--json", workshop.PathOf(each.Engine)));
+            string printed = "";
+            double[] seconds = workshop.Time(
+                [.. ours.Select(command => (Action)(() => Workshop.Run(command))), () => printed = Workshop.Run(["valgrind", .. Cachegrind, host, .. arguments(LongRun)])]);
+            double[] counts = [.. engines.Select(each => workshop.InstructionsIn(each.Engine)), double.Parse(HostInstructions().Match(printed).Groups[1].Value)];
+            double[] rates = [.. counts.Zip(seconds, (count, time) => count / time / 1e6)];
+            measured.Add((name, rates, Workshop.PeakMegabytes(Command(workshop, name, arguments(InterpreterRun)))));
+            Console.Error.WriteLine($"  {name}: {string.Join(", ", rates.Select(rate => $"{rate:F0}"))} million instructions a second; the last is Cachegrind");
+        }
+
+        (string largest, _, double megabytes) = measured.MaxBy(each => each.Megabytes);
+        return
+        [
+            .. engines.Select((engine, i) => Summary(
+                engine.Work, "Cachegrind's instructions a second", engine.Target, isCeiling: false,
+                measured.ConvertAll(each => (each.Name, each.Rates[i] / each.Rates[^1])),
+                $"; {Mean(measured.Select(each => each.Rates[i])):F0} against {Mean(measured.Select(each => each.Rates[^1])):F0} million")),
+            new Row("Memory of a run, guest included", "", megabytes, 150, $"worst: {largest}", IsCeiling: true, Unit: " MB"),
+        ];
+    }
+
+    public static IEnumerable<Row> Mechanisms(Workshop workshop)
+    {
+        // The first and the fourth are what the others are held against.
+        string[][] variants =
+        [
+            [], ["l1d.replacement=la-lru", "l1d.variation=on"], ["l1d.trb=on", "l1d.avf=on"],
+            ["l1d.size=2MiB"], ["l1d.size=2MiB", "l1d.ways=full"],
+        ];
+        List<(string Name, double[] Seconds)> measured = [];
+        foreach ((string name, string size) in Suite)
+        {
+            string[] arguments = Sizer(workshop, name, size)(MechanismRun);
+            measured.Add((name, workshop.Time(Array.ConvertAll(variants, variant => Command(workshop, name, arguments, Workshop.Settings(variant))))));
+        }
+
+        Row Slowdown(string work, string against, int variant, int baseline) =>
+            Summary(work, against, 3, isCeiling: true, measured.ConvertAll(each => (each.Name, each.Seconds[variant] / each.Seconds[baseline])));
+        return
+        [
+            Slowdown("LA-LRU", "the plain run's time", 1, 0),
+            Slowdown("TRB with AVF", "the plain run's time", 2, 0),
+            Slowdown("Fully associative, 65,536 lines", "the time of 4 ways", 4, 3),
+        ];
+    }
+
+    private static string[] Command(Workshop workshop, string name, string[] arguments, params string[] options) =>
+        [workshop.Spear2, "run", name, .. arguments, .. Workshop.ReferenceHierarchy, .. options];
+
+    /// <summary>Gives the arguments for a run of at least so many instructions.</summary>
+    private static Func<double, string[]> Sizer(Workshop workshop, string name, string size)
+    {
+        double Count(int repeats)
+        {
+            Workshop.Run(Command(workshop, name, [size, $"{repeats}"], "--json", workshop.PathOf("sizing")));
+            return workshop.InstructionsIn("sizing");
+        }
+
+        (double once, double twice) = (Count(1), Count(2));
+        return instructions => [size, $"{1 + Math.Max(0, Math.Ceiling(((1.02 * instructions) - once) / (twice - once)))}"];
+    }
+
+    private static Row Summary(string work, string against, double target, bool isCeiling, List<(string Name, double Ratio)> ratios, string more = "")
+    {
+        (string worst, double ratio) = ratios.MaxBy(each => isCeiling ? each.Ratio : -each.Ratio);
+        return new Row(work, against, Mean(ratios.Select(each => each.Ratio)), target, $"worst: {worst} {ratio:G3}x{more}", isCeiling);
+    }
+
+    private static double Mean(IEnumerable<double> values) => Math.Exp(values.Average(Math.Log));
+
+    [GeneratedRegex(@"I\s+refs:\s+([\d,]+)")]
+    private static partial Regex HostInstructions();
+}

@@ -1,6 +1,6 @@
 using BenchmarkDotNet.Running;
-using Spear2Emu.Benchmarks.Compare;
 using Spear2Emu.Benchmarks;
+using Spear2Emu.Benchmarks.Compare;
 
 if (args is ["compare", .. string[] words])
 {

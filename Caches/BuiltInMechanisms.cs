@@ -3,6 +3,7 @@ using Spear2Emu.Caches.Organisation;
 using Spear2Emu.Caches.Prefetching;
 using Spear2Emu.Caches.Protection;
 using Spear2Emu.Caches.Replacement;
+using Spear2Emu.Caches.Variation;
 using Spear2Emu.Caches.Vulnerability;
 
 namespace Spear2Emu.Caches;
@@ -26,6 +27,8 @@ internal static class BuiltInMechanisms
         typeof(LiveTimePredictor),
         typeof(DeadBlockReplacement),
         typeof(Belady),
+        typeof(LaLru),
+        typeof(LaFifo),
 
         typeof(AlwaysPrefetcher),
         typeof(MissPrefetcher),
@@ -36,6 +39,10 @@ internal static class BuiltInMechanisms
 
         typeof(LineLock),
         typeof(PagedCache),
+
+        // Variation looks for the TLB.
+        typeof(InstructionTlb),
+        typeof(ProcessVariation),
 
         // The AVF has to see a line leave before the TRB lets its replica go.
         typeof(TagProtection),

@@ -104,7 +104,7 @@ internal sealed class Cache : IMemoryPort, IVictimStore
             cycles += finisher.Finish(frame, access.After(cycles));
         }
 
-        return cycles;
+        return Mechanisms.Timing is { } timing ? cycles + timing.Settle(ref frame, isHit, access, cycles) : cycles;
     }
 
     public long WorstCaseCycles(int sizeBytes)
@@ -112,7 +112,7 @@ internal sealed class Cache : IMemoryPort, IVictimStore
         // A fill, a write passed on and a victim.
         long miss = (2 * Mechanisms.Next.WorstCaseCycles(Geometry.LineBytes)) + WorstCaseWriteBack;
         long lookup = HitCycles + Mechanisms.Gates.Sum(gate => gate.WorstCaseWait) + miss
-            + Mechanisms.Finishers.Sum(finisher => finisher.WorstCaseFinish);
+            + Mechanisms.Finishers.Sum(finisher => finisher.WorstCaseFinish) + (Mechanisms.Timing?.WorstCaseSettle ?? 0);
 
         // With a prefetcher: the access, its prefetches, and the wait for an earlier one.
         int lookups = Mechanisms.Prefetching is null ? 1 : 2 + PrefetchRequests.Capacity;
@@ -150,6 +150,21 @@ internal sealed class Cache : IMemoryPort, IVictimStore
         Tags.Put(set, way, TagStore.Empty);
         Mechanisms.Replacement.OnInvalidate(set, way);
         return wasDirty;
+    }
+
+    /// <summary>Two frames exchange their lines, with all that is kept about them. The next level sees nothing.</summary>
+    public void Exchange(int frame, int other)
+    {
+        foreach (IFollowsLines follower in Mechanisms.Followers)
+        {
+            follower.OnExchange(frame, other);
+        }
+
+        Bits?.OnExchange(frame, other);
+        _isDirty.Exchange(frame, other);
+        (ulong line, ulong otherLine) = (Tags[frame], Tags[other]);
+        Tags.Put(frame / _ways, frame % _ways, otherLine);
+        Tags.Put(other / _ways, other % _ways, line);
     }
 
     /// <summary>Writes a line back if it is dirty, and keeps it.</summary>

@@ -31,6 +31,10 @@ internal sealed class CacheMechanisms(IMemoryPort next)
 
     public IAccessFinisher[] Finishers { get; private set; } = [];
 
+    public IFrameTiming? Timing { get; private set; }
+
+    public IFollowsLines[] Followers { get; private set; } = [];
+
     public IWriteThroughRule? WriteThroughRule { get; private set; }
 
     public ITagBackup? TagBackup { get; private set; }
@@ -53,7 +57,11 @@ internal sealed class CacheMechanisms(IMemoryPort next)
 
     public long StorageBits => OfRole<IStorageCost>().Sum(mechanism => mechanism.StorageBits);
 
-    public T[] OfRole<T>() => [.. _all.Select(mechanism => mechanism.Instance).OfType<T>()];
+    public T[] OfRole<T>() =>
+    [
+        .. _all.Select(mechanism => mechanism.Instance)
+            .SelectMany(instance => ((instance as IHasParts)?.Parts ?? []).Prepend(instance)).OfType<T>(),
+    ];
 
     public void Create(Cache cache, CacheSurroundings surroundings)
     {
@@ -70,7 +78,9 @@ internal sealed class CacheMechanisms(IMemoryPort next)
             IgnoreRepeatedHits &= mechanism is IIgnoresRepeatedHits or (IMemoryPort and not IAccessGate and not ICacheObserver);
         }
 
-        Replacement = OfRole<IReplacementPolicy>()[0];
+        // A mechanism's part comes later, and takes over from the policy.
+        Replacement = OfRole<IReplacementPolicy>()[^1];
+        (Timing, Followers) = (OfRole<IFrameTiming>().FirstOrDefault(), OfRole<IFollowsLines>());
         FillsEmptyWaysFirst = Replacement is not IIgnoresEmptyWays;
         (Observers, Gates, LineHolders) = (OfRole<ICacheObserver>(), OfRole<IAccessGate>(), OfRole<ILineHolder>());
         (DirtyObservers, Finishers) = (OfRole<IDirtyObserver>(), OfRole<IAccessFinisher>());
@@ -83,6 +93,7 @@ internal sealed class CacheMechanisms(IMemoryPort next)
         {
             Prefetching = new PrefetchUnit(cache, prefetcher, surroundings.Counters);
             Observers = [.. Observers, Prefetching];
+            Followers = [.. Followers, Prefetching];
         }
     }
 
@@ -101,6 +112,7 @@ internal sealed class CacheMechanisms(IMemoryPort next)
         Debug.Assert(!IgnoreRepeatedHits && !IgnoreTime, "The engines have decided already what they may skip.");
         Observers = [.. Observers, observer];
         DirtyObservers = observer is IDirtyObserver follower ? [.. DirtyObservers, follower] : DirtyObservers;
+        Followers = observer is IFollowsLines mover ? [.. Followers, mover] : Followers;
     }
 
     public void Report(Table cacheMetrics)

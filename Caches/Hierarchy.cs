@@ -1,5 +1,6 @@
 using Spear2Emu.Caches.Description;
 using Spear2Emu.Caches.Organisation;
+using Spear2Emu.Caches.Variation;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Memory;
 
@@ -14,10 +15,12 @@ internal sealed class Hierarchy
     /// <param name="classify">Whether to sort every cache's misses into compulsory, capacity and conflict.</param>
     /// <param name="foresight">From <see cref="Foresight.Rehearse"/>, if the description needs a rehearsal.</param>
     public Hierarchy(
-        HierarchyDescription description, ulong seed, CounterBank counters, bool classify = false, Foresight? foresight = null)
+        HierarchyDescription description, ulong seed, CounterBank counters, bool classify = false,
+        Foresight? foresight = null, ProgramFlow? program = null)
     {
         Memory = new MainMemory(description.Memory);
-        var surroundings = new CacheSurroundings(seed, counters, Clock, Memory, description.L2 is not null, foresight);
+        var surroundings =
+            new CacheSurroundings(seed, counters, Clock, Memory, description.L2 is not null, foresight, program);
         _memoryBus = new Bus(Memory);
         L2 = description.L2 is null ? null : new Cache(description.L2, _memoryBus, surroundings);
         _sharedBus = L2 is null ? _memoryBus : new Bus(L2);

@@ -35,8 +35,9 @@ internal sealed class Machine : ICodeWriter, IRegionListener
         {
             Memory = Description.Hierarchy.Memory with { RelativeFrequency = Recycle?.RelativeFrequency ?? 1 },
         };
-        Memory =
-            new MemorySystem(new Hierarchy(clocked, Description.Seed, Bank, options.Classify, options.Foresight), Bank);
+        var hierarchy = new Hierarchy(
+            clocked, Description.Seed, Bank, options.Classify, options.Foresight, JumpScan.For(clocked, program));
+        Memory = new MemorySystem(hierarchy, Bank);
         Data = new DataMemory(Description.Hierarchy.Memory.DataSize!.Value);
         Control = new ControlModule(program.Width, Interrupts);
         Modules = new ModuleBus(Interrupts);

@@ -26,6 +26,10 @@ internal sealed record CacheDescription(
 
     public bool NeedsRehearsal => Mechanisms.Any(choice => choice.Mechanism.Is<INeedsRehearsal>());
 
+    /// <summary>The settings of one of its mechanisms; null if that is off.</summary>
+    public T? SettingsOf<T>()
+        where T : class => Mechanisms.Select(choice => choice.Settings).OfType<T>().FirstOrDefault();
+
     public Table Describe()
     {
         Table table = SettingsBinder.Describe(Settings);

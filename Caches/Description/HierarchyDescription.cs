@@ -17,9 +17,14 @@ internal sealed record HierarchyDescription(
 
     public bool NeedsRehearsal => Caches.Any(cache => cache.NeedsRehearsal);
 
+    public bool NeedsProgram =>
+        Caches.Any(cache => cache.Mechanisms.Any(choice => choice.Settings is IStatesNeeds { NeedsProgram: true }));
+
     /// <summary>The key of a mechanism that cannot work on a trace without PCs, if there is one.</summary>
     public string? NeedsPcs => Caches
-        .SelectMany(cache => cache.Mechanisms.Where(choice => choice.Mechanism.Is<INeedsPcs>()).Select(choice => $"{cache.Name}.{choice.Mechanism.Name}"))
+        .SelectMany(cache => cache.Mechanisms
+            .Where(choice => choice.Mechanism.Is<INeedsPcs>() || choice.Settings is IStatesNeeds { NeedsPcs: true })
+            .Select(choice => $"{cache.Name}.{choice.Mechanism.Name}"))
         .FirstOrDefault();
 
     public static HierarchyDescription Read(SettingTable machine, MechanismCatalog catalog)

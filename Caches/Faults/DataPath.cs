@@ -85,6 +85,7 @@ internal sealed class DataPath
     {
         CacheDescription description = cache.Description;
         return description.TracksPartsOfLines ? $"{cache.Name}.sub-line or write-miss = \"validate\""
+            : cache.Mechanisms.Replacement is Variation.PaddedRows ? $"{cache.Name}.variation.scheme = \"padded\""
             : description.Mechanisms.FirstOrDefault(choice => choice.Mechanism.Is<ILineHolder>() || choice.Mechanism.Is<ISetMapper>()
                 || (choice.Mechanism.Is<Organisation.WriteBuffer>() && !isTarget)) is { } holder ? $"{cache.Name}.{holder.Mechanism.Name}"
             : null;

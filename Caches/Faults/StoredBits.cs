@@ -160,6 +160,16 @@ internal sealed class StoredBits : IFaultTarget
         }
     }
 
+    /// <summary>Lines move as they are, damage and check bits included.</summary>
+    public void OnExchange(int frame, int other)
+    {
+        Tags.Exchange(frame, other);
+        Data.Exchange(frame, other);
+        _lastLine.Exchange(frame, other);
+        ref int lost = ref _frameThatLostItsDirtyBit;
+        lost = lost == frame ? other : lost == other ? frame : lost;
+    }
+
     public void OnVacate(int frame)
     {
         if (IsDamaged)

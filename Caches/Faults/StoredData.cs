@@ -110,6 +110,12 @@ internal sealed class StoredData : IFaultTarget
         }
     }
 
+    public void Exchange(int frame, int other)
+    {
+        _bytes.Exchange(frame, other, _lineBytes);
+        _damage.Exchange(frame, other, Shape.WordsPerRow);
+    }
+
     public void Forget(int frame)
     {
         int[] words = DamagedWords(frame, 0, _lineBytes);

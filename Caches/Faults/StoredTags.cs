@@ -59,6 +59,8 @@ internal sealed class StoredTags : IFaultTarget
     public void Flip(int row, int bit) =>
         Change(row, bit < BitsAlwaysInUse ? 1UL << bit : 0, bit < BitsAlwaysInUse ? 0 : 1u << (bit - BitsAlwaysInUse));
 
+    public void Exchange(int frame, int other) => _damage.Exchange(frame, other, each: 1);
+
     /// <summary>An empty frame has become valid, with whatever tag it had last.</summary>
     public void Revive(int frame, ulong line)
     {

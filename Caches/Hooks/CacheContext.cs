@@ -1,3 +1,4 @@
+using Spear2Emu.Common;
 using Spear2Emu.Common.Settings;
 using Spear2Emu.Memory;
 
@@ -33,6 +34,23 @@ public sealed class CacheContext : MechanismContext
     internal bool HoldsOnlyCode => Cache.Description.HoldsOnlyCode;
 
     internal int PrefetchDistance => Cache.Description.Settings.PrefetchDistance;
+
+    /// <summary>Refuses whatever keeps state for each frame that <see cref="Cache.Exchange"/> would leave behind.</summary>
+    /// <param name="mover">The setting that makes lines move.</param>
+    internal void RequireMovableLines(string mover, bool withinSets)
+    {
+        RequireWholeLines();
+        foreach (MechanismType other in Cache.Description.Mechanisms.Select(choice => choice.Mechanism))
+        {
+            bool knowsFrames = other.Is<ICacheObserver>() || other.Is<IVictimFilter>() || other.Is<IAccessFinisher>();
+            if (knowsFrames && !(withinSets && other.Is<IFollowsLines>()))
+            {
+                throw new InputException(
+                    $"{Origin}: {mover} moves lines between frames, which {Cache.Name}.{other.Name} cannot follow; "
+                    + "remove one of them.");
+            }
+        }
+    }
 
     internal void RequireWholeLines() =>
         Require(!Cache.Description.TracksPartsOfLines, "whole lines: neither sub-line nor write-miss = \"validate\"");

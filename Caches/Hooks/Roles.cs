@@ -110,3 +110,38 @@ internal interface IWriteThroughRule
 {
     bool WritesThrough(ulong address);
 }
+
+/// <summary>Makes an access's time depend on its frame. It has the last word, and may move the line.</summary>
+internal interface IFrameTiming
+{
+    /// <summary>A bound on what <see cref="Settle"/> returns.</summary>
+    long WorstCaseSettle { get; }
+
+    /// <param name="frame">Where the access's line is, before and after; or -1.</param>
+    /// <param name="cycles">What the access has taken so far.</param>
+    /// <returns>The cycles that it adds.</returns>
+    int Settle(ref int frame, bool isHit, in Access access, int cycles);
+}
+
+/// <summary>Keeps something for each frame, and moves it along when lines move within their set.</summary>
+internal interface IFollowsLines
+{
+    /// <summary>Two frames, of which one may be empty, are about to exchange their lines.</summary>
+    void OnExchange(int frame, int other);
+}
+
+/// <summary>A mechanism whose settings decide its roles, which parts of it then take.</summary>
+internal interface IHasParts
+{
+    object[] Parts { get; }
+}
+
+/// <summary>Settings that decide what a mechanism has to know beyond addresses.</summary>
+internal interface IStatesNeeds
+{
+    /// <summary>As <see cref="INeedsPcs"/>.</summary>
+    bool NeedsPcs { get; }
+
+    /// <summary>Whether it reads <see cref="CacheSurroundings.Program"/>.</summary>
+    bool NeedsProgram { get; }
+}

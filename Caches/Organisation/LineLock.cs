@@ -14,7 +14,7 @@ internal sealed record LineLockSettings
 }
 
 [Mechanism("lock", "Lines in the given ranges stay once a miss has loaded them.")]
-internal sealed class LineLock : IVictimFilter, ICacheObserver, IStorageCost
+internal sealed class LineLock : IVictimFilter, ICacheObserver, IFollowsLines, IStorageCost
 {
     private readonly CacheGeometry _geometry;
     private readonly long[][] _ranges;
@@ -36,6 +36,8 @@ internal sealed class LineLock : IVictimFilter, ICacheObserver, IStorageCost
     public bool MayEvict(int set, int way) => !_isLocked[_geometry.FrameOf(set, way)];
 
     public void OnEvict(int setIndex, int way, ulong lineAddress, bool isDirty) => _isLocked[_geometry.FrameOf(setIndex, way)] = false;
+
+    public void OnExchange(int frame, int other) => _isLocked.Exchange(frame, other);
 
     public void OnAllocate(int setIndex, int way, in Access access)
     {

@@ -7,7 +7,7 @@ namespace Spear2Emu.Caches.Prefetching;
 /// Carries out a prefetcher's requests and keeps their books. The core does not wait for a prefetch, but the next
 /// level is busy until it ends, and a demand access to its line waits the remainder.
 /// </summary>
-internal sealed class PrefetchUnit(Cache cache, IPrefetcher prefetcher, CounterBank bank) : ICacheObserver
+internal sealed class PrefetchUnit(Cache cache, IPrefetcher prefetcher, CounterBank bank) : ICacheObserver, IFollowsLines
 {
     private readonly PrefetchRequests _requests = new();
     private readonly bool[] _isUnused = new bool[cache.Geometry.Frames];
@@ -66,6 +66,12 @@ internal sealed class PrefetchUnit(Cache cache, IPrefetcher prefetcher, CounterB
     {
         _isUnused[cache.Geometry.FrameOf(setIndex, way)] = access.IsPrefetch;
         _fills.Add(access.IsPrefetch ? 1UL : 0);
+    }
+
+    public void OnExchange(int frame, int other)
+    {
+        _isUnused.Exchange(frame, other);
+        _readyCycle.Exchange(frame, other);
     }
 
     public void Report(Table metrics)

@@ -24,6 +24,8 @@ internal sealed class ParityWords(FaultTargetShape shape) : IFaultTarget
     /// <returns>The first row from <paramref name="start"/> on that soundly holds the value, or -1.</returns>
     public int Find(ulong value, int start = 0) => Array.IndexOf(_words, WithParity(value), start);
 
+    public void Exchange(int row, int other) => _words.Exchange(row, other);
+
     public void Flip(int row, int bit) => _words[row] ^= 1UL << bit;
 
     public Holding Describe(int row, int bit) => new($"{(bit == shape.Bits - 1 ? "the parity bit of " : "")}a word that reads 0x{this[row]:x}");

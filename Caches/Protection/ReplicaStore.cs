@@ -114,6 +114,31 @@ internal sealed class ReplicaStore
         _recency.MakeNewest(0, entry);
     }
 
+    /// <summary>Two lines change places, and keep their replicas.</summary>
+    public void Exchange(int frame, int other)
+    {
+        (int entry, int otherEntry) = (EntryOf(frame), EntryOf(other));
+        _copies.Exchange(frame, other);
+        if (_settings.Design == TrbDesign.Full)
+        {
+            _pointers.Exchange(frame, other);
+            _replicas.Exchange(frame, other);
+        }
+        else if (_settings.Design == TrbDesign.Ptr)
+        {
+            Repoint(entry, other);
+            Repoint(otherEntry, frame);
+        }
+    }
+
+    private void Repoint(int entry, int frame)
+    {
+        if (entry >= 0)
+        {
+            _pointers[entry] = Set | ((ulong)frame << 1);
+        }
+    }
+
     private int AdvanceHead()
     {
         int entry = _head;

@@ -12,7 +12,8 @@ namespace Spear2Emu.Caches.Protection;
 [Mechanism("trb", "Tag replication buffer: copies of recently used tags, which repair a tag that fails its parity.")]
 [Implies("tag-protection", "code", "parity")]
 internal sealed class TagReplicationBuffer :
-    ICacheObserver, IDirtyObserver, IAccessFinisher, IWriteThroughRule, ITagBackup, IHasFaultTargets, IReportsMetrics, IStorageCost
+    ICacheObserver, IDirtyObserver, IAccessFinisher, IFollowsLines, IWriteThroughRule, ITagBackup,
+    IHasFaultTargets, IReportsMetrics, IStorageCost
 {
     private readonly Cache _cache;
     private readonly CacheGeometry _geometry;
@@ -159,6 +160,12 @@ internal sealed class TagReplicationBuffer :
         }
 
         return cycles;
+    }
+
+    public void OnExchange(int frame, int other)
+    {
+        _dirtyTime.Exchange(frame, other);
+        _store.Exchange(frame, other);
     }
 
     public void Report(Table metrics)

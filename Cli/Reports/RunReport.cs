@@ -143,8 +143,16 @@ internal static class RunReport
             }
             else
             {
-                table.Add([label, .. values.Select(value => value is null ? "-" : ValueText.Of(value))]);
+                table.Add([label, .. values.Select(Cell)]);
             }
         }
     }
+
+    // A list with an entry for each set would push the other columns off the screen. The JSON has it whole.
+    private static string Cell(object? value) => value switch
+    {
+        null => "-",
+        ulong[] { Length: > 8 } counts => $"{ValueText.Of(counts[..4])[..^1]}, ...]",
+        _ => ValueText.Of(value),
+    };
 }

@@ -44,6 +44,7 @@ internal static class Presets
         new("trb", "That with a tag replication buffer on the L1D.", $"{TrbBaseline} l1d.trb=on"),
         new("s-trb", "That with replicas for dirty lines only.", SelectiveTrb),
         new("s-trb-ewb", "That with early write-back of lines that lose their replica.", $"{SelectiveTrb} l1d.trb.early-writeback=true"),
+        .. VariationPresets.All,
         new("interplay", "Nikolaou et al.'s hierarchy: 4-way L1s, an 8-way 256 KiB L2, 64 B lines.", Interplay),
     ];
 

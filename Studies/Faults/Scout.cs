@@ -9,7 +9,7 @@ namespace Spear2Emu.Studies.Faults;
 /// Watches the fault-free run to learn, for all of a campaign's faults at once, when each would first be met. Until
 /// then a flip changes nothing, so its trial can start there; and one that is never met needs no trial.
 /// </summary>
-internal sealed class Scout : ICacheObserver, IDirtyObserver
+internal sealed class Scout : ICacheObserver, IDirtyObserver, IFollowsLines
 {
     public const ulong NeverMet = ulong.MaxValue;
 
@@ -60,6 +60,13 @@ internal sealed class Scout : ICacheObserver, IDirtyObserver
     public void OnEvict(int setIndex, int way, ulong lineAddress, bool isDirty) => Leave(_geometry.FrameOf(setIndex, way), isDirty, _clock.Cycle);
 
     public void OnCleaning(int frame) => Leave(frame, isMet: true, _clock.Cycle);
+
+    // From here on, the same cell belongs to another line.
+    public void OnExchange(int frame, int other)
+    {
+        Leave(frame, isMet: true, _clock.Cycle);
+        Leave(other, isMet: true, _clock.Cycle);
+    }
 
     public void OnDirtied(int frame)
     {

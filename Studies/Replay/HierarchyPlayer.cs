@@ -1,8 +1,10 @@
 using Spear2Emu.Caches;
 using Spear2Emu.Common;
 using Spear2Emu.Common.Metrics;
+using Spear2Emu.Emulator;
 using Spear2Emu.Emulator.Description;
 using Spear2Emu.Emulator.Results;
+using Spear2Emu.Loader;
 using Spear2Emu.Loader.Traces;
 using Spear2Emu.Memory;
 
@@ -16,12 +18,15 @@ internal sealed class HierarchyPlayer
     private readonly MemorySystem _memory;
     private readonly Counter _instructions;
 
-    public HierarchyPlayer(MachineDescription machine, bool classify, Foresight? foresight = null)
+    public HierarchyPlayer(
+        MachineDescription machine, bool classify, Foresight? foresight = null, ProgramImage? program = null)
     {
         _machine = machine.CoreMechanisms is [{ } choice, ..]
             ? throw new InputException($"{choice.Origin}: core.{choice.Mechanism.Name} needs a program, not a trace.")
             : machine;
-        _memory = new MemorySystem(new Hierarchy(machine.Hierarchy, machine.Seed, _bank, classify, foresight), _bank);
+        var hierarchy = new Hierarchy(
+            machine.Hierarchy, machine.Seed, _bank, classify, foresight, JumpScan.For(machine.Hierarchy, program));
+        _memory = new MemorySystem(hierarchy, _bank);
         _instructions = _bank.Create("instructions");
         Plan = FilterPlan.For(_memory.Hierarchy);
     }

@@ -83,8 +83,8 @@ internal sealed class ProgramSweep(ProgramWorkload program, IReadOnlyList<SweepP
             new Simulation(WithoutStalls(points[group[0]].Machine), image, options.ForRun(program.Arguments, console));
         HierarchyPlayer[] players =
         [
-            .. group.Select(
-                index => new HierarchyPlayer(points[index].Machine.ForWidth(image.Width), options.Classify)),
+            .. group.Select(index =>
+                new HierarchyPlayer(points[index].Machine.ForWidth(image.Width), options.Classify, program: image)),
         ];
         bool DependsOnTime() => leader.Machine.Modules.TimeWasRead || console.MayHaveWaited;
 

@@ -14,6 +14,7 @@ internal sealed class CampaignTests
 {
     private const string WriteBack = "l1d.write=back l1d.ways=2 memory.data-size=256KiB ";
     private const string WithL2 = WriteBack + "l2.size=4KiB l2.line=32 l2.ways=2 l2.write=back ";
+    private const string Moving = WriteBack + "l1d.ways=4 l1d.replacement=la-lru l1d.variation.fractions=[0.4,0.3] ";
     private const string SmallSort = "mergesort 40";
 
     [Test]
@@ -23,6 +24,15 @@ internal sealed class CampaignTests
     {
         CampaignSummary summary = Run(program, $"{WriteBack}l1d.{protection}", new CampaignPlan("l1d.tag", 1500));
         Assert.That(summary.Predictions[0], Has.Property(nameof(Prediction.Metric)).EqualTo("dor_avf").And.Property(nameof(Prediction.Value)).GreaterThan(0.01));
+        Assert.That(summary.Predictions, Has.All.Property(nameof(Prediction.Holds)).True);
+    }
+
+    [Test]
+    public void DamageMovesWithItsLineSoThatTheAvfStillPredictsIt([Values("l1d.tag", "l1d.data")] string target)
+    {
+        CampaignSummary summary = Run(
+            "hash 300", Moving + "l1d.trb.entries=8 l1d.data-protection.code=parity", new CampaignPlan(target, 600));
+        Assert.That(summary.Predictions[0].Value, Is.GreaterThan(0.01));
         Assert.That(summary.Predictions, Has.All.Property(nameof(Prediction.Holds)).True);
     }
 
@@ -40,6 +50,9 @@ internal sealed class CampaignTests
     [TestCase("l1d.data", WriteBack, 1)]
     [TestCase("l1d.data", WriteBack + "l1d.data-protection.code=secded", 3)]
     [TestCase("l1d.state", WriteBack, 1)]
+    [TestCase("l1d.tag", Moving + "l1d.trb.entries=4", 1)]
+    [TestCase("l1d.data", Moving + "l1d.data-protection.code=parity", 1)]
+    [TestCase("l1d.state", Moving, 1)]
     [TestCase("l1d.trb.htr", WriteBack + "l1d.trb=on", 3)]
     [TestCase("l1i.tag", WriteBack + "l1i.size=64", 1)]
     [TestCase("l1i.data", WriteBack, 1)]

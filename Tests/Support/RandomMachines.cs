@@ -20,6 +20,10 @@ internal sealed class RandomMachines(SeededRandom random)
         "victim-cache.entries=2", "registered=on", "early-restart=on", "critical-word-first=on", "paged.entries=2",
         "lock.ranges=[[0,64],[0x80000020,0x80000060]]", "avf=on", "tag-protection.code=parity", "data-protection.extra-latency=1",
         "trb.entries=2", "trb.design=cat", "trb.selective=true trb.early-writeback=true trb.entries=3",
+        "variation=on", "variation.fractions=[0.3,0.3] variation.rearrange=spread replacement=la-lru",
+        "variation.fractions=[0.5,0.2] replacement=la-fifo", "variation.timing=predicted variation.rearrange=gather",
+        "variation.scheme=oracle variation.latencies=[3,4,5] variation.pipelined=true",
+        "variation.scheme=padded variation.fractions=[0.6] replacement=lru", "tlb.page-size=64 tlb.entries=2",
         "faults.count=3 faults.seed=1", "faults.p-fail=0.003 faults.dead-set=buffer faults.seed=1", "faults.scheme=way",
         "faults.scheme=word",
     ];

@@ -1,25 +1,13 @@
 using Spear2Emu.Caches;
 using Spear2Emu.Common;
-using Spear2Emu.Common.Metrics;
-using Spear2Emu.Emulator;
 using Spear2Emu.Emulator.Description;
 using Spear2Emu.Emulator.Results;
-using Spear2Emu.Loader.Traces;
 using Spear2Emu.Memory;
-using Spear2Emu.Studies.Replay;
 using Spear2Emu.Toolchain.Linking;
 using Spear2Emu.Toolchain.Objects;
 using Spear2Emu.Toolchain.Placement;
 
 namespace Spear2Emu.Studies;
-
-/// <summary>One layout of a program, and how it ran.</summary>
-/// <param name="Order">The movable sections, by their place in the original layout.</param>
-internal sealed record PlacedProgram(
-    LinkedProgram Program, RunResult Result, IReadOnlyList<int> Order, ulong OutputHash)
-{
-    public ulong Misses => (ulong)((Table)Result.Caches["l1i"])["read_misses"];
-}
 
 /// <summary>
 /// Profile-guided procedure placement. Moving code changes the length of calls, so the search can only estimate:
@@ -27,7 +15,7 @@ internal sealed record PlacedProgram(
 /// </summary>
 /// <param name="link">Links the program with the given ordering of its code sections.</param>
 internal sealed class ProcedurePlacement(
-    Func<Func<IReadOnlyList<Section>, IEnumerable<Section>>, LinkedProgram> link,
+    Relinker link,
     string name,
     IReadOnlyList<string> arguments,
     MachineDescription machine,
@@ -55,8 +43,8 @@ internal sealed class ProcedurePlacement(
                 break;
             }
 
-            (latest, profile) = Measure(order, maxCycles: 2 * (original.Result.TotalCycles ?? original.Result.Cycles));
-            if (Outcome(latest) != Outcome(original))
+            (latest, profile) = Measure(order, original);
+            if (latest.Outcome != original.Outcome)
             {
                 Warnings.AddRange(latest.Result.Stop == StopReason.Interrupted ? [] :
                     ["another order changed what the program did, and was dropped; does it print times or code "
@@ -70,10 +58,7 @@ internal sealed class ProcedurePlacement(
         return (original, best);
     }
 
-    private static (StopReason, uint, ulong) Outcome(PlacedProgram run) =>
-        (run.Result.Stop, run.Result.ExitCode, run.OutputHash);
-
-    private (PlacedProgram, FetchProfile) Measure(List<int>? order, ulong maxCycles = ulong.MaxValue)
+    private (PlacedProgram, FetchProfile) Measure(List<int>? order, PlacedProgram? original = null)
     {
         List<Section> sections = [];
         LinkedProgram linked = link(movable =>
@@ -88,22 +73,9 @@ internal sealed class ProcedurePlacement(
         }
 
         var profile = new FetchProfile(sections);
-        var console = new SilentConsole(options.Input);
-        RunOptions run = options.ForRun(arguments, console);
-        using var simulation = new Simulation(
-            machine, linked.ToImage(), run with { MaxCycles = Math.Min(run.MaxCycles, maxCycles) },
-            options.Cancellation);
-        RunResult result = RunRecorder.Record(simulation.Machine, warmUp: 0, () => options.Run(simulation), batch =>
-        {
-            foreach (ref readonly Reference reference in batch.References)
-            {
-                if (reference.Kind == ReferenceKind.FetchRun)
-                {
-                    profile.Add((long)(reference.Address - AddressSpace.CodeBase),
-                        reference.Length * AddressSpace.InstructionBytes);
-                }
-            }
-        });
-        return (new PlacedProgram(linked, result, order!, console.OutputHash), profile);
+        PlacedProgram run = PlacedProgram.Profile(
+            linked, arguments, machine, options, original,
+            (address, bytes) => profile.Add((long)(address - AddressSpace.CodeBase), bytes));
+        return (run with { Order = order! }, profile);
     }
 }

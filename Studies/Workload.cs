@@ -11,6 +11,10 @@ internal abstract record Workload(string Name);
 /// <param name="Arguments">The program's command line, its name first.</param>
 /// <param name="Build">Gives the image for a machine, since source is built for its width and data size.</param>
 internal sealed record ProgramWorkload(
-    string Name, IReadOnlyList<string> Arguments, Func<MachineDescription, ProgramImage> Build) : Workload(Name);
+    string Name, IReadOnlyList<string> Arguments, Func<MachineDescription, ProgramImage> Build) : Workload(Name)
+{
+    /// <summary>Set if the program is source, and so can be linked anew for a machine.</summary>
+    public Func<MachineDescription, Relinker>? Source { get; init; }
+}
 
 internal sealed record TraceWorkload(TraceFile Trace) : Workload(Trace.Name);

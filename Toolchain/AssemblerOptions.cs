@@ -15,7 +15,7 @@ internal sealed record AssemblerOptions
 
     /// <summary>
     /// Permutes the code sections that have no fixed address. A function in a section of its own, such as
-    /// <c>.text.NAME</c>, moves as a whole; jumps and addresses are sized afterwards.
+    /// <c>.text.NAME</c>, moves as a whole; jumps and addresses are sized afterwards. It may also put in gaps.
     /// </summary>
     public Func<IReadOnlyList<Section>, IEnumerable<Section>>? OrderCode { get; init; }
 }

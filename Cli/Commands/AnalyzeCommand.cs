@@ -4,7 +4,8 @@ namespace Spear2Emu.Cli.Commands;
 
 internal static class AnalyzeCommand
 {
-    public static List<Command> Models() => [StackCommand.Create(), .. DefectCommands.Create()];
+    public static List<Command> Models() =>
+        [StackCommand.Create(), .. VariationCommands.Create(), .. DefectCommands.Create()];
 
     public static Command Create()
     {

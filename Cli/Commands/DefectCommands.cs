@@ -34,7 +34,7 @@ internal static class DefectCommands
             CountOption.Create("--maps", $"Random fault maps to compare the model with. [default: {DefaultMaps}]");
         return new ModelCommand(ArgumentArity.ExactlyOne, input =>
         {
-            int count = Count(input, maps, 1, 1_000_000) ?? DefaultMaps;
+            int count = input.Count(maps, 1, 1_000_000) ?? DefaultMaps;
             return DefectReports.Of(new EmrAnalysis(survey.Run(input, EmrAnalysis.Settle), count));
         }).Create(
             "emr",
@@ -80,14 +80,9 @@ internal static class DefectCommands
         Option<ulong?> chips = CountOption.Create("--chips", $"How many chips to make. [default: {DefaultChips}]");
         return new ModelCommand(ArgumentArity.ZeroOrMore, input => RecycleReport.Of(
             new RecycleAnalysis(
-                input.Workloads, input.Machine, Count(input, chips, 1, 100_000) ?? DefaultChips, input.Options)))
+                input.Workloads, input.Machine, input.Count(chips, 1, 100_000) ?? DefaultChips, input.Options)))
             .Create("recycle", "What clock skew and donor stages gain under process variation (Tiwari et al.).", chips);
     }
-
-    private static int? Count(ModelInput input, Option<ulong?> option, uint least, uint most) =>
-        input.Parsed.GetValue(option) is not { } count ? null
-        : count >= least && count <= most ? (int)count
-        : throw new InputException($"{option.Name} must be from {least} to {most}, not {count}.");
 
     private static double? Share(ModelInput input, Option<string> option) =>
         input.Parsed.GetValue(option) is not { } text ? null
@@ -112,7 +107,7 @@ internal static class DefectCommands
             input.Machine,
             input.Parsed.GetValue(Cache),
             settle,
-            Count(input, Simulate, 0, SweepGrid.MaxMachines),
+            input.Count(Simulate, 0, SweepGrid.MaxMachines),
             input.Options);
     }
 }

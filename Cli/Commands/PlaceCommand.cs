@@ -7,10 +7,7 @@ using Spear2Emu.Common.Metrics;
 using Spear2Emu.Emulator.Description;
 using Spear2Emu.Emulator.Results;
 using Spear2Emu.Studies;
-using Spear2Emu.Toolchain;
-using Spear2Emu.Toolchain.C;
-using Spear2Emu.Toolchain.Linking;
-using Spear2Emu.Toolchain.Objects;
+using Spear2Emu.Studies.Models.SlowCaches;
 using Spear2Emu.Toolchain.Output;
 
 namespace Spear2Emu.Cli.Commands;
@@ -72,9 +69,30 @@ internal sealed class PlaceCommand
         Add("instructions", run => run.Result.Instructions);
         Add("cycles", run => run.Result.Cycles);
         string outcome = ReferenceEquals(before, after) ? "found no better order" : "reordered the functions";
-        IEnumerable<string> lines = warnings.Select(warning => $"warning: {warning}")
+        if (LoopRelocation.IsWantedBy(before.Result.Machine))
+        {
+            Add("code bytes", run => (ulong)run.CodeBytes);
+            outcome = ReferenceEquals(before, after) ? "found no loop worth moving" : "moved loops to fast sets";
+        }
+
+        IEnumerable<string> lines = warnings.Distinct().Select(warning => $"warning: {warning}")
             .Prepend($"{name} on {after.Result.Machine.Name}: {outcome}");
         return $"{string.Join('\n', lines.Select(ValueText.Printable))}\n\n{table}";
+    }
+
+    private static (PlacedProgram, PlacedProgram, List<string>) Place(
+        Relinker link, string name, string[] arguments, MachineDescription machine, StudyOptions options)
+    {
+        if (LoopRelocation.IsWantedBy(machine))
+        {
+            var relocation = new LoopRelocation(link, arguments, machine, options);
+            (PlacedProgram original, PlacedProgram relocated) = relocation.Run();
+            return (original, relocated, relocation.Warnings);
+        }
+
+        var placement = new ProcedurePlacement(link, name, arguments, machine, options);
+        (PlacedProgram before, PlacedProgram after) = placement.Run();
+        return (before, after, placement.Warnings);
     }
 
     private int Execute(ParseResult parsed)
@@ -91,9 +109,9 @@ internal sealed class PlaceCommand
 
         using var progress = new StudyProgress();
         string[] arguments = [stem, .. CommandLineParser.SplitCommandLine(parsed.GetValue(_arguments) ?? "")];
-        var placement = new ProcedurePlacement(
-            LinkerFor(paths, machine, parsed), paths[0], arguments, machine, progress.Watch(options));
-        (PlacedProgram before, PlacedProgram after) = placement.Run();
+        Relinker link = Relinkers.For(paths, parsed.GetValue(_compilerOptions))(machine);
+        (PlacedProgram before, PlacedProgram after, List<string> warnings) =
+            Place(link, paths[0], arguments, machine, progress.Watch(options));
         progress.Finish();
         if (before.Result.Stop != StopReason.Halt)
         {
@@ -102,35 +120,11 @@ internal sealed class PlaceCommand
             return progress.StatusAfter(allRunsEnded: false);
         }
 
-        Console.Error.Write(Report(paths[0], before, after, placement.Warnings));
+        Console.Error.Write(Report(paths[0], before, after, warnings));
         elf.Write(ElfWriter.Write(after.Program));
         (Table first, Table last) = (before.Result.Describe(), after.Result.Describe());
         json?.Write(TableJson.Serialize(new Table { ["schema"] = Schema, ["before"] = first, ["after"] = last }));
         outputs.Commit();
         return progress.StatusAfter(allRunsEnded: true);
-    }
-
-    private Func<Func<IReadOnlyList<Section>, IEnumerable<Section>>, LinkedProgram> LinkerFor(
-        string[] paths, MachineDescription machine, ParseResult parsed)
-    {
-        string? flags = parsed.GetValue(_compilerOptions);
-        if (flags is not null || paths.Any(path => Path.GetExtension(path) is ".c" or ".o" or ".a"))
-        {
-            var arguments = new CompilerArguments([.. paths, .. CommandLineParser.SplitCommandLine(flags ?? "-O2")]);
-            CompiledProgram compiled = new CCompiler(RiscVCompiler.Find()).Build(arguments);
-            Console.Error.Write(compiled.Messages);
-            List<SourceFile> assembly = arguments.AssemblyFiles.ConvertAll(SourceFile.Read);
-            return order => new Retargeter(assembly).Retarget(compiled.RiscV, order);
-        }
-
-        SourceFile[] sources = Array.ConvertAll(paths, SourceFile.Read);
-        var options = new AssemblerOptions
-        {
-            Width = machine.Core.Width ?? 32,
-            DataSizeBytes = (uint?)machine.Hierarchy.Memory.DataSize,
-            Includes = new HostIncludeSource([]),
-        };
-        AsmCommand.Build(sources, options);
-        return order => Assembler.Build(sources, options with { OrderCode = order });
     }
 }

@@ -54,7 +54,12 @@ internal sealed class Workloads(WorkloadOptions options, ParseResult parsed) : I
             .GetOrAdd(
                 (machine.Core.Width, machine.Hierarchy.Memory.DataSize),
                 key => new(() => ProgramResolver.Resolve(name, key.Width, (uint?)key.DataSize)))
-            .Value);
+            .Value)
+        {
+            Source = SourceExtensions.Contains(Path.GetExtension(name), StringComparer.OrdinalIgnoreCase)
+                ? Relinkers.For([name[0] is '-' or '@' ? $"./{name}" : name], flags: null)
+                : null,
+        };
     }
 
     public void Dispose() => _traces.ForEach(trace => trace.Dispose());

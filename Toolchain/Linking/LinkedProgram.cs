@@ -20,6 +20,8 @@ internal sealed record LinkedProgram(
     IReadOnlyList<SourceLine> Lines,
     IReadOnlyList<string> Warnings)
 {
+    public long CodeBytes => Sections.Where(part => part.IsCode).Sum(part => part.SizeBytes);
+
     public ProgramImage ToImage() => new(
         Width,
         Entry,

@@ -1,0 +1,45 @@
+using System.CommandLine.Parsing;
+using Spear2Emu.Emulator.Description;
+using Spear2Emu.Studies;
+using Spear2Emu.Toolchain;
+using Spear2Emu.Toolchain.C;
+
+namespace Spear2Emu.Cli.Commands;
+
+/// <summary>Prepares source files for being linked many times.</summary>
+internal static class Relinkers
+{
+    /// <param name="flags">Options for the C compiler, which runs once, when it is first needed.</param>
+    public static Func<MachineDescription, Relinker> For(string[] paths, string? flags)
+    {
+        if (flags is null && !paths.Any(path => Path.GetExtension(path) is ".c" or ".o" or ".a"))
+        {
+            return machine => ForAssembly(paths, machine);
+        }
+
+        var compiled = new Lazy<Relinker>(() => ForC(paths, flags ?? "-O2"));
+        return _ => compiled.Value;
+    }
+
+    private static Relinker ForC(string[] paths, string flags)
+    {
+        var arguments = new CompilerArguments([.. paths, .. CommandLineParser.SplitCommandLine(flags)]);
+        CompiledProgram compiled = new CCompiler(RiscVCompiler.Find()).Build(arguments);
+        Console.Error.Write(compiled.Messages);
+        List<SourceFile> assembly = arguments.AssemblyFiles.ConvertAll(SourceFile.Read);
+        return order => new Retargeter(assembly).Retarget(compiled.RiscV, order);
+    }
+
+    private static Relinker ForAssembly(string[] paths, MachineDescription machine)
+    {
+        SourceFile[] sources = Array.ConvertAll(paths, SourceFile.Read);
+        var options = new AssemblerOptions
+        {
+            Width = machine.Core.Width ?? 32,
+            DataSizeBytes = (uint?)machine.Hierarchy.Memory.DataSize,
+            Includes = new HostIncludeSource([]),
+        };
+        AsmCommand.Build(sources, options);
+        return order => Assembler.Build(sources, options with { OrderCode = order });
+    }
+}

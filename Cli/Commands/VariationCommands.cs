@@ -1,0 +1,36 @@
+using System.CommandLine;
+using Spear2Emu.Cli.Reports;
+using Spear2Emu.Studies.Models.SlowCaches;
+
+namespace Spear2Emu.Cli.Commands;
+
+/// <summary>The comparisons of the papers on caches with slow frames.</summary>
+internal static class VariationCommands
+{
+    private const uint MostChips = 100;
+
+    public static IEnumerable<Command> Create() =>
+    [
+        Compare("la-lru", "Access time of eight designs for an L1D with slow frames (Jain et al.).", PaperTable.LaLru),
+        Compare(
+            "brt", "IPC lost to slow sets, with block rearrangement (Mutyam and Narayanan).",
+            PaperTable.BlockRearrangement),
+        Compare(
+            "fetch", "Cycles lost to a slow L1I and TLB under each scheme (Kadayif et al.).",
+            PaperTable.InstructionFetch),
+    ];
+
+    private static Command Compare(string name, string description, Func<string?, PaperTable> tableFor)
+    {
+        Option<ulong?> chips = CountOption.Create("--chips", "How many seeds to average over. [default: 1]");
+        return new ModelCommand(ArgumentArity.ZeroOrMore, input => ComparisonReport.Of(new PaperComparison(
+            tableFor(input.MachineName),
+            input.Workloads,
+            cell => input.Load(cell.Base, cell.Settings.Split(' ', StringSplitOptions.RemoveEmptyEntries)),
+            input.Count(chips, 1, MostChips) ?? 1,
+            input.Options)))
+        {
+            PaperPrograms = BundledPrograms.Benchmarks,
+        }.Create(name, description, chips);
+    }
+}

@@ -1,0 +1,124 @@
+using Spear2Emu.Common.Metrics;
+using Spear2Emu.Emulator.Description;
+using Spear2Emu.Emulator.Results;
+
+namespace Spear2Emu.Studies.Models.SlowCaches;
+
+/// <summary>Runs workloads on every machine of a paper's table, each made with several seeds.</summary>
+internal sealed class PaperComparison
+{
+    private const int Schema = 1;
+
+    private readonly List<Sample> _samples = [];
+
+    /// <param name="load">Makes a cell's machine, whose seed is that of the first chip.</param>
+    public PaperComparison(
+        PaperTable table, IReadOnlyList<Workload> workloads, Func<PaperCell, MachineDescription> load, int chips,
+        StudyOptions options)
+    {
+        (Table, Workloads, Chips) = (table, [.. workloads.Select(workload => workload.Name)], chips);
+        Dictionary<PaperCell, MachineDescription> machines = table.Cells.ToDictionary(cell => cell, load);
+
+        // A mean over some of the workloads would not compare with the means beside it.
+        bool haveSource = workloads.All(workload => workload is ProgramWorkload { Source: not null });
+        bool arePrograms = workloads.All(workload => workload is ProgramWorkload);
+        PaperCell[] cells =
+        [
+            .. table.Cells.Where(cell => LoopRelocation.IsWantedBy(machines[cell])
+                ? haveSource
+                : arePrograms || !machines[cell].Hierarchy.NeedsProgram),
+        ];
+        if (cells.Length < table.Cells.Count)
+        {
+            Warnings.Add($"{string.Join(", ", table.Cells.Except(cells).Select(cell => cell.Row).Distinct())}: left out; "
+                + "hints need programs, and relocation their .c or .s files");
+        }
+
+        (PaperCell Cell, MachineDescription Machine)[] points =
+        [
+            .. from chip in Enumerable.Range(0, chips)
+               from cell in cells
+               let machine = machines[cell]
+               select (cell, machine with { General = machine.General with { Seed = machine.General.Seed + chip } }),
+        ];
+        var results = new RunResult[workloads.Count][];
+        Cores.For(workloads.Count, i => results[i] = Run(workloads[i], [.. points.Select(p => p.Machine)], options));
+        foreach ((Workload workload, RunResult[] runs) in workloads.Zip(results))
+        {
+            Warnings.AddRange(ModelRuns.WarningsOf(workload.Name, runs));
+            RanToTheEnd &= runs.All(run => run.Stop == StopReason.Halt);
+            foreach ((int i, (PaperCell cell, MachineDescription machine)) in points.Index())
+            {
+                RunResult baseline = runs[i - (i % cells.Length) + Array.FindIndex(cells, c => c.Column == cell.Column)];
+                _samples.Add(new Sample(
+                    cell, workload.Name, machine.Seed,
+                    Array.ConvertAll(table.Measures, measure => measure.Of(runs[i], baseline))));
+            }
+        }
+    }
+
+    public PaperTable Table { get; }
+
+    public IReadOnlyList<string> Workloads { get; }
+
+    public int Chips { get; }
+
+    public List<string> Warnings { get; } = [];
+
+    public bool RanToTheEnd { get; } = true;
+
+    /// <summary>Over workloads and chips; null if the cell was left out.</summary>
+    public double? Mean(PaperCell cell, int measure) =>
+        _samples.Where(sample => sample.Cell == cell).Average(sample => (double?)sample.Values[measure]);
+
+    public IEnumerable<Table> Rows() => _samples.Select(sample => Describe(
+        new Table { ["program"] = sample.Workload, ["seed"] = sample.Seed }, sample.Cell, i => sample.Values[i]));
+
+    public Table Describe() => new()
+    {
+        ["schema"] = Schema,
+        ["means"] = Table.Cells.Where(cell => Mean(cell, 0) is not null)
+            .Select(cell => Describe([], cell, measure => Mean(cell, measure)!.Value)).ToList(),
+        ["runs"] = Rows().ToList(),
+        ["warnings"] = Warnings,
+    };
+
+    private static RunResult[] Run(Workload workload, MachineDescription[] machines, StudyOptions options)
+    {
+        var runs = new RunResult[machines.Length];
+        ILookup<bool, int> relocates = Enumerable.Range(0, runs.Length).ToLookup(i => LoopRelocation.IsWantedBy(machines[i]));
+        RunResult[] shared = ModelRuns.Run(workload, [.. relocates[false].Select(i => machines[i])], options);
+        foreach ((int index, RunResult run) in relocates[false].Zip(shared))
+        {
+            runs[index] = run;
+        }
+
+        foreach (int index in relocates[true])
+        {
+            var program = (ProgramWorkload)workload;
+            var relocation = new LoopRelocation(program.Source!(machines[index]), program.Arguments, machines[index], options);
+            runs[index] = relocation.Run().After.Result with { Warnings = relocation.Warnings };
+            options.Cancellation.ThrowIfCancellationRequested();
+        }
+
+        return runs;
+    }
+
+    private Table Describe(Table row, PaperCell cell, Func<int, double> valueOf)
+    {
+        (row["row"], row["column"]) = (cell.Row, cell.Column);
+        foreach ((int i, Measure measure) in Table.Measures.Index())
+        {
+            row[measure.Name] = valueOf(i);
+        }
+
+        if (cell.PaperPercent is { } percent)
+        {
+            row["paper"] = Math.Round(percent / 100, 4);
+        }
+
+        return row;
+    }
+
+    private sealed record Sample(PaperCell Cell, string Workload, ulong Seed, double[] Values);
+}

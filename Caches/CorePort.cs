@@ -19,7 +19,6 @@ internal enum Shortcut
 internal sealed class CorePort
 {
     private readonly Bus _nextLevel;
-    private readonly int _shortcutCycles;
 
     /// <param name="ignoresTime">Whether no cache would notice if stalls were added up late.</param>
     /// <param name="uncachedCycles">What an access costs without an L1, if that never varies.</param>
@@ -28,17 +27,20 @@ internal sealed class CorePort
         (Cache, _nextLevel) = (cache, nextLevel);
         if (cache is null)
         {
-            (Shortcut, _shortcutCycles) = uncachedCycles is { } cycles ? (Shortcut.All, cycles) : (Shortcut.None, 0);
+            (Shortcut, ShortcutCycles) = uncachedCycles is { } cycles ? (Shortcut.All, cycles) : (Shortcut.None, 0);
         }
         else if (cache.Mechanisms.IgnoreRepeatedHits && (ignoresTime || cache.HitCycles == 0))
         {
-            (Shortcut, _shortcutCycles) = (Shortcut.RepeatedHits, cache.HitCycles);
+            (Shortcut, ShortcutCycles) = (Shortcut.RepeatedHits, cache.HitCycles);
         }
     }
 
     public Cache? Cache { get; }
 
     public Shortcut Shortcut { get; }
+
+    /// <summary>The stall of each access that the shortcut covers.</summary>
+    public int ShortcutCycles { get; }
 
     /// <summary>A bound on the stall of one access by the core.</summary>
     public long WorstCaseCycles => ((IMemoryPort?)Cache ?? _nextLevel).WorstCaseCycles(sizeof(uint));
@@ -48,16 +50,17 @@ internal sealed class CorePort
     public int Serve(AccessKind kind, ulong address, int sizeBytes, ulong pc, ulong cycle) =>
         Cache?.Plain is { } plain && plain.FitsOneLine(address, sizeBytes)
             ? plain.Serve(address, sizeBytes, kind == AccessKind.Write, isTransfer: false)
-            : Shortcut == Shortcut.All ? _shortcutCycles
+            : Shortcut == Shortcut.All ? ShortcutCycles
             : Serve(new Access(kind, address, sizeBytes, pc, cycle));
 
     /// <summary>Counts accesses that <see cref="Shortcut"/> covers.</summary>
     /// <returns>Their stall in cycles.</returns>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ulong CountShortcuts(ulong reads, ulong writes)
     {
         Cache?.Counters.Reads.Add(reads);
         Cache?.Counters.Writes.Add(writes);
-        return (reads + writes) * (ulong)_shortcutCycles;
+        return (reads + writes) * (ulong)ShortcutCycles;
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]

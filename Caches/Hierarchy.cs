@@ -65,7 +65,7 @@ internal sealed class Hierarchy
 
     public bool HasInvalidatedCode { get; private set; }
 
-    /// <summary>Drops every cached copy of an instruction that was overwritten.</summary>
+    /// <summary>For <see cref="MemorySystem.InvalidateCode"/>.</summary>
     public void InvalidateCode(ulong address)
     {
         HasInvalidatedCode = true;

@@ -14,6 +14,10 @@ internal sealed class MemorySystem(Hierarchy hierarchy, CounterBank bank)
     private readonly CorePort _data = hierarchy.Data;
     private readonly Clock _clock = hierarchy.Clock;
 
+    // Fetches within this many bytes from the start of that line need only be counted; 0 if none do.
+    private ulong _lineFetchedLast;
+    private ulong _repeatedFetchBytes;
+
     public Hierarchy Hierarchy => hierarchy;
 
     /// <summary>Cycles since reset, including the whole freeze that the latest cycle has caused.</summary>
@@ -37,10 +41,16 @@ internal sealed class MemorySystem(Hierarchy hierarchy, CounterBank bank)
     /// <summary>Starts a cycle with its fetch.</summary>
     /// <returns>The stall.</returns>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public int Fetch(ulong address, int sizeBytes = AddressSpace.InstructionBytes)
+    public int Fetch(ulong address)
     {
         PassCycles(1);
-        return ServeFetch(address, sizeBytes);
+        if (address - _lineFetchedLast < _repeatedFetchBytes)
+        {
+            CountShortcutFetches(1);
+            return _instructions.ShortcutCycles;
+        }
+
+        return FetchFromAnotherLine(address);
     }
 
     /// <summary>Runs <paramref name="count"/> cycles that fetch consecutive instructions and access no data.</summary>
@@ -88,16 +98,25 @@ internal sealed class MemorySystem(Hierarchy hierarchy, CounterBank bank)
     /// <summary>The fetch of the cycle that was started last.</summary>
     public int ServeFetch(ulong address, int sizeBytes = AddressSpace.InstructionBytes)
     {
+        _repeatedFetchBytes = 0;
         int stall = _instructions.Serve(AccessKind.Fetch, address, sizeBytes, address, Now);
         Stall(FetchStalls, (ulong)stall);
         return stall;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void CountShortcutFetches(ulong count) => Stall(FetchStalls, _instructions.CountShortcuts(count, 0));
 
     public void CountShortcutData(ulong reads, ulong writes) => Stall(DataStalls, _data.CountShortcuts(reads, writes));
 
     public void StallCore(ulong cycles) => Stall(CoreStalls, cycles);
+
+    /// <summary>Drops every cached copy of an instruction that was overwritten.</summary>
+    public void InvalidateCode(ulong address)
+    {
+        _repeatedFetchBytes = 0;
+        hierarchy.InvalidateCode(address);
+    }
 
     public void Sleep(ulong cycles) => Stall(SleepCycles, cycles);
 
@@ -109,6 +128,18 @@ internal sealed class MemorySystem(Hierarchy hierarchy, CounterBank bank)
         DataStalls.Value -= unpaidData;
         FetchStalls.Value -= unpaid - unpaidData;
         Now = cycle;
+    }
+
+    private int FetchFromAnotherLine(ulong address)
+    {
+        int stall = ServeFetch(address);
+        if (_instructions is { Shortcut: Shortcut.RepeatedHits, Cache: { Bits: null } cache })
+        {
+            _repeatedFetchBytes = (ulong)cache.Geometry.LineBytes;
+            _lineFetchedLast = address & ~(_repeatedFetchBytes - 1);
+        }
+
+        return stall;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -94,7 +94,7 @@ internal sealed class Machine : ICodeWriter, IRegionListener
     {
         Code.Write(index, word);
         Observer?.OnCodeWritten(index);
-        Memory.Hierarchy.InvalidateCode(AddressSpace.OfInstruction(index));
+        Memory.InvalidateCode(AddressSpace.OfInstruction(index));
     }
 
     public void Mark(bool begins)

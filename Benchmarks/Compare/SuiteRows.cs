@@ -6,6 +6,7 @@ namespace Spear2Emu.Benchmarks.Compare;
 internal static partial class SuiteRows
 {
     private const double LongRun = 2e9;
+    private const double CachegrindRun = 5e8;
     private const double InterpreterRun = 2e8;
     private const double PipelineRun = 3e7;
     private const double MechanismRun = 4e8;
@@ -38,11 +39,18 @@ internal static partial class SuiteRows
             Workshop.Run(["gcc", "-O2", Path.Join(Workshop.Checkout, "programs", $"{name}.c"), "-o", host]);
             string[][] ours = Array.ConvertAll(engines, each =>
                 Command(workshop, name, arguments(each.Instructions), "--engine", each.Engine, "--json", workshop.PathOf(each.Engine)));
-            string printed = "";
+            string[] printed = ["", ""];
+            Action Grind(int slot, string[] words) => () => printed[slot] = Workshop.Run(["valgrind", .. Cachegrind, host, .. words]);
             double[] seconds = workshop.Time(
-                [.. ours.Select(command => (Action)(() => Workshop.Run(command))), () => printed = Workshop.Run(["valgrind", .. Cachegrind, host, .. arguments(LongRun)])]);
-            double[] counts = [.. engines.Select(each => workshop.InstructionsIn(each.Engine)), double.Parse(HostInstructions().Match(printed).Groups[1].Value)];
-            double[] rates = [.. counts.Zip(seconds, (count, time) => count / time / 1e6)];
+                [.. ours.Select(command => (Action)(() => Workshop.Run(command))), Grind(0, arguments(CachegrindRun)), Grind(1, ["4"])]);
+
+            // Cachegrind's run is shorter than ours, so its start-up is taken off; ours is not.
+            double[] hostCounts = Array.ConvertAll(printed, text => double.Parse(HostInstructions().Match(text).Groups[1].Value));
+            double[] rates =
+            [
+                .. engines.Select((each, i) => workshop.InstructionsIn(each.Engine) / seconds[i] / 1e6),
+                (hostCounts[0] - hostCounts[1]) / (seconds[^2] - seconds[^1]) / 1e6,
+            ];
             measured.Add((name, rates, Workshop.PeakMegabytes(Command(workshop, name, arguments(InterpreterRun)))));
             Console.Error.WriteLine($"  {name}: {string.Join(", ", rates.Select(rate => $"{rate:F0}"))} million instructions a second; the last is Cachegrind");
         }
@@ -67,7 +75,9 @@ internal static partial class SuiteRows
             ["l1d.size=2MiB"], ["l1d.size=2MiB", "l1d.ways=full"],
         ];
         List<(string Name, double[] Seconds)> measured = [];
-        foreach ((string name, string size) in Suite)
+
+        // Every second program, to keep the comparison short.
+        foreach ((string name, string size) in Suite.Where((_, index) => index % 2 == 1))
         {
             string[] arguments = Sizer(workshop, name, size)(MechanismRun);
             measured.Add((name, workshop.Time(Array.ConvertAll(variants, variant => Command(workshop, name, arguments, Workshop.Settings(variant))))));

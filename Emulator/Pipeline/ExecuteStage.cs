@@ -37,7 +37,7 @@ internal sealed class ExecuteStage(Machine machine)
                 return EnterException(latch.Pc, latch.Vector);
         }
 
-        if (!latch.HasCode)
+        if (latch.Instruction.Definition is null)
         {
             throw new GuestFaultException("executed an address that holds no code");
         }
@@ -100,7 +100,7 @@ internal sealed class ExecuteStage(Machine machine)
             case Operation.StoreVector:
                 return new(new WriteBackLatch(Destination.Vector, Instruction.VectorOf(instruction.Word), x));
             case Operation.Illegal when (machine.Interrupts.Mask >> InterruptLines.Illegal & 1) != 0:
-                throw new GuestFaultException($"illegal instruction 0x{instruction.Word:x4} while interrupt line 15 is masked");
+                throw MaskedIllegal(instruction.Word);
             case Operation.Illegal:
                 machine.Interrupts.Pending |= 1 << InterruptLines.Illegal;
                 return default;
@@ -181,6 +181,9 @@ internal sealed class ExecuteStage(Machine machine)
             ? isModule
             : throw BadAddress(definition, address, isAligned);
     }
+
+    private static GuestFaultException MaskedIllegal(ushort word) =>
+        new($"illegal instruction 0x{word:x4} while interrupt line 15 is masked");
 
     private GuestFaultException BadAddress(InstructionDefinition definition, uint address, bool isAligned)
     {

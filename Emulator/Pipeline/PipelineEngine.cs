@@ -34,7 +34,11 @@ internal sealed class PipelineEngine(Machine machine, uint entry)
     /// <summary>What the latest cycle's data access adds to the freeze.</summary>
     public int LatestDataStall => _executeStage.DataStall;
 
-    private uint NextPc => _decode.Slot == Slot.Instruction ? _decode.Pc : FetchPc;
+    private uint NextPc
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => _decode.Slot == Slot.Instruction ? _decode.Pc : FetchPc;
+    }
 
     /// <summary>Runs one unfrozen cycle, and lets the clock run on through the freeze that it causes.</summary>
     /// <exception cref="GuestFaultException">The cycle counts, and <see cref="Pc"/> is the culprit.</exception>

@@ -85,7 +85,7 @@ internal sealed class TraceSubject : IFaultSubject, IBackingStore
                 _memory.AccessData(step.Kind == StepKind.Read ? AccessKind.Read : AccessKind.Write, step.Address, step.SizeBytes, step.Pc);
                 break;
             case StepKind.CodeWritten:
-                Hierarchy.InvalidateCode(step.Address);
+                _memory.InvalidateCode(step.Address);
                 break;
             case StepKind.Sleep:
                 _memory.Sleep(step.Address);

@@ -95,7 +95,7 @@ internal sealed class HierarchyPlayer
         }
         else if (segment.End == SegmentEnd.CodeWritten)
         {
-            _memory.Hierarchy.InvalidateCode(segment.Operand);
+            _memory.InvalidateCode(segment.Operand);
         }
     }
 }

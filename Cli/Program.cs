@@ -5,19 +5,30 @@ using Spear2Emu.Cli.Commands;
 using Spear2Emu.Common;
 using Spear2Emu.Emulator.Description;
 
-var root = new RootCommand("A cycle-accurate emulator of the SPEAR2 processor and its caches.")
+var commands = new Dictionary<string, Func<Command>>
 {
-    RunCommand.Create(),
-    ReplayCommand.Create(),
-    SweepCommand.Create(),
-    InjectCommand.Create(),
-    AnalyzeCommand.Create(),
-    AsmCommand.Create(),
-    CcCommand.Create(),
-    PlaceCommand.Create(),
-    DisasmCommand.Create(),
-    ListCommand.Create(),
+    ["run"] = RunCommand.Create,
+    ["replay"] = ReplayCommand.Create,
+    ["sweep"] = SweepCommand.Create,
+    ["inject"] = InjectCommand.Create,
+    ["analyze"] = AnalyzeCommand.Create,
+    ["asm"] = AsmCommand.Create,
+    ["cc"] = CcCommand.Create,
+    ["place"] = PlaceCommand.Create,
+    ["disasm"] = DisasmCommand.Create,
+    ["list"] = ListCommand.Create,
 };
+
+// Building every command's options takes longer than a short run, so only the command that is named is built.
+var root = new RootCommand("A cycle-accurate emulator of the SPEAR2 processor and its caches.");
+bool isNamed = args.Length > 0 && commands.ContainsKey(args[0]);
+foreach ((string name, Func<Command> create) in commands)
+{
+    if (!isNamed || name == args[0])
+    {
+        root.Add(create());
+    }
+}
 
 ParseResult parsed = root.Parse(args, new ParserConfiguration { ResponseFileTokenReplacer = null });
 if (args.Length > 0 && parsed.Action is ParseErrorAction)

@@ -30,21 +30,21 @@ internal static class ProgramLoader
         }
 
         CheckPlaces(
-            image.Code.Select(part => (2L * part.Start, 2L * part.Words.Length)),
+            image.Code.Select(part => new Extent(2L * part.Start, 2L * part.Words.Length)),
             AddressMap.CodeLimitBytes(image.Width),
             "code");
         CheckPlaces(
-            image.Data.Select(part => ((long)part.Address, (long)part.SizeBytes)),
+            image.Data.Select(part => new Extent(part.Address, part.SizeBytes)),
             AddressMap.DataLimitBytes(image.Width),
             "data");
         return image.Code.Any(part => image.Entry - part.Start < part.Words.Length)
             ? image
             : throw new InputException($"{name}: there is no code at the entry point, 0x{2L * image.Entry:X}.");
 
-        void CheckPlaces(IEnumerable<(long Address, long Size)> segments, long limit, string memory)
+        void CheckPlaces(IEnumerable<Extent> segments, long limit, string memory)
         {
             long end = 0;
-            foreach ((long address, long size) in segments.Order())
+            foreach ((long address, long size) in segments.Order(Extent.ByPlace))
             {
                 if (address < end)
                 {
@@ -59,5 +59,12 @@ internal static class ProgramLoader
                 }
             }
         }
+    }
+
+    /// <summary>A class, since sorting structs would have to be compiled at every start.</summary>
+    private sealed record Extent(long Address, long Size)
+    {
+        public static Comparer<Extent> ByPlace { get; } = Comparer<Extent>.Create(
+            (a, b) => a.Address == b.Address ? a.Size.CompareTo(b.Size) : a.Address.CompareTo(b.Address));
     }
 }

@@ -7,7 +7,7 @@ internal static class StudyRows
 {
     private const int TraceLines = 100_000_000;
     private const int CampaignFaults = 10_000;
-    private const int FullTrials = 40;
+    private const int FullTrials = 20;
 
     private static readonly string[] DineroHierarchy =
         "-l1-isize 8k -l1-ibsize 32 -l1-iassoc 2 -l1-dsize 8k -l1-dbsize 32 -l1-dassoc 4 -l2-usize 256k -l2-ubsize 64 -l2-uassoc 8 -informat d".Split(' ');
@@ -59,17 +59,22 @@ internal static class StudyRows
 
     public static IEnumerable<Row> Faults(Workshop workshop)
     {
-        string[][] machines = [[], ["l1d.write=back"], ["l1d.write=back", "l1d.trb=on"]];
-        foreach (string[] settings in machines)
+        // Three in four faults escape an unprotected write-back cache and run to the end, so that row has fewer.
+        (int Faults, string[] Settings)[] campaigns =
+            [(CampaignFaults, []), (CampaignFaults, ["l1d.write=back", "l1d.trb=on"]), (1000, ["l1d.write=back"])];
+        foreach ((int count, string[] settings) in campaigns)
         {
             string[] Inject(int faults, params string[] more) =>
                 [workshop.Spear2, "inject", "mergesort", "--faults", $"{faults}", .. Workshop.Settings(settings), .. more];
-            double[] seconds = workshop.Time(Inject(CampaignFaults), Inject(FullTrials, "--no-shortcuts"));
-            string work = string.Join(' ', ["10,000 L1D tag faults", .. settings]);
+            double megabytes = 0;
+            double[] seconds = workshop.Time(
+                () => megabytes = Workshop.PeakMegabytes(Inject(count)),
+                () => Workshop.Run(Inject(FullTrials, "--no-shortcuts")));
+            (double each, double eachInFull) = (seconds[0] / count, seconds[1] / FullTrials);
             yield return new Row(
-                work, "--no-shortcuts, for each fault", seconds[1] / FullTrials / (seconds[0] / CampaignFaults), 50,
-                $"{1000 * seconds[0] / CampaignFaults:F2} against {1000 * seconds[1] / FullTrials:F0} ms");
-            yield return new Row("  its memory", "", Workshop.PeakMegabytes(Inject(CampaignFaults)), 1000, "", IsCeiling: true, Unit: " MB");
+                string.Join(' ', [$"{count:N0} L1D tag faults", .. settings]), "--no-shortcuts, for each fault",
+                eachInFull / each, 50, $"{1000 * each:F2} against {1000 * eachInFull:F0} ms");
+            yield return new Row("  its memory", "", megabytes, 1000, "", IsCeiling: true, Unit: " MB");
         }
     }
 

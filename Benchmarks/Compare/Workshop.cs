@@ -53,7 +53,8 @@ internal sealed class Workshop(int runs) : IDisposable
             // It ended between the two calls.
         }
 
-        return peak / 1e6;
+        process.WaitForExit();
+        return process.ExitCode == 0 ? peak / 1e6 : throw new InvalidOperationException($"{string.Join(' ', command)} failed.");
     }
 
     public string PathOf(string name) => Path.Join(_directory, name);

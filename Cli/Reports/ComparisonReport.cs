@@ -11,20 +11,30 @@ internal static class ComparisonReport
         var report = new ModelReport(
             table.Title, comparison.Warnings, comparison.RanToTheEnd, comparison.Describe, comparison.Rows);
         string[] columns = [.. table.Cells.Select(cell => cell.Column).Distinct()];
-        foreach ((int index, Measure measure) in table.Measures.Index())
-        {
-            string Text(PaperCell? cell) => cell is null ? ""
-                : (comparison.Mean(cell, index) is { } mean ? $"{100 * mean:F2}" : "-")
-                + (index == 0 && cell.PaperPercent is { } paper ? $" ({paper:F2})" : "");
+        string Text(PaperCell? cell, int index) => cell is null ? ""
+            : (comparison.Mean(cell, index) is { } mean ? $"{100 * mean:F2}" : "-")
+            + ((table.Measures[index].PaperPercent?.Invoke(cell) ?? (index == 0 ? cell.PaperPercent : null)) is { } paper
+                ? $" ({paper:F2})"
+                : "");
 
-            IEnumerable<string[]> rows = table.Cells.GroupBy(cell => cell.Row).Select(row => (string[])
-                [row.Key, .. columns.Select(column => Text(row.FirstOrDefault(cell => cell.Column == column)))]);
-            report.Tables.Add((measure.Heading, new Grid(1, ["", .. columns], [.. rows])));
+        if (table.Measures[0].PaperPercent is not null)
+        {
+            IEnumerable<string[]> rows = table.Cells.Select(
+                cell => (string[])[cell.Row, .. table.Measures.Select((_, index) => Text(cell, index))]);
+            report.Tables.Add((columns[0], new Grid(1, ["", .. table.Measures.Select(m => m.Heading)], [.. rows])));
+        }
+        else
+        {
+            foreach ((int index, Measure measure) in table.Measures.Index())
+            {
+                IEnumerable<string[]> rows = table.Cells.GroupBy(cell => cell.Row).Select(row => (string[])
+                    [row.Key, .. columns.Select(column => Text(row.FirstOrDefault(c => c.Column == column), index))]);
+                report.Tables.Add((measure.Heading, new Grid(1, ["", .. columns], [.. rows])));
+            }
         }
 
-        report.Notes.Add(
-            $"Means over {comparison.Chips} {(comparison.Chips == 1 ? "chip" : "chips")} and "
-            + $"{string.Join(", ", comparison.Workloads)}.");
+        string chips = comparison.Chips == 1 ? "" : $"{comparison.Chips} chips and ";
+        report.Notes.Add($"Means over {chips}{string.Join(", ", comparison.Workloads)}.");
         report.Notes.Add("In brackets: the paper's figure, from its own processor and SPEC programs.");
         return report;
     }

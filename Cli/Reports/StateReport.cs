@@ -22,7 +22,7 @@ internal static class StateReport
     private const int MostBytesOfALine = 32;
 
     public static string Format(StatePart[] parts, Machine machine, CoreState state, SymbolTable symbols) =>
-        string.Concat(parts.Distinct().Order().Select(part => part switch
+        parts.Length == 0 ? "" : string.Concat(parts.Distinct().Order().Select(part => part switch
         {
             StatePart.Registers => Registers(state, machine.Isa.Width),
             StatePart.Memory => Memory(machine.Data.Bytes, symbols),

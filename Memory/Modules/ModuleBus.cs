@@ -6,7 +6,7 @@ namespace Spear2Emu.Memory.Modules;
 internal sealed class ModuleBus(InterruptLines interrupts)
 {
     private readonly Dictionary<int, IExtensionModule> _modules = [];
-    private readonly SortedSet<int> _absent = [];
+    private readonly HashSet<int> _absent = [];
 
     public InterruptLines Interrupts => interrupts;
 
@@ -14,7 +14,7 @@ internal sealed class ModuleBus(InterruptLines interrupts)
     public bool TimeWasRead { get; set; }
 
     /// <summary>The bases that the program used although no module is there.</summary>
-    public IReadOnlyCollection<int> AbsentBases => _absent;
+    public int[] AbsentBases => _absent.Count == 0 ? [] : [.. _absent.Order()];
 
     public void Attach(IExtensionModule module)
     {

@@ -34,6 +34,29 @@ internal sealed class ModelCommandTests
         Assert.That(Processes.Spear2("list", "models").Output, Does.Contain($"  {words[1]} "));
     }
 
+    [Test]
+    public void TheTagReplicationTableHasTheFiguresOfThePresets()
+    {
+        using var directory = new TemporaryDirectory();
+        JsonElement JsonOf(params string[] words)
+        {
+            Processes.Run(Processes.Spear2Path, [.. words, "--json", "j"], "", directory.Root);
+            return JsonElement.Parse(File.ReadAllText(Path.Join(directory.Root, "j")));
+        }
+
+        JsonElement means = JsonOf("analyze", "trb", "mergesort 500").GetProperty("means");
+        foreach ((int row, string preset) in ((string[])["trb-baseline", "trb", "s-trb", "s-trb-ewb"]).Index())
+        {
+            JsonElement l1d = JsonOf("run", "mergesort", "500", "--machine", preset).GetProperty("caches").GetProperty("l1d");
+            Assert.That(
+                means[row].GetProperty("dor_avf").GetDouble(),
+                Is.EqualTo(l1d.GetProperty("avf").GetProperty("dor_avf").GetDouble()));
+
+            // The program fits in the cache, so a share of its evictions would mean nothing.
+            Assert.That(means[row].TryGetProperty("rwr", out _), Is.False);
+        }
+    }
+
     [TestCase("faults hello --cache l2", "has no l2")]
     [TestCase("faults hello --set l1d.faults.p-fail=0.1", "analyze emr")]
     [TestCase("faults hello --set l1d.faults.dead-set=reject", "rejects every chip")]

@@ -69,7 +69,7 @@ internal sealed class PaperComparison
 
     /// <summary>Over workloads and chips; null if the cell was left out.</summary>
     public double? Mean(PaperCell cell, int measure) =>
-        _samples.Where(sample => sample.Cell == cell).Average(sample => (double?)sample.Values[measure]);
+        _samples.Where(sample => sample.Cell == cell).Average(sample => sample.Values[measure]);
 
     public IEnumerable<Table> Rows() => _samples.Select(sample => Describe(
         new Table { ["program"] = sample.Workload, ["seed"] = sample.Seed }, sample.Cell, i => sample.Values[i]));
@@ -77,8 +77,8 @@ internal sealed class PaperComparison
     public Table Describe() => new()
     {
         ["schema"] = Schema,
-        ["means"] = Table.Cells.Where(cell => Mean(cell, 0) is not null)
-            .Select(cell => Describe([], cell, measure => Mean(cell, measure)!.Value)).ToList(),
+        ["means"] = Table.Cells.Where(cell => _samples.Exists(sample => sample.Cell == cell))
+            .Select(cell => Describe([], cell, measure => Mean(cell, measure))).ToList(),
         ["runs"] = Rows().ToList(),
         ["warnings"] = Warnings,
     };
@@ -104,12 +104,20 @@ internal sealed class PaperComparison
         return runs;
     }
 
-    private Table Describe(Table row, PaperCell cell, Func<int, double> valueOf)
+    private Table Describe(Table row, PaperCell cell, Func<int, double?> valueOf)
     {
         (row["row"], row["column"]) = (cell.Row, cell.Column);
         foreach ((int i, Measure measure) in Table.Measures.Index())
         {
-            row[measure.Name] = valueOf(i);
+            if (valueOf(i) is { } value)
+            {
+                row[measure.Name] = value;
+            }
+
+            if (measure.PaperPercent?.Invoke(cell) is { } reported)
+            {
+                row[$"paper_{measure.Name}"] = Math.Round(reported / 100, 4);
+            }
         }
 
         if (cell.PaperPercent is { } percent)
@@ -120,5 +128,5 @@ internal sealed class PaperComparison
         return row;
     }
 
-    private sealed record Sample(PaperCell Cell, string Workload, ulong Seed, double[] Values);
+    private sealed record Sample(PaperCell Cell, string Workload, ulong Seed, double?[] Values);
 }

@@ -11,8 +11,12 @@ namespace Spear2Emu.Studies.Models.SlowCaches;
 /// <param name="PaperPercent">What the paper reports for the first measure. It is only ever shown.</param>
 internal sealed record PaperCell(string Row, string Column, string Base, string Settings, double? PaperPercent);
 
-/// <param name="Of">A share, from a run and that of its baseline.</param>
-internal sealed record Measure(string Name, string Heading, Func<RunResult, RunResult, double> Of);
+/// <param name="Of">A share, from a run and that of its baseline; null where it has no meaning.</param>
+internal sealed record Measure(string Name, string Heading, Func<RunResult, RunResult, double?> Of)
+{
+    /// <summary>What the paper reports, if it does so for several measures of one column.</summary>
+    public Func<PaperCell, double?>? PaperPercent { get; init; }
+}
 
 /// <summary>A paper's comparison of machines, and what it found.</summary>
 internal sealed record PaperTable(string Title, IReadOnlyList<PaperCell> Cells, params Measure[] Measures)

@@ -1,11 +1,12 @@
 using System.CommandLine;
 using Spear2Emu.Cli.Reports;
+using Spear2Emu.Studies.Models;
 using Spear2Emu.Studies.Models.SlowCaches;
 
 namespace Spear2Emu.Cli.Commands;
 
-/// <summary>The comparisons of the papers on caches with slow frames.</summary>
-internal static class VariationCommands
+/// <summary>The commands that print a paper's table, with our figures beside its own.</summary>
+internal static class PaperCommands
 {
     private const uint MostChips = 100;
 
@@ -18,19 +19,23 @@ internal static class VariationCommands
         Compare(
             "fetch", "Cycles lost to a slow L1I and TLB under each scheme (Kadayif et al.).",
             PaperTable.InstructionFetch),
+        Compare(
+            "trb", "Vulnerability of the L1D's tags with a replication buffer (Wang et al.).", TagReplicationTable.For,
+            hasChips: false),
     ];
 
-    private static Command Compare(string name, string description, Func<string?, PaperTable> tableFor)
+    private static Command Compare(
+        string name, string description, Func<string?, PaperTable> tableFor, bool hasChips = true)
     {
         Option<ulong?> chips = CountOption.Create("--chips", "How many seeds to average over. [default: 1]");
         return new ModelCommand(ArgumentArity.ZeroOrMore, input => ComparisonReport.Of(new PaperComparison(
             tableFor(input.MachineName),
             input.Workloads,
             cell => input.Load(cell.Base, cell.Settings.Split(' ', StringSplitOptions.RemoveEmptyEntries)),
-            input.Count(chips, 1, MostChips) ?? 1,
+            (hasChips ? input.Count(chips, 1, MostChips) : null) ?? 1,
             input.Options)))
         {
             PaperPrograms = BundledPrograms.Benchmarks,
-        }.Create(name, description, chips);
+        }.Create(name, description, hasChips ? [chips] : []);
     }
 }

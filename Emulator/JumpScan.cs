@@ -6,7 +6,7 @@ using Spear2Emu.Memory;
 
 namespace Spear2Emu.Emulator;
 
-/// <summary>Finds a linked program's jumps. Instructions have no spare bits, so their hints form a side table.</summary>
+/// <summary>Finds a linked program's jumps. Instructions have no spare bits, so hints form a side table.</summary>
 internal static class JumpScan
 {
     /// <returns>Null if there is no program, or the hierarchy has no use for it.</returns>

@@ -35,7 +35,7 @@ public sealed class CacheContext : MechanismContext
 
     internal int PrefetchDistance => Cache.Description.Settings.PrefetchDistance;
 
-    /// <summary>Refuses whatever keeps state for each frame that <see cref="Cache.Exchange"/> would leave behind.</summary>
+    /// <summary>Refuses whatever keeps state for frames that <see cref="Cache.Exchange"/> leaves behind.</summary>
     /// <param name="mover">The setting that makes lines move.</param>
     internal void RequireMovableLines(string mover, bool withinSets)
     {

@@ -7,7 +7,8 @@ namespace Spear2Emu.Caches.Prefetching;
 /// Carries out a prefetcher's requests and keeps their books. The core does not wait for a prefetch, but the next
 /// level is busy until it ends, and a demand access to its line waits the remainder.
 /// </summary>
-internal sealed class PrefetchUnit(Cache cache, IPrefetcher prefetcher, CounterBank bank) : ICacheObserver, IFollowsLines
+internal sealed class PrefetchUnit(Cache cache, IPrefetcher prefetcher, CounterBank bank)
+    : ICacheObserver, IFollowsLines
 {
     private readonly PrefetchRequests _requests = new();
     private readonly bool[] _isUnused = new bool[cache.Geometry.Frames];

@@ -4,7 +4,7 @@ namespace Spear2Emu.Caches.Variation;
 
 /// <summary>A fetch that leaves the fetch buffer, and the instruction whose hint announces it.</summary>
 /// <param name="Carrier">The instruction before it, or the jump that led to it.</param>
-/// <param name="Jump">Set if the carrier is a jump. A read that is neither sequential nor a jump's starts a handler.</param>
+/// <param name="Jump">Set if the carrier is one. Without it, a read that is not sequential starts a handler.</param>
 internal readonly record struct ArrayRead(ulong Address, bool IsSequential, ulong Carrier, Jump? Jump)
 {
     public static ArrayRead After(ulong previous, ulong address, bool isSequential, ProgramFlow program)

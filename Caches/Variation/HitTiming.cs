@@ -42,7 +42,9 @@ internal sealed class HitTiming : IFrameTiming, IAccessGate, IAddsLatency, IRepo
             _ => map.OfSet(frame / cache.Ways),
         })];
         _predictor = timing == TimingKind.Predicted ? new LatencyPredictor(cache, settings, map) : null;
-        _policy = timing == TimingKind.PerBlock ? cache.Cache.Mechanisms.OfRole<LatencyAwarePolicy>().FirstOrDefault() : null;
+        _policy = timing == TimingKind.PerBlock
+            ? cache.Cache.Mechanisms.OfRole<LatencyAwarePolicy>().FirstOrDefault()
+            : null;
         _policy?.Follow(_latencies, map.Latencies);
 
         int timed = timing switch
@@ -61,7 +63,8 @@ internal sealed class HitTiming : IFrameTiming, IAccessGate, IAddsLatency, IRepo
             _hits[cycles] = bank.Create($"{cycles}");
         }
 
-        (_misses, _missCycles, _otherStalls) = (bank.Create("misses"), bank.Create("miss_cycles"), bank.Create("stalls"));
+        (_misses, _missCycles, _otherStalls) =
+            (bank.Create("misses"), bank.Create("miss_cycles"), bank.Create("stalls"));
         (_moves, _swapStalls) = (cache.CreateCounter("line_moves"), cache.CreateCounter("swap_stall_cycles"));
     }
 

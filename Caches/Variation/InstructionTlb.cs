@@ -71,7 +71,8 @@ internal sealed class InstructionTlb : IHasParts, IReportsMetrics, IStorageCost
         int slow = LatencyMap.Share(settings.SlowFraction, settings.Entries);
         _isSlow = Array.ConvertAll(LatencyMap.Shuffle(settings.Entries, cache.Random), place => place < slow);
         (_lookups, _misses) = (cache.CreateCounter("lookups"), cache.CreateCounter("misses"));
-        (_slowTranslations, _cfrUpdates) = (cache.CreateCounter("slow_translations"), cache.CreateCounter("cfr_updates"));
+        (_slowTranslations, _cfrUpdates) =
+            (cache.CreateCounter("slow_translations"), cache.CreateCounter("cfr_updates"));
         StorageBits = 2L * (settings.Entries + (HasCfr ? 1 : 0)) * (cache.Geometry.AddressWidth - _pageShift);
 
         // Variation brings the fetch buffer; without it, the buffer stands before a perfect array.

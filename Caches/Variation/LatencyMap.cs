@@ -48,7 +48,8 @@ internal sealed class LatencyMap
         _ofFrame.Chunk(_geometry.Ways).Select(set => set.Count(latency => latency > Fastest));
 
     /// <summary>Tells apart chips that call for different code layouts.</summary>
-    public uint Fingerprint => _ofSet.Aggregate((uint)_geometry.LineBytes, (hash, cycles) => (hash * 31) + (uint)cycles);
+    public uint Fingerprint =>
+        _ofSet.Aggregate((uint)_geometry.LineBytes, (hash, cycles) => (hash * 31) + (uint)cycles);
 
     public int OfFrame(int frame) => _ofFrame[frame];
 

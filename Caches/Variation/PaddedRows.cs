@@ -29,7 +29,7 @@ internal sealed class PaddedRows : IReplacementPolicy, IIgnoresEmptyWays, IVicti
         _used = new ulong[cache.Geometry.Frames];
         _holder = [.. Enumerable.Range(0, _used.Length)];
         _home = [.. _holder];
-        foreach (IGrouping<(int, int), int> rows in _holder.GroupBy(frame => (frame / _ways / map.Group, frame % _ways)))
+        foreach (IEnumerable<int> rows in _holder.GroupBy(frame => (frame / _ways / map.Group, frame % _ways)))
         {
             int[] fast = [.. rows.Where(frame => map.OfFrame(frame) == map.Fastest)];
             foreach ((int k, int frame) in rows.Except(fast).Index())

@@ -40,7 +40,8 @@ internal sealed class FetchSchemeTests
     [TestCase("false", 22 + 2 + 4 + 2)]
     [TestCase("true", 22 + 2 + 2 + 0)]
     public void APipelinedArrayHidesItsFastestLatencyFromSequentialReads(string pipelined, int cycles) => Assert.That(
-        CyclesOfAnIteration($"{Chip(1, "oracle", 3, 5)} l1i.variation.latencies=[3,4,5] l1i.variation.pipelined={pipelined}"),
+        CyclesOfAnIteration(
+            $"{Chip(1, "oracle", 3, 5)} l1i.variation.latencies=[3,4,5] l1i.variation.pipelined={pipelined}"),
         Is.EqualTo(cycles));
 
     [TestCase(0, "scheme=hmcfr", 22)]
@@ -70,7 +71,8 @@ internal sealed class FetchSchemeTests
     {
         MachineDescription machine = Runs.BareMachine($"{Chip(1, "crbe")} l1i.variation.max-code-growth={growth}");
         PlacedProgram Place(int laps) => new LoopRelocation(
-            order => Assembler.Build([new SourceFile("loop.s", Loop(laps, 0))], new AssemblerOptions { OrderCode = order }),
+            order => Assembler.Build(
+                [new SourceFile("loop.s", Loop(laps, 0))], new AssemblerOptions { OrderCode = order }),
             [], machine, new StudyOptions()).Run().After;
 
         (PlacedProgram shorter, PlacedProgram longer) = (Place(60), Place(61));
@@ -103,7 +105,8 @@ internal sealed class FetchSchemeTests
         ProgramImage program = new RandomPrograms(random, 32, readsTime: false).Create();
         MachineDescription[] machines = Array.ConvertAll(Schemes, scheme => Runs.BareMachine(
             $"{RandomChip(random, scheme)} l1i.tlb.scheme={Translations[random.Next(5)]} l1i.tlb.page-size=64"));
-        RunResult[] swept = ModelRuns.Run(new ProgramWorkload("random", [], _ => program), machines, new StudyOptions());
+        RunResult[] swept =
+            ModelRuns.Run(new ProgramWorkload("random", [], _ => program), machines, new StudyOptions());
         foreach ((MachineDescription machine, RunResult row) in machines.Zip(swept))
         {
             Assert.That(
@@ -115,7 +118,8 @@ internal sealed class FetchSchemeTests
     [TestCase("[[1],[2],[1],[2]]", "I0 I20 I0 I10 I20 I0 I30 I0 I20", "mmhmhmmhm")]
     [TestCase("[[2],[2],[2],[2]]", "I0 I0", "mm")]
     public void SlowRowsShareFastOnes(string map, string script, string outcomes) => Assert.That(
-        CacheBench.Play($"l1i.size=64 l1i.line=16 l1i.variation.scheme=padded l1i.variation.map={map}", script).Outcomes,
+        CacheBench.Play($"l1i.size=64 l1i.line=16 l1i.variation.scheme=padded l1i.variation.map={map}", script)
+            .Outcomes,
         Is.EqualTo(outcomes));
 
     [TestCase("l1i.variation.scheme=lce", "a program, not a trace, to take the hints of scheme = \"lce\"")]
@@ -132,8 +136,9 @@ internal sealed class FetchSchemeTests
         + $"[{string.Join(',', Enumerable.Range(0, 8).Select(set => $"[{(set == slowSet ? slow : fast)}]"))}]";
 
     private static string RandomChip(SeededRandom random, string scheme) =>
-        $"memory.data-size={RandomPrograms.DataBytes} seed={random.Next(100)} l1i.size=256 l1i.line={4 << random.Next(3)} "
-        + $"l1i.ways=2 l1i.variation.scheme={scheme} l1i.variation.latencies=[1,2,4] l1i.variation.fractions=[0.2,0.2]";
+        $"memory.data-size={RandomPrograms.DataBytes} seed={random.Next(100)} "
+        + $"l1i.size=256 l1i.line={4 << random.Next(3)} l1i.ways=2 "
+        + $"l1i.variation.scheme={scheme} l1i.variation.latencies=[1,2,4] l1i.variation.fractions=[0.2,0.2]";
 
     /// <summary>Twenty instructions, of which the last jumps back.</summary>
     private static string Loop(int laps, int address) => $"""
@@ -148,7 +153,8 @@ internal sealed class FetchSchemeTests
         """;
 
     private static ulong CyclesOfAnIteration(string settings, int address = 0) =>
-        Runs.Assembly(Loop(4, address), settings).Result.Cycles - Runs.Assembly(Loop(3, address), settings).Result.Cycles;
+        Runs.Assembly(Loop(4, address), settings).Result.Cycles
+            - Runs.Assembly(Loop(3, address), settings).Result.Cycles;
 
     private sealed class HintCheck(ProgramFlow flow, LatencyMap map) : IRunObserver
     {

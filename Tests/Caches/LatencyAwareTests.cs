@@ -113,15 +113,18 @@ internal sealed class LatencyAwareTests
                 "l1d.trb.entries=3 l1d.trb.design=cat", "l1d.trb.design=full",
                 "l2.size=256 l2.line=16 l2.ways=2 l2.inclusion=inclusive",
             ];
-            (string cache, string script) = ($"{RandomCache(random)} {extras[random.Next(extras.Length)]}", Script(random));
+            (string cache, string script) =
+                ($"{RandomCache(random)} {extras[random.Next(extras.Length)]}", Script(random));
             var moved = CacheBench.Play($"{cache} {RandomChip(random)} l1d.replacement=la-{policy}", script);
             var plain = CacheBench.Play($"{cache} l1d.replacement={policy}", script);
             static string Books(CacheBench bench) => bench.Outcomes
                 + Runs.Json(bench.Hierarchy.L1D!.Counters.Report(0))
-                + string.Concat(CacheReport.Contents(bench.Hierarchy.L1D).Select(line => $"{line with { Way = 0 }}").Order())
+                + string.Concat(CacheReport.Contents(bench.Hierarchy.L1D)
+                    .Select(line => $"{line with { Way = 0 }}").Order())
                 + string.Concat(((string[])["trb", "lock"]).Where(((Table)bench.Metrics["l1d"]).Contains)
                     .SelectMany(name => (Table)bench.Metrics.At($"l1d.{name}")).Where(metric => metric.Value is ulong))
-                + string.Concat(((Table)bench.Metrics["l1d"]).Where(metric => metric.Key.StartsWith("prefetches", StringComparison.Ordinal)));
+                + string.Concat(((Table)bench.Metrics["l1d"])
+                    .Where(metric => metric.Key.StartsWith("prefetches", StringComparison.Ordinal)));
 
             Assert.That(Books(moved), Is.EqualTo(Books(plain)), cache);
             moves += moved.Count("l1d.variation.line_moves");
@@ -147,7 +150,8 @@ internal sealed class LatencyAwareTests
             }
         }
 
-        Assert.That(Runs.Json((Table)benches[1].Metrics.At("l1d.avf")), Is.EqualTo(Runs.Json((Table)benches[0].Metrics.At("l1d.avf"))));
+        Assert.That(
+            Runs.Json((Table)benches[1].Metrics.At("l1d.avf")), Is.EqualTo(Runs.Json((Table)benches[0].Metrics.At("l1d.avf"))));
     });
 
     [Test]
@@ -192,7 +196,8 @@ internal sealed class LatencyAwareTests
             return [.. Enumerable.Range(0, 1024).Select(map.OfFrame)];
         }
 
-        Assert.That(Frames("").Order().CountBy(latency => latency).Select(n => n.Value), Is.EqualTo((int[])[758, 256, 10]));
+        Assert.That(
+            Frames("").Order().CountBy(latency => latency).Select(n => n.Value), Is.EqualTo((int[])[758, 256, 10]));
         Assert.That(Frames("l1d.variation.seed=7"), Is.EqualTo(Frames("seed=7")).And.Not.EqualTo(Frames("")));
         Assert.That(
             Frames("l1d.variation.unit=set").Chunk(4).Select(set => set.Sum() - 4).Order().CountBy(excess => excess)
@@ -228,7 +233,8 @@ internal sealed class LatencyAwareTests
             + "l1d.variation.timing=predicted",
             "R10 R0 R0 R10 R10 R0 W10 W0");
         Assert.That(bench.Stalls.Skip(2).Select(stall => stall + 1), Is.EqualTo((int[])[2, 6, 4, 4, 4, 2]));
-        Assert.That(((Table)bench.Metrics.At("l1d.variation.predictions")).Select(pair => pair.Value), Is.EqualTo((ulong[])[1, 1, 1, 1]));
+        Assert.That(
+            ((Table)bench.Metrics.At("l1d.variation.predictions")).Select(pair => pair.Value), Is.EqualTo((ulong[])[1, 1, 1, 1]));
         Assert.That(bench.Metrics.At("l1d.variation.latency_prediction_accuracy"), Is.EqualTo(0.75));
     }
 
@@ -266,7 +272,8 @@ internal sealed class LatencyAwareTests
             .Select(row => $"[{string.Join(',', slowRowsOfWays.Select(slow => slow.Contains(row) ? 2 : 1))}]");
         int ways = slowRowsOfWays.Length;
         return (ulong[])CacheBench
-            .Play($"l1d.size={128 * ways} l1d.line=16 l1d.ways={ways} l1d.variation.map=[{string.Join(',', rows)}] {settings}", "")
+            .Play(
+                $"l1d.size={128 * ways} l1d.line=16 l1d.ways={ways} l1d.variation.map=[{string.Join(',', rows)}] {settings}", "")
             .Metrics.At("l1d.variation.slow_ways_per_set");
     }
 
@@ -281,5 +288,6 @@ internal sealed class LatencyAwareTests
         + $"l1d.variation.rearrange={(Rearrangement)random.Next(3)}";
 
     private static string Script(SeededRandom random) => string.Join(
-        ' ', Enumerable.Range(0, 400).Select(_ => $"{(random.Next(3) == 0 ? 'W' : 'R')}{4 * random.Next(1 + random.Next(160)):x}"));
+        ' ', Enumerable.Range(0, 400)
+            .Select(_ => $"{(random.Next(3) == 0 ? 'W' : 'R')}{4 * random.Next(1 + random.Next(160)):x}"));
 }

@@ -99,9 +99,11 @@ internal sealed class LoopRelocation(
             ],
         };
 
-        var profile = new StretchProfile(JumpScan.Of(linked.ToImage()), _map, machine.Hierarchy.L1I!.Geometry.LineBytes);
+        var profile =
+            new StretchProfile(JumpScan.Of(linked.ToImage()), _map, machine.Hierarchy.L1I!.Geometry.LineBytes);
         PlacedProgram run = PlacedProgram.Profile(linked, arguments, machine, options, original, profile.Add);
-        return new Attempt(run, gaps, profile, places.ConvertAll(place => AddressSpace.CodeBase + (ulong)place.Address));
+        return new Attempt(
+            run, gaps, profile, places.ConvertAll(place => AddressSpace.CodeBase + (ulong)place.Address));
     }
 
     /// <param name="Gaps">Their bytes, by index into the places.</param>

@@ -30,8 +30,8 @@ internal sealed class PaperComparison
         ];
         if (cells.Length < table.Cells.Count)
         {
-            Warnings.Add($"{string.Join(", ", table.Cells.Except(cells).Select(cell => cell.Row).Distinct())}: left out; "
-                + "hints need programs, and relocation their .c or .s files");
+            string rows = string.Join(", ", table.Cells.Except(cells).Select(cell => cell.Row).Distinct());
+            Warnings.Add($"{rows}: left out; hints need programs, and relocation their .c or .s files");
         }
 
         (PaperCell Cell, MachineDescription Machine)[] points =
@@ -49,7 +49,8 @@ internal sealed class PaperComparison
             RanToTheEnd &= runs.All(run => run.Stop == StopReason.Halt);
             foreach ((int i, (PaperCell cell, MachineDescription machine)) in points.Index())
             {
-                RunResult baseline = runs[i - (i % cells.Length) + Array.FindIndex(cells, c => c.Column == cell.Column)];
+                int firstOfChip = i - (i % cells.Length);
+                RunResult baseline = runs[firstOfChip + Array.FindIndex(cells, other => other.Column == cell.Column)];
                 _samples.Add(new Sample(
                     cell, workload.Name, machine.Seed,
                     Array.ConvertAll(table.Measures, measure => measure.Of(runs[i], baseline))));
@@ -86,7 +87,8 @@ internal sealed class PaperComparison
     private static RunResult[] Run(Workload workload, MachineDescription[] machines, StudyOptions options)
     {
         var runs = new RunResult[machines.Length];
-        ILookup<bool, int> relocates = Enumerable.Range(0, runs.Length).ToLookup(i => LoopRelocation.IsWantedBy(machines[i]));
+        ILookup<bool, int> relocates =
+            Enumerable.Range(0, runs.Length).ToLookup(i => LoopRelocation.IsWantedBy(machines[i]));
         RunResult[] shared = ModelRuns.Run(workload, [.. relocates[false].Select(i => machines[i])], options);
         foreach ((int index, RunResult run) in relocates[false].Zip(shared))
         {
@@ -96,7 +98,8 @@ internal sealed class PaperComparison
         foreach (int index in relocates[true])
         {
             var program = (ProgramWorkload)workload;
-            var relocation = new LoopRelocation(program.Source!(machines[index]), program.Arguments, machines[index], options);
+            var relocation =
+                new LoopRelocation(program.Source!(machines[index]), program.Arguments, machines[index], options);
             runs[index] = relocation.Run().After.Result with { Warnings = relocation.Warnings };
             options.Cancellation.ThrowIfCancellationRequested();
         }

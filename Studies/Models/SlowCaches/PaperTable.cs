@@ -83,7 +83,8 @@ internal sealed record PaperTable(string Title, IReadOnlyList<PaperCell> Cells, 
     /// <summary>Kadayif et al.'s figures 7, 8 and 10 to 13, with a quarter of the lines and entries slow.</summary>
     public static PaperTable InstructionFetch(string? machine)
     {
-        IEnumerable<PaperCell> Column(string name, string settings, params (string Cache, string Tlb, double Paper)[] rows) =>
+        IEnumerable<PaperCell> Column(
+            string name, string settings, params (string Cache, string Tlb, double Paper)[] rows) =>
             rows.Prepend((Cache: "perfect", Tlb: "perfect", Paper: 0)).Select(row => new PaperCell(
                 string.Join(" + ", new[] { row.Tlb, row.Cache }.Where(each => each != "perfect").Distinct()
                     .DefaultIfEmpty("perfect")),
@@ -108,7 +109,8 @@ internal sealed record PaperTable(string Title, IReadOnlyList<PaperCell> Cells, 
                     "pipelined", $"{ThreeCycles} l1i.variation.pipelined=true", ("delayed", "delayed", 12.0),
                     ("oracle", "oracle", 4.6), ("crbe", "hmcfr", 4.0)),
             ],
-            new Measure("slowdown", "Cycles over perfect in %", (run, baseline) => (CyclesOf(run) / CyclesOf(baseline)) - 1));
+            new Measure(
+                "slowdown", "Cycles over perfect in %", (run, baseline) => (CyclesOf(run) / CyclesOf(baseline)) - 1));
     }
 
     private static double CyclesOf(RunResult run) => Math.Max(1, run.Cycles);

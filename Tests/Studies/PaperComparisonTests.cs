@@ -1,0 +1,51 @@
+using Spear2Emu.Emulator.Description;
+using Spear2Emu.Studies;
+using Spear2Emu.Studies.Models.SlowCaches;
+using Spear2Emu.Tests.Support;
+using Spear2Emu.Toolchain;
+
+namespace Spear2Emu.Tests.Studies;
+
+internal sealed class PaperComparisonTests
+{
+    // Ten loads of one word.
+    private static readonly ProgramWorkload Loads = new("loads", [], _ => Assembler.Assemble(
+        $"_start: {string.Concat(Enumerable.Repeat("ldw r1, r0\n", 10))} halt"));
+
+    [Test]
+    public void DegradationIsOverTheSameHierarchyWithoutVariation()
+    {
+        PaperComparison comparison = Compare(PaperTable.LaLru("xscale"));
+        double? Mean(string row) => comparison.Mean(comparison.Table.Cells.First(cell => cell.Row == row), 0);
+
+        // One miss of 1 + 160 + 7 x 24 cycles, and nine hits.
+        Assert.That(Mean("worst"), Is.EqualTo(9 * 2 / (329.0 + 9)).Within(1e-12));
+        Assert.That((Mean("npv"), Mean("la-lru")), Is.EqualTo((0.0, 0.0)));
+        Assert.That(comparison.Rows().Select(row => row["seed"]).Distinct(), Is.EqualTo((ulong[])[1, 2]));
+    }
+
+    [Test]
+    public void ThePapersFiguresGoOnlyWithItsHierarchies()
+    {
+        Assert.That(PaperTable.LaLru("leon2").Cells.Select(cell => cell.PaperPercent), Is.All.Null);
+        Assert.That(PaperTable.LaLru("alpha").Cells[^1].PaperPercent, Is.EqualTo(0.36));
+    }
+
+    [Test]
+    public void RelocationIsLeftOutForAProgramWithoutSource()
+    {
+        PaperComparison comparison = Compare(PaperTable.InstructionFetch(machine: null));
+        Assert.That(
+            comparison.Table.Cells.Where(cell => comparison.Mean(cell, 0) is null).Select(cell => cell.Row).Distinct(),
+            Is.EqualTo((string[])["crbe", "hmcfr + crbe"]));
+        Assert.That(comparison.Warnings, Has.One.Contains("left out"));
+    }
+
+    private static PaperComparison Compare(PaperTable table)
+    {
+        static MachineDescription Load(PaperCell cell) =>
+            Runs.Machine(cell.Base, $"{cell.Settings} memory.data-size=4KiB");
+
+        return new(table, [Loads], Load, chips: 2, new StudyOptions());
+    }
+}

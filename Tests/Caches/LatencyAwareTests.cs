@@ -151,7 +151,8 @@ internal sealed class LatencyAwareTests
         }
 
         Assert.That(
-            Runs.Json((Table)benches[1].Metrics.At("l1d.avf")), Is.EqualTo(Runs.Json((Table)benches[0].Metrics.At("l1d.avf"))));
+            Runs.Json((Table)benches[1].Metrics.At("l1d.avf")),
+            Is.EqualTo(Runs.Json((Table)benches[0].Metrics.At("l1d.avf"))));
     });
 
     [Test]
@@ -234,7 +235,8 @@ internal sealed class LatencyAwareTests
             "R10 R0 R0 R10 R10 R0 W10 W0");
         Assert.That(bench.Stalls.Skip(2).Select(stall => stall + 1), Is.EqualTo((int[])[2, 6, 4, 4, 4, 2]));
         Assert.That(
-            ((Table)bench.Metrics.At("l1d.variation.predictions")).Select(pair => pair.Value), Is.EqualTo((ulong[])[1, 1, 1, 1]));
+            ((Table)bench.Metrics.At("l1d.variation.predictions")).Select(pair => pair.Value),
+            Is.EqualTo((ulong[])[1, 1, 1, 1]));
         Assert.That(bench.Metrics.At("l1d.variation.latency_prediction_accuracy"), Is.EqualTo(0.75));
     }
 
@@ -273,7 +275,8 @@ internal sealed class LatencyAwareTests
         int ways = slowRowsOfWays.Length;
         return (ulong[])CacheBench
             .Play(
-                $"l1d.size={128 * ways} l1d.line=16 l1d.ways={ways} l1d.variation.map=[{string.Join(',', rows)}] {settings}", "")
+                $"l1d.size={128 * ways} l1d.line=16 l1d.ways={ways} "
+                + $"l1d.variation.map=[{string.Join(',', rows)}] {settings}", "")
             .Metrics.At("l1d.variation.slow_ways_per_set");
     }
 

@@ -107,9 +107,12 @@ internal sealed class CacheMechanisms(IMemoryPort next)
     }
 
     /// <summary>Adds an observer that is no mechanism of the machine. The cache must have one that sees every access.</summary>
-    public void Watch(ICacheObserver observer)
+    /// <param name="isPipelineOnly">Says that no engine will run that adds up stalls late.</param>
+    public void Watch(ICacheObserver observer, bool isPipelineOnly = false)
     {
-        Debug.Assert(!IgnoreRepeatedHits && !IgnoreTime, "The engines have decided already what they may skip.");
+        Debug.Assert(
+            !IgnoreRepeatedHits && (isPipelineOnly || !IgnoreTime),
+            "The engines have decided already what they may skip.");
         Observers = [.. Observers, observer];
         DirtyObservers = observer is IDirtyObserver follower ? [.. DirtyObservers, follower] : DirtyObservers;
         Followers = observer is IFollowsLines mover ? [.. Followers, mover] : Followers;

@@ -15,6 +15,9 @@ internal sealed class MissClassifier(Cache cache, CounterBank bank) : ICacheObse
     private readonly Counter _capacity = bank.Create("capacity");
     private readonly Counter _conflict = bank.Create("conflict");
 
+    /// <summary>The counter of the latest demand miss.</summary>
+    public Counter? Latest { get; private set; }
+
     public void OnLookup(int setIndex, int way, bool isHit, in Access access)
     {
         ulong line = access.Address >> _lineShift;
@@ -23,7 +26,8 @@ internal sealed class MissClassifier(Cache cache, CounterBank bank) : ICacheObse
         if (!isHit && !access.IsPrefetch)
         {
             // No organisation of the cache would have had a sub-line that its line has not loaded yet.
-            (way >= 0 ? _compulsory : missClass).Add();
+            Latest = way >= 0 ? _compulsory : missClass;
+            Latest.Add();
         }
 
         if (shadowHits || _allocatesOnWrite || !access.IsWrite)

@@ -45,6 +45,8 @@ internal sealed class Simulation : IDisposable
 
     public Machine Machine { get; }
 
+    public PipelineEngine Pipeline => _pipeline;
+
     /// <summary>The engine that the run has used, which is the interpreter where native code is not to be had.</summary>
     public Engine Engine => _fast is null ? Engine.Pipeline : _fast.Translates ? Engine.Fast : Engine.Interpreter;
 

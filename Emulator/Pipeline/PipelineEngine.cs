@@ -34,6 +34,10 @@ internal sealed class PipelineEngine(Machine machine, uint entry)
     /// <summary>What the latest cycle's data access adds to the freeze.</summary>
     public int LatestDataStall => _executeStage.DataStall;
 
+    /// <summary>What the next cycle's decode, execute and write-back work from.</summary>
+    public (DecodeLatch Decode, ExecuteLatch Execute, WriteBackLatch WriteBack) Latches =>
+        (_decode, _execute, _writeBack);
+
     private uint NextPc
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]

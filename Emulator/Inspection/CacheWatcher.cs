@@ -1,0 +1,81 @@
+using Spear2Emu.Caches;
+using Spear2Emu.Memory;
+
+namespace Spear2Emu.Emulator.Inspection;
+
+/// <summary>A line made way for another.</summary>
+internal readonly record struct Eviction(ulong Line, ulong Cycle, ulong ByAddress, int BySize);
+
+/// <summary>One lookup and what came of it.</summary>
+internal record struct Lookup(int Cache, Access Access, int Set, int Way, bool IsHit, string? MissClass)
+{
+    /// <summary>How the missing line had left, if that is remembered.</summary>
+    public Eviction? Earlier { get; init; }
+
+    public ulong? Victim { get; set; }
+
+    public bool VictimWasDirty { get; set; }
+
+    /// <summary>The way that the line was in first, if it was moved.</summary>
+    public int? MovedFrom { get; set; }
+}
+
+/// <summary>Notes the lookups of one cache.</summary>
+internal sealed class CacheWatcher(Cache cache, int index, Ring<Lookup> lookups, Clock clock)
+    : ICacheObserver, IFollowsLines
+{
+    // Lines that share an entry forget each other's eviction, which keeps snapshots small.
+    private const int RememberedEvictions = 4093;
+
+    private readonly MissClassifier _classifier = cache.Mechanisms.Observers.OfType<MissClassifier>().Single();
+    private readonly Eviction[] _evictions = new Eviction[RememberedEvictions];
+    private long _latest;
+    private (ulong Address, bool IsDirty)? _leaving;
+
+    public void OnLookup(int setIndex, int way, bool isHit, in Access access)
+    {
+        (_latest, _leaving) = (lookups.Count, null);
+        if (isHit || access.IsPrefetch)
+        {
+            lookups.Add() = new Lookup(index, access, setIndex, way, isHit, MissClass: null);
+            return;
+        }
+
+        ulong line = access.Address >> cache.Geometry.LineShift;
+        Eviction earlier = _evictions[line % RememberedEvictions];
+        lookups.Add() = new Lookup(index, access, setIndex, way, isHit, _classifier.Latest?.Name)
+        {
+            Earlier = way < 0 && earlier.Line == line && earlier.Cycle > 0 ? earlier : null,
+        };
+    }
+
+    public void OnEvict(int setIndex, int way, ulong lineAddress, bool isDirty) => _leaving = (lineAddress, isDirty);
+
+    public void OnAllocate(int setIndex, int way, in Access access)
+    {
+        ref Lookup lookup = ref lookups[_latest];
+        lookup.Way = way;
+
+        // If the line leaves again other than as a victim, its earlier eviction is not the reason.
+        ulong line = access.Address >> cache.Geometry.LineShift;
+        ref Eviction own = ref _evictions[line % RememberedEvictions];
+        own = own.Line == line ? default : own;
+        if (_leaving is (ulong address, bool isDirty))
+        {
+            (lookup.Victim, lookup.VictimWasDirty) = (address, isDirty);
+            ulong victim = address >> cache.Geometry.LineShift;
+            _evictions[victim % RememberedEvictions] = new(victim, clock.Cycle, access.Address, access.SizeBytes);
+        }
+    }
+
+    public void OnExchange(int frame, int other)
+    {
+        ref Lookup lookup = ref lookups[_latest];
+        int own = cache.Geometry.FrameOf(lookup.Set, lookup.Way);
+        if (lookup.Way >= 0 && (frame == own || other == own))
+        {
+            lookup.MovedFrom ??= lookup.Way;
+            (lookup.Set, lookup.Way) = Math.DivRem(frame + other - own, cache.Geometry.Ways);
+        }
+    }
+}

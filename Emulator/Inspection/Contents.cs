@@ -1,0 +1,72 @@
+using Spear2Emu.Caches;
+using Spear2Emu.Caches.Variation;
+
+namespace Spear2Emu.Emulator.Inspection;
+
+/// <summary>Reads a session's caches and memory without touching them.</summary>
+internal static class Contents
+{
+    public static SetView ReadSet(this Session session, Cache cache, int set)
+    {
+        CacheGeometry geometry = cache.Geometry;
+        List<int>? order = (cache.Mechanisms.Replacement as IOrdersWays)?.NextVictimFirst(set).ToList();
+        LatencyMap? map = cache.Mechanisms.OfRole<ProcessVariation>().FirstOrDefault()?.Map;
+        FrameView View(int way)
+        {
+            int frame = geometry.FrameOf(set, way);
+            ulong? address = cache.Tags[frame] == TagStore.Empty ? null : cache.Tags[frame] << geometry.LineShift;
+            return new FrameView(
+                way, address, address >> geometry.TagShift, address is { } at ? session.Names.OfAddress(at) : null,
+                cache.IsDirty(frame), order?.IndexOf(way), map?.OfFrame(frame), map?.OfFrame(frame) > map?.Fastest,
+                cache.Mechanisms.TagBackup?.HasReplica(frame) == true,
+                cache.Bits?.Tags.DamagedFrames.Contains(frame) == true);
+        }
+
+        return new SetView(set, [.. Enumerable.Range(0, geometry.Ways).Select(View)]);
+    }
+
+    /// <summary>Data memory as a load would find it. The range is cut at the memory's end.</summary>
+    public static byte[] ReadMemory(this Session session, uint address, int sizeBytes)
+    {
+        byte[] all = session.Machine.Data.Bytes;
+        int start = (int)Math.Min(address, (uint)all.Length);
+        byte[] bytes = all.AsSpan(start, Math.Min(sizeBytes, all.Length - start)).ToArray();
+
+        // Caches that hold real bits may have newer ones, or wrong ones.
+        Hierarchy hierarchy = session.Machine.Memory.Hierarchy;
+        foreach (Cache? cache in (Cache?[])[hierarchy.L2, hierarchy.L1D])
+        {
+            for (int i = 0; cache?.Bits is { } bits && i < bytes.Length; i++)
+            {
+                if (cache.Locate((ulong)(start + i)) is (int set, >= 0 and int way))
+                {
+                    bytes[i] = bits.Data.Line(cache.Geometry.FrameOf(set, way))[(start + i) % cache.Geometry.LineBytes];
+                }
+            }
+        }
+
+        return bytes;
+    }
+
+    /// <summary>The bytes of the line in a frame; none if it is empty.</summary>
+    public static byte[] ReadLine(this Session session, Cache cache, int frame)
+    {
+        if (cache.Tags[frame] == TagStore.Empty)
+        {
+            return [];
+        }
+
+        byte[] bytes = new byte[cache.Geometry.LineBytes];
+        if (cache.Bits is { } bits)
+        {
+            bits.Data.Line(frame).CopyTo(bytes);
+        }
+        else
+        {
+            new GuestBytes(session.Machine.Data, session.Machine.Code)
+                .Read(cache.Tags[frame] << cache.Geometry.LineShift, bytes);
+        }
+
+        return bytes;
+    }
+}

@@ -1,0 +1,41 @@
+using Spear2Emu.Caches;
+using Spear2Emu.Caches.Faults;
+using Spear2Emu.Common;
+
+namespace Spear2Emu.Emulator.Inspection;
+
+/// <summary>The bit arrays of a run under inspection.</summary>
+internal static class FlipTargets
+{
+    /// <summary>Null for the core's arrays.</summary>
+    public static Cache? CacheOf(string target, Machine machine) =>
+        machine.Memory.Hierarchy.Caches.FirstOrDefault(cache => cache.Name == target.Split('.')[0]);
+
+    /// <summary>Also for a cache that holds no real bits yet.</summary>
+    public static FaultTargetShape ShapeOf(string target, Simulation simulation)
+    {
+        Machine machine = simulation.Machine;
+        var log = new FaultLog(machine.Memory.Hierarchy.Clock);
+        List<FaultTargetShape> shapes =
+        [
+            .. machine.Memory.Hierarchy.Caches
+                .SelectMany(cache => (cache.Bits ?? new StoredBits(cache, BytesOf(machine), log)).FaultTargets)
+                .Concat(simulation.CoreFaultTargets).Select(each => each.Shape),
+        ];
+        return shapes.Find(shape => shape.Name == target) ?? throw new InputException(
+            $"This machine has no bit array '{target}'."
+            + Suggestion.WithChoices(target, shapes.ConvertAll(shape => shape.Name)));
+    }
+
+    /// <summary>Makes an array's cache hold real bits. The run must not have started.</summary>
+    public static void Attach(string target, Machine machine) => machine.DataPath =
+        machine.Description.Hierarchy.NeedsRehearsal
+            ? throw new InputException("Flips cannot be combined with a mechanism that rehearses the run; remove it.")
+            : new DataPath(machine.Memory.Hierarchy, CacheOf(target, machine)!, BytesOf(machine));
+
+    public static IFaultTarget Find(string target, Simulation simulation) =>
+        simulation.CoreFaultTargets.Concat(simulation.Machine.DataPath?.Target.FaultTargets ?? [])
+            .First(each => each.Shape.Name == target);
+
+    private static GuestBytes BytesOf(Machine machine) => new(machine.Data, machine.Code);
+}

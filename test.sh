@@ -4,7 +4,9 @@ set -euo pipefail
 cd "$(dirname "$0")"
 
 # command:package, or /file:package for a package without a command
-tools=(xz:xz-utils zstd:zstd 
+tools=(
+    xz:xz-utils
+    zstd:zstd
     readelf:binutils
     kill:procps
     gcc:gcc

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Spear2Emu.Caches.Variation;
 using Spear2Emu.Memory;
 
 namespace Spear2Emu.Caches;
@@ -19,12 +20,14 @@ internal enum Shortcut
 internal sealed class CorePort
 {
     private readonly Bus _nextLevel;
+    private readonly FastFrameHits? _fastFrameHits;
 
     /// <param name="ignoresTime">Whether no cache would notice if stalls were added up late.</param>
     /// <param name="uncachedCycles">What an access costs without an L1, if that never varies.</param>
     public CorePort(Cache? cache, Bus nextLevel, bool ignoresTime, int? uncachedCycles)
     {
         (Cache, _nextLevel) = (cache, nextLevel);
+        _fastFrameHits = cache is null ? null : FastFrameHits.For(cache);
         if (cache is null)
         {
             (Shortcut, ShortcutCycles) = uncachedCycles is { } cycles ? (Shortcut.All, cycles) : (Shortcut.None, 0);
@@ -51,7 +54,7 @@ internal sealed class CorePort
         Cache?.Plain is { } plain && plain.FitsOneLine(address, sizeBytes)
             ? plain.Serve(address, sizeBytes, kind == AccessKind.Write, isTransfer: false)
             : Shortcut == Shortcut.All ? ShortcutCycles
-            : Serve(new Access(kind, address, sizeBytes, pc, cycle));
+            : ServeWithHooks(kind, address, sizeBytes, pc, cycle);
 
     /// <summary>Counts accesses that <see cref="Shortcut"/> covers.</summary>
     /// <returns>Their stall in cycles.</returns>
@@ -64,5 +67,14 @@ internal sealed class CorePort
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private int Serve(in Access access) => Cache is null ? _nextLevel.Serve(access) : Cache.Serve(access);
+    private int ServeWithHooks(AccessKind kind, ulong address, int sizeBytes, ulong pc, ulong cycle)
+    {
+        if (_fastFrameHits?.TryServe(address, sizeBytes, kind == AccessKind.Write, cycle) == true)
+        {
+            return Cache!.HitCycles;
+        }
+
+        var access = new Access(kind, address, sizeBytes, pc, cycle);
+        return Cache is null ? _nextLevel.Serve(access) : Cache.Serve(access);
+    }
 }

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Spear2Emu.Common;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Memory;
@@ -75,6 +76,22 @@ internal sealed class HitTiming : IFrameTiming, IAccessGate, IAddsLatency, IRepo
     public long WorstCaseWait => _policy is null ? 0 : 2 * _slowest;
 
     public long WorstCaseSettle => _hits.Length - 1 - _fastest;
+
+    public bool Predicts => _predictor is not null;
+
+    /// <summary>Does all that <see cref="Admit"/> and <see cref="Settle"/> would, if a hit takes no extra time.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool TryCountFastHit(int frame, ulong cycle, int cycles)
+    {
+        if (cycle < _busyUntil || _latencies[frame] != _fastest)
+        {
+            return false;
+        }
+
+        _hits[_fastest]!.Add();
+        _otherStalls.Add((ulong)cycles);
+        return true;
+    }
 
     public int Admit(in Access access)
     {

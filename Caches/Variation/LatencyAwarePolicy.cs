@@ -49,7 +49,9 @@ internal abstract class LatencyAwarePolicy
         (_latencies, _classes) = (latencies, classes);
     }
 
-    public void OnHit(int setIndex, int way, in Access access) => _used[(setIndex * _ways) + way] = ++_now;
+    public void OnHit(int setIndex, int way, in Access access) => Touch((setIndex * _ways) + way);
+
+    public void Touch(int frame) => _used[frame] = ++_now;
 
     public void OnFill(int setIndex, int way, in Access access)
     {

@@ -93,6 +93,23 @@ internal sealed class MechanismPropertyTests
     }
 
     [Test]
+    public void FastFrameHitsDoWhatTheFullPathDoes() => Seeds.ForEach(100, random =>
+    {
+        string settings = $"l1d.size=256 l1d.ways=4 l1d.write={(random.Next(2) == 0 ? "back" : "through")} "
+            + $"l1d.replacement={(random.Next(2) == 0 ? "la-lru" : "la-fifo")} "
+            + $"l1d.variation.fractions=[0.3,0.2] seed={random.Next(1000)}";
+        (MachineDescription machine, string script) = (Runs.BareMachine(settings), Script(random));
+        (CacheBench quick, CacheBench full) = (new(machine, script), new(machine, script, classify: true));
+        static string State(CacheBench bench) => string.Join(' ', bench.Stalls)
+            + Runs.Json((Table)((Table)bench.Metrics["l1d"])["variation"])
+            + string.Concat(bench.Hierarchy.Caches.Select(
+                cache => Runs.Json(cache.Counters.Report(0)) + string.Concat(CacheReport.Contents(cache))));
+
+        Assert.That(Spear2Emu.Caches.Variation.FastFrameHits.For(quick.Hierarchy.Data.Cache!), Is.Not.Null);
+        Assert.That(State(quick), Is.EqualTo(State(full)), settings);
+    });
+
+    [Test]
     public void WayOrderAgreesWithAList([Values(1, 2, 3, 15, 16, 17, 40)] int ways) => Seeds.ForEach(3, random =>
     {
         var order = new Spear2Emu.Caches.Replacement.WayOrder(sets: 2, ways);

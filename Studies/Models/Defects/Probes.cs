@@ -10,7 +10,7 @@ namespace Spear2Emu.Studies.Models.Defects;
 
 /// <summary>Feeds the references that reach a cache, at any level, to LRU stacks for each set.</summary>
 [Mechanism(Name, "")]
-internal sealed class DepthProbe : ICacheObserver, IReportsMetrics
+internal sealed class DepthProbe : ICacheObserver, IFollowsLines, IReportsMetrics
 {
     public const string Name = "depths";
 
@@ -41,6 +41,11 @@ internal sealed class DepthProbe : ICacheObserver, IReportsMetrics
         }
     }
 
+    public void OnExchange(int frame, int other)
+    {
+        // Nothing here is kept by frame.
+    }
+
     public void Report(Table metrics) => metrics[Name] = this;
 }
 
@@ -57,7 +62,7 @@ internal sealed class CodeRequestProbe(CacheContext cache) : IMemoryPort, IIgnor
 
 /// <summary>Counts the L2's read misses that the L1I caused; the others are the L1D's.</summary>
 [Mechanism(Name, "")]
-internal sealed class CodeMissProbe(CacheContext cache) : ICacheObserver, IIgnoresRepeatedHits
+internal sealed class CodeMissProbe(CacheContext cache) : ICacheObserver, IFollowsLines, IIgnoresRepeatedHits
 {
     public const string Name = "code-misses";
 
@@ -65,4 +70,9 @@ internal sealed class CodeMissProbe(CacheContext cache) : ICacheObserver, IIgnor
 
     public void OnLookup(int setIndex, int way, bool isHit, in Access access) =>
         _misses.Add(!isHit && !access.IsWrite && !access.IsPrefetch && access.Has(AccessTraits.Code) ? 1UL : 0);
+
+    public void OnExchange(int frame, int other)
+    {
+        // Nothing here is kept by frame.
+    }
 }

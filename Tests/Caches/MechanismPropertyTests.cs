@@ -95,7 +95,7 @@ internal sealed class MechanismPropertyTests
     [Test]
     public void FastFrameHitsDoWhatTheFullPathDoes() => Seeds.ForEach(100, random =>
     {
-        string settings = $"l1d.size=256 l1d.ways=4 l1d.write={(random.Next(2) == 0 ? "back" : "through")} "
+        string settings = $"l1d.size=256 l1d.line=16 l1d.ways=4 l1d.write={(random.Next(2) == 0 ? "back" : "through")} "
             + $"l1d.replacement={(random.Next(2) == 0 ? "la-lru" : "la-fifo")} "
             + $"l1d.variation.fractions=[0.3,0.2] seed={random.Next(1000)}";
         (MachineDescription machine, string script) = (Runs.BareMachine(settings), Script(random));

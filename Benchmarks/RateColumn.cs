@@ -28,7 +28,10 @@ internal sealed class RateColumn(string name, Func<double> workPerRun) : IColumn
     public bool IsDefault(Summary summary, BenchmarkCase benchmarkCase) => false;
 
     public string GetValue(Summary summary, BenchmarkCase benchmarkCase) =>
-        summary[benchmarkCase]?.ResultStatistics is { } nanoseconds ? $"{workPerRun() * 1e9 / nanoseconds.Mean:F0}" : "-";
+        summary[benchmarkCase]?.ResultStatistics is { } nanoseconds
+            ? $"{workPerRun() * 1e9 / nanoseconds.Mean:F0}"
+            : "-";
 
-    public string GetValue(Summary summary, BenchmarkCase benchmarkCase, SummaryStyle style) => GetValue(summary, benchmarkCase);
+    public string GetValue(Summary summary, BenchmarkCase benchmarkCase, SummaryStyle style) =>
+        GetValue(summary, benchmarkCase);
 }

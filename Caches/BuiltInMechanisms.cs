@@ -8,7 +8,9 @@ using Spear2Emu.Caches.Vulnerability;
 
 namespace Spear2Emu.Caches;
 
-/// <summary>The one registration that makes a mechanism usable in machine files, sweeps, listings and reports.</summary>
+/// <summary>
+/// The one registration that makes a mechanism usable in machine files, sweeps, listings and reports.
+/// </summary>
 internal static class BuiltInMechanisms
 {
     public static IReadOnlyList<Type> Types =>

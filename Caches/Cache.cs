@@ -71,8 +71,11 @@ internal sealed class Cache : IMemoryPort, IVictimStore
     public long WorstCaseWriteBack =>
         (_subLines?.GranulesPerLine ?? 1) * Mechanisms.Next.WorstCaseCycles(Geometry.LineBytes);
 
-    /// <summary>Call it if no hook here will ever have a user, and the next level is plain too and never busy.</summary>
-    public void UsePlainPath(PlainPath? next, MainMemory memory) => _plain = new PlainPath(this, _isDirty, next, memory);
+    /// <summary>
+    /// Call it if no hook here will ever have a user, and the next level is plain too and never busy.
+    /// </summary>
+    public void UsePlainPath(PlainPath? next, MainMemory memory) =>
+        _plain = new PlainPath(this, _isDirty, next, memory);
 
     public bool IsDirty(int set, int way) => _isDirty[FrameOf(set, way)];
 
@@ -89,7 +92,8 @@ internal sealed class Cache : IMemoryPort, IVictimStore
             return ServeLineByLine(access);
         }
 
-        return Plain is { } plain ? plain.Serve(access.Address, access.SizeBytes, access.IsWrite, access.Has(AccessTraits.LineTransfer))
+        return Plain is { } plain
+            ? plain.Serve(access.Address, access.SizeBytes, access.IsWrite, access.Has(AccessTraits.LineTransfer))
             : Mechanisms.Prefetching is { } prefetching ? prefetching.Serve(access)
             : ServeLine(access, out _, out _);
     }
@@ -112,7 +116,8 @@ internal sealed class Cache : IMemoryPort, IVictimStore
         // A fill, a write passed on and a victim.
         long miss = (2 * Mechanisms.Next.WorstCaseCycles(Geometry.LineBytes)) + WorstCaseWriteBack;
         long lookup = HitCycles + Mechanisms.Gates.Sum(gate => gate.WorstCaseWait) + miss
-            + Mechanisms.Finishers.Sum(finisher => finisher.WorstCaseFinish) + (Mechanisms.Timing?.WorstCaseSettle ?? 0);
+            + Mechanisms.Finishers.Sum(finisher => finisher.WorstCaseFinish)
+            + (Mechanisms.Timing?.WorstCaseSettle ?? 0);
 
         // With a prefetcher: the access, its prefetches, and the wait for an earlier one.
         int lookups = Mechanisms.Prefetching is null ? 1 : 2 + PrefetchRequests.Capacity;
@@ -126,9 +131,12 @@ internal sealed class Cache : IMemoryPort, IVictimStore
         return (set, Tags.Find(set, address >> _lineShift));
     }
 
-    public bool HoldsDirty(ulong lineAddress) => Locate(lineAddress) is (int set, >= 0 and int way) && IsDirty(set, way);
+    public bool HoldsDirty(ulong lineAddress) =>
+        Locate(lineAddress) is (int set, >= 0 and int way) && IsDirty(set, way);
 
-    /// <summary>Drops the line that holds an address, from the cache and from beside it, without writing it back.</summary>
+    /// <summary>
+    /// Drops the line that holds an address, from the cache and from beside it, without writing it back.
+    /// </summary>
     /// <returns>Whether the cache held it, and whether any copy was dirty.</returns>
     public (bool WasPresent, bool WasDirty) Discard(ulong address)
     {
@@ -152,7 +160,9 @@ internal sealed class Cache : IMemoryPort, IVictimStore
         return wasDirty;
     }
 
-    /// <summary>Two frames exchange their lines, with all that is kept about them. The next level sees nothing.</summary>
+    /// <summary>
+    /// Two frames exchange their lines, with all that is kept about them. The next level sees nothing.
+    /// </summary>
     public void Exchange(int frame, int other)
     {
         foreach (IFollowsLines follower in Mechanisms.Followers)
@@ -282,7 +292,9 @@ internal sealed class Cache : IMemoryPort, IVictimStore
 
         bool passesWrite = access.IsWrite && !KeepWrite(frame, access);
 
-        int cycles = bytes == 0 ? 0 : _link.Transfer(AccessKind.Read, lineAddress + (ulong)offset, bytes, access, AccessTraits.Fill);
+        int cycles = bytes == 0
+            ? 0
+            : _link.Transfer(AccessKind.Read, lineAddress + (ulong)offset, bytes, access, AccessTraits.Fill);
         Bits?.Fill(frame, lineAddress >> _lineShift, wasRead: bytes > 0);
         Bits?.Transfer(frame, access);
         cycles += passesWrite ? _link.PassOn(access.After(cycles)) : 0;
@@ -309,7 +321,8 @@ internal sealed class Cache : IMemoryPort, IVictimStore
         {
             Counters.Evictions.Add();
             _subLines?.SetDirtyAside(FrameOf(set, way));
-            victim = new Victim(line, Vacate(set, way) | (Mechanisms.BackInvalidation?.Discard(line << _lineShift) == true));
+            victim =
+                new Victim(line, Vacate(set, way) | (Mechanisms.BackInvalidation?.Discard(line << _lineShift) == true));
         }
 
         Tags.Put(set, way, access.Address >> _lineShift);
@@ -345,7 +358,8 @@ internal sealed class Cache : IMemoryPort, IVictimStore
         return (count == _ways ? (uint)chosen < (uint)count : candidates.Contains(chosen))
             ? chosen
             : throw new InputException(
-                $"{Name}.replacement: '{Description.Settings.Replacement}' chose way {chosen}; ChooseVictim must return a candidate.");
+                $"{Name}.replacement: '{Description.Settings.Replacement}' chose way {chosen}; "
+                + "ChooseVictim must return a candidate.");
     }
 
     /// <returns>False if the write must also go to the next level.</returns>
@@ -398,7 +412,8 @@ internal sealed class Cache : IMemoryPort, IVictimStore
         }
 
         return Mechanisms.VictimStore is null ? 0 : _link.Transfer(
-            AccessKind.Write, victim.Line << _lineShift, Geometry.LineBytes, cause, AccessTraits.Victim | AccessTraits.Clean);
+            AccessKind.Write, victim.Line << _lineShift, Geometry.LineBytes, cause,
+            AccessTraits.Victim | AccessTraits.Clean);
     }
 
     private int WriteBack(ulong line, in Access cause, AccessTraits traits)

@@ -3,7 +3,8 @@ using System.Numerics;
 namespace Spear2Emu.Caches;
 
 /// <summary>A frame is one way of one set, numbered set x ways + way; a line is what it holds.</summary>
-internal readonly record struct CacheGeometry(int Sets, int Ways, int LineBytes, int AddressWidth = CacheGeometry.AddressBits)
+internal readonly record struct CacheGeometry(
+    int Sets, int Ways, int LineBytes, int AddressWidth = CacheGeometry.AddressBits)
 {
     /// <summary>The addresses of a SPEAR2. Only traces have wider ones.</summary>
     public const int AddressBits = 32;

@@ -17,7 +17,8 @@ internal sealed class CacheLink(IMemoryPort next, CacheCounters counters)
             Bits?.SendOn(access);
         }
 
-        int cycles = Send(access with { Traits = access.Traits & (AccessTraits.LineTransfer | AccessTraits.Background) });
+        int cycles =
+            Send(access with { Traits = access.Traits & (AccessTraits.LineTransfer | AccessTraits.Background) });
         if (!access.IsWrite)
         {
             Bits?.ReceiveBypassing(access);
@@ -26,7 +27,8 @@ internal sealed class CacheLink(IMemoryPort next, CacheCounters counters)
         return cycles;
     }
 
-    public int Transfer(AccessKind kind, ulong address, int bytes, in Access cause, AccessTraits traits = AccessTraits.None) =>
+    public int Transfer(
+        AccessKind kind, ulong address, int bytes, in Access cause, AccessTraits traits = AccessTraits.None) =>
         Send(cause.Transfer(kind, address, bytes, traits));
 
     private int Send(in Access access)

@@ -8,7 +8,9 @@ using Spear2Emu.Memory;
 
 namespace Spear2Emu.Caches;
 
-/// <summary>Creates one cache's mechanisms and sorts them by role, so that a hook without users costs a null check.</summary>
+/// <summary>
+/// Creates one cache's mechanisms and sorts them by role, so that a hook without users costs a null check.
+/// </summary>
 internal sealed class CacheMechanisms(IMemoryPort next)
 {
     private readonly List<(string Name, object Instance, CacheContext Context)> _all = [];
@@ -75,7 +77,8 @@ internal sealed class CacheMechanisms(IMemoryPort next)
             IgnoreTime &= mechanism is IIgnoresRepeatedHits;
 
             // What only stands between the cache and the next level never sees a hit.
-            IgnoreRepeatedHits &= mechanism is IIgnoresRepeatedHits or (IMemoryPort and not IAccessGate and not ICacheObserver);
+            IgnoreRepeatedHits &= mechanism is IIgnoresRepeatedHits
+                or (IMemoryPort and not IAccessGate and not ICacheObserver);
         }
 
         // A mechanism's part comes later, and takes over from the policy.
@@ -106,7 +109,9 @@ internal sealed class CacheMechanisms(IMemoryPort next)
         IgnoreRepeatedHits = false;
     }
 
-    /// <summary>Adds an observer that is no mechanism of the machine. The cache must have one that sees every access.</summary>
+    /// <summary>
+    /// Adds an observer that is no mechanism of the machine. The cache must have one that sees every access.
+    /// </summary>
     /// <param name="isPipelineOnly">Says that no engine will run that adds up stalls late.</param>
     public void Watch(ICacheObserver observer, bool isPipelineOnly = false)
     {

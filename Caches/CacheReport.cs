@@ -35,7 +35,8 @@ internal static class CacheReport
     private static long StorageBits(Cache cache)
     {
         CacheGeometry geometry = cache.Geometry;
-        int stateBits = cache.Description.GranulesPerLine * (cache.Description.Settings.Write == WritePolicy.Back ? 2 : 1);
+        int stateBits =
+            cache.Description.GranulesPerLine * (cache.Description.Settings.Write == WritePolicy.Back ? 2 : 1);
         return ((long)geometry.Frames * ((8 * geometry.LineBytes) + geometry.TagBits + stateBits))
             + cache.Mechanisms.StorageBits;
     }

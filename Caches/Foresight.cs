@@ -24,7 +24,8 @@ internal sealed class Foresight
     {
         // What an L2 sees depends on what the L1s decide, so they have to be settled first.
         var foresight = new Foresight();
-        foreach (IGrouping<bool, CacheDescription> level in hierarchy.Caches.Where(cache => cache.NeedsRehearsal).GroupBy(cache => cache.IsFirstLevel))
+        foreach (IGrouping<bool, CacheDescription> level in hierarchy.Caches.Where(cache => cache.NeedsRehearsal)
+            .GroupBy(cache => cache.IsFirstLevel))
         {
             foresight._recordings = level.ToDictionary(cache => cache.Name, _ => new LineFuture());
             play(foresight);

@@ -61,7 +61,8 @@ internal sealed class Hierarchy
     public ulong BusyUntil => Math.Max(_memoryBus.BusyUntil, _sharedBus.BusyUntil);
 
     public IEnumerable<string> Warnings =>
-        Caches.SelectMany(cache => cache.Mechanisms.OfRole<IWarns>()).Select(mechanism => mechanism.Warning).OfType<string>();
+        Caches.SelectMany(cache => cache.Mechanisms.OfRole<IWarns>()).Select(mechanism => mechanism.Warning)
+            .OfType<string>();
 
     public bool HasInvalidatedCode { get; private set; }
 
@@ -105,10 +106,12 @@ internal sealed class Hierarchy
         return caches;
     }
 
-    /// <param name="ignoresTime">If not, some cache may keep the shared level busy, which only the full path notices.</param>
+    /// <param name="ignoresTime">If not, some cache may keep the shared level busy, which only the full path
+    /// notices.</param>
     private void UsePlainPaths(bool ignoresTime)
     {
-        if (L2 is not null && (!PlainPath.Suits(L2) || L2.Description.Settings.Inclusion is Inclusion.Inclusive or Inclusion.Exclusive))
+        if (L2 is not null && (!PlainPath.Suits(L2)
+            || L2.Description.Settings.Inclusion is Inclusion.Inclusive or Inclusion.Exclusive))
         {
             return;
         }

@@ -6,7 +6,9 @@ using Spear2Emu.Memory;
 
 namespace Spear2Emu.Caches;
 
-/// <summary>A replacement policy that is nothing but an order of the ways, which <see cref="PlainPath"/> can keep for it.</summary>
+/// <summary>
+/// A replacement policy that is nothing but an order of the ways, which <see cref="PlainPath"/> can keep for it.
+/// </summary>
 internal interface IPlainReplacement
 {
     WayOrder Order { get; }
@@ -41,20 +43,29 @@ internal sealed class PlainPath
     {
         var policy = (IPlainReplacement)cache.Mechanisms.Replacement;
         CacheGeometry geometry = cache.Geometry;
-        (_tags, _order, _isDirty, _counters, _next, _memory) = (cache.Tags, policy.Order, isDirty, cache.Counters, next, memory);
-        (_lineBytes, _lineShift, _setMask, _ways) = (geometry.LineBytes, geometry.LineShift, geometry.Sets - 1, geometry.Ways);
+        (_tags, _order, _isDirty, _counters, _next, _memory) =
+            (cache.Tags, policy.Order, isDirty, cache.Counters, next, memory);
+        (_lineBytes, _lineShift, _setMask, _ways) =
+            (geometry.LineBytes, geometry.LineShift, geometry.Sets - 1, geometry.Ways);
         (_hitCycles, _memoryLineCycles) = (cache.HitCycles, memory.TransferCycles(_lineBytes));
         _refreshesOnHit = policy.RefreshesOnHit && _ways > 1;
-        (_writesBack, _allocatesOnWrite) = (cache.Description.Settings.Write == WritePolicy.Back, cache.Description.AllocatesOnWrite);
+        (_writesBack, _allocatesOnWrite) =
+            (cache.Description.Settings.Write == WritePolicy.Back, cache.Description.AllocatesOnWrite);
     }
 
     public static bool Suits(Cache cache) =>
         cache.Mechanisms.Observers.Length == 0
-        && Array.TrueForAll(cache.Mechanisms.OfRole<object>(), mechanism => mechanism is IPlainReplacement or TagProtection or DataProtection)
-        && cache.Description is { TracksPartsOfLines: false, WriteMiss: WriteMissPolicy.Fetch or WriteMissPolicy.Around };
+        && Array.TrueForAll(cache.Mechanisms.OfRole<object>(), mechanism =>
+            mechanism is IPlainReplacement or TagProtection or DataProtection)
+        && cache.Description is
+        {
+            TracksPartsOfLines: false,
+            WriteMiss: WriteMissPolicy.Fetch or WriteMissPolicy.Around
+        };
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public bool FitsOneLine(ulong address, int sizeBytes) => ((int)address & (_lineBytes - 1)) + sizeBytes <= _lineBytes;
+    public bool FitsOneLine(ulong address, int sizeBytes) =>
+        ((int)address & (_lineBytes - 1)) + sizeBytes <= _lineBytes;
 
     /// <summary>Serves a request that lies within one line.</summary>
     /// <returns>Its cycles.</returns>
@@ -109,7 +120,9 @@ internal sealed class PlainPath
         _order.MakeNewest(set, way);
         isDirty = isWrite & _writesBack;
 
-        int cycles = sizeBytes == _lineBytes && isWrite ? 0 : Send(line << _lineShift, _lineBytes, isWrite: false, isTransfer: true);
+        int cycles = sizeBytes == _lineBytes && isWrite
+            ? 0
+            : Send(line << _lineShift, _lineBytes, isWrite: false, isTransfer: true);
         cycles += !_writesBack && isWrite ? Send(address, sizeBytes, isWrite, isTransfer) : 0;
         if (wasDirty)
         {
@@ -131,5 +144,6 @@ internal sealed class PlainPath
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private int ServeFromAbove(ulong address, int sizeBytes, bool isWrite, bool isTransfer) => Serve(address, sizeBytes, isWrite, isTransfer);
+    private int ServeFromAbove(ulong address, int sizeBytes, bool isWrite, bool isTransfer) =>
+        Serve(address, sizeBytes, isWrite, isTransfer);
 }

@@ -50,7 +50,8 @@ internal sealed class TagStore
         uint matches = 0;
         for (int way = 0; way < _ways; way += TagsAtOnce)
         {
-            matches |= Vector256.Equals(Vector256.Create(_lines, first + way), Vector256.Create(line)).ExtractMostSignificantBits() << way;
+            matches |= Vector256.Equals(Vector256.Create(_lines, first + way), Vector256.Create(line))
+                .ExtractMostSignificantBits() << way;
         }
 
         int lowest = BitOperations.TrailingZeroCount(matches);
@@ -137,6 +138,7 @@ internal sealed class TagStore
         }
 
         // Neighbouring lines get neighbouring heads, which keeps a program's locality for the host's caches.
-        private ref int HeadOf(ulong line) => ref _heads[(int)(line + ((line >> 6) * 0x9E3779B97F4A7C15 >> 38)) & (_heads.Length - 1)];
+        private ref int HeadOf(ulong line) =>
+            ref _heads[(int)(line + ((line >> 6) * 0x9E3779B97F4A7C15 >> 38)) & (_heads.Length - 1)];
     }
 }

@@ -35,8 +35,11 @@ if (args.Length > 0 && parsed.Action is ParseErrorAction)
 {
     // The parser's own handler would bury the errors under the help text, and put that on standard output.
     string command = parsed.CommandResult.Command == root ? "spear2" : $"spear2 {parsed.CommandResult.Command.Name}";
-    string nearest = parsed.CommandResult.Command == root ? Suggestion.DidYouMean(args[0], root.Subcommands.Select(c => c.Name)) : "";
-    Console.Error.WriteLine($"{string.Join('\n', parsed.Errors.Select(error => error.Message))}{nearest}\nSee '{command} --help'.");
+    string nearest = parsed.CommandResult.Command == root
+        ? Suggestion.DidYouMean(args[0], root.Subcommands.Select(c => c.Name))
+        : "";
+    Console.Error.WriteLine(
+        $"{string.Join('\n', parsed.Errors.Select(error => error.Message))}{nearest}\nSee '{command} --help'.");
     return ExitStatus.BadInput;
 }
 

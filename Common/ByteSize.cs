@@ -20,7 +20,8 @@ internal static class ByteSize
         int power = unit.Length == 0 ? 0 : Prefixes.IndexOf(unit[0]) + 1;
         bool isUnit = power == 0 ? unit == "B" : unit[1..] is "" or "B" or "IB";
         if (!isUnit
-            || !decimal.TryParse(digits.TrimEnd(), NumberStyles.AllowDecimalPoint, CultureInfo.InvariantCulture, out decimal count)
+            || !decimal.TryParse(
+                digits.TrimEnd(), NumberStyles.AllowDecimalPoint, CultureInfo.InvariantCulture, out decimal count)
             || count > uint.MaxValue)
         {
             return false;

@@ -19,7 +19,8 @@ internal sealed class NotCopiedAttribute : Attribute;
 /// </summary>
 internal sealed class DeepCopy
 {
-    private const BindingFlags OwnFields = BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic | BindingFlags.DeclaredOnly;
+    private const BindingFlags OwnFields = BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic
+        | BindingFlags.DeclaredOnly;
 
     private readonly Dictionary<Type, bool> _isShared = [];
     private readonly Dictionary<Type, (FieldInfo Field, bool IsDropped)[]> _references = [];
@@ -91,7 +92,8 @@ internal sealed class DeepCopy
         {
             _isShared[type] = isShared = type == typeof(string) || type.IsPrimitive || type.IsPointer
                 || type.IsDefined(typeof(SharedAttribute))
-                || Array.Exists([typeof(Delegate), typeof(MemberInfo), typeof(IEqualityComparer), typeof(IComparer)], type.IsAssignableTo);
+                || Array.Exists([typeof(Delegate), typeof(MemberInfo), typeof(IEqualityComparer), typeof(IComparer)],
+                    type.IsAssignableTo);
         }
 
         return isShared;

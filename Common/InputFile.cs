@@ -2,7 +2,9 @@ using System.Text;
 
 namespace Spear2Emu.Common;
 
-/// <summary>Reads users' files, turning every way in which that can fail into an <see cref="InputException"/>.</summary>
+/// <summary>
+/// Reads users' files, turning every way in which that can fail into an <see cref="InputException"/>.
+/// </summary>
 internal static class InputFile
 {
     /// <summary>For files that are read whole. Far above any program that fits a SPEAR2.</summary>

@@ -21,7 +21,8 @@ internal sealed class GuestBytes(DataMemory data, CodeMemory code) : IBackingSto
         for (int i = 0; address >= AddressSpace.CodeBase && i < bytes.Length; i++)
         {
             ulong offset = address - AddressSpace.CodeBase + (ulong)i;
-            bytes[i] = (byte)(code.Read((uint)(offset / AddressSpace.InstructionBytes)) >> (8 * (int)(offset % AddressSpace.InstructionBytes)));
+            bytes[i] = (byte)(code.Read(
+                (uint)(offset / AddressSpace.InstructionBytes)) >> (8 * (int)(offset % AddressSpace.InstructionBytes)));
         }
     }
 

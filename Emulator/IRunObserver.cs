@@ -6,7 +6,8 @@ namespace Spear2Emu.Emulator;
 internal interface IRunObserver
 {
     /// <summary>An unfrozen cycle starts. Addresses are instruction indices.</summary>
-    /// <param name="pc">The instruction in execute or, during a bubble, the one that the pipeline is waiting for.</param>
+    /// <param name="pc">The instruction in execute or, during a bubble, the one that the pipeline is waiting
+    /// for.</param>
     /// <param name="executes">Whether execute holds an instruction. It completes unless the run ends with it.</param>
     void OnCycle(uint fetchPc, uint pc, bool executes);
 

@@ -81,7 +81,9 @@ internal sealed class Machine : ICodeWriter, IRegionListener
     /// <summary>If there are any, they step the pipeline, and no other engine runs.</summary>
     public DonorStages? Donors { get; }
 
-    /// <summary>Set before the run starts. While there is one, engines show it every cycle and take no shortcuts.</summary>
+    /// <summary>
+    /// Set before the run starts. While there is one, engines show it every cycle and take no shortcuts.
+    /// </summary>
     public IRunObserver? Observer { get; private set; }
 
     /// <summary>Set while caches hold real bits for fault injection, which only the pipeline supports.</summary>
@@ -139,11 +141,13 @@ internal sealed class Machine : ICodeWriter, IRegionListener
 
     private void Load(ProgramImage program)
     {
-        ulong dataEnd = program.Data.Select(segment => (ulong)segment.Address + segment.SizeBytes).DefaultIfEmpty().Max();
+        ulong dataEnd = program.Data.Select(segment => (ulong)segment.Address + segment.SizeBytes).DefaultIfEmpty()
+            .Max();
         if (dataEnd > (ulong)Data.Bytes.Length)
         {
             throw new InputException(
-                $"The program's data ends at byte {dataEnd}, but memory.data-size is {ByteSize.Format(Data.Bytes.Length)}; "
+                $"The program's data ends at byte {dataEnd}, but memory.data-size is "
+                + $"{ByteSize.Format(Data.Bytes.Length)}; "
                 + "raise it with --set memory.data-size=SIZE.");
         }
 

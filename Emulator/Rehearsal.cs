@@ -12,7 +12,8 @@ namespace Spear2Emu.Emulator;
 internal static class Rehearsal
 {
     /// <returns>The options for the real run, which is given the input that the rehearsals took.</returns>
-    public static RunOptions Prepare(MachineDescription machine, ProgramImage program, RunOptions options, CancellationToken cancellation)
+    public static RunOptions Prepare(
+        MachineDescription machine, ProgramImage program, RunOptions options, CancellationToken cancellation)
     {
         bool needsBudget = options.Budget is null && machine.Recycle?.Mode == RecycleMode.DynamicDonor;
         if (!needsBudget && (options.Foresight is not null || !machine.Hierarchy.NeedsRehearsal))

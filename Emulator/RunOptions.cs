@@ -46,13 +46,17 @@ internal sealed record RunOptions
     /// <summary>Counts the instructions that use the result of the one before, which only the pipeline can.</summary>
     public bool CountsResultUses { get; init; }
 
-    /// <summary>Says that nothing else runs in this process, so that the run may take a second core and large pages.</summary>
+    /// <summary>
+    /// Says that nothing else runs in this process, so that the run may take a second core and large pages.
+    /// </summary>
     public bool HasHostToItself { get; init; }
 
     /// <summary>Says that the translator is worth loading even if this run is short.</summary>
     public bool IsOneOfMany { get; init; }
 
-    /// <summary>Translates each block before its first execution, where normally only hot ones are. For tests.</summary>
+    /// <summary>
+    /// Translates each block before its first execution, where normally only hot ones are. For tests.
+    /// </summary>
     public bool TranslateAtOnce { get; init; }
 
     /// <summary>Room for translated code. When it is full, translation starts afresh.</summary>

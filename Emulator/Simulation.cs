@@ -11,7 +11,9 @@ using Spear2Emu.Memory;
 
 namespace Spear2Emu.Emulator;
 
-/// <summary>One run of a program on a machine. It picks the engine for each stretch, and decides when the run ends.</summary>
+/// <summary>
+/// One run of a program on a machine. It picks the engine for each stretch, and decides when the run ends.
+/// </summary>
 internal sealed class Simulation : IDisposable
 {
     // Unfrozen cycles between looks at the cancellation token: a small part of a second on any engine.
@@ -29,7 +31,8 @@ internal sealed class Simulation : IDisposable
     private bool _isUnrecoverable;
 
     /// <param name="cancellation">Cuts short the rehearsals that some mechanisms need.</param>
-    public Simulation(MachineDescription description, ProgramImage program, RunOptions options, CancellationToken cancellation = default)
+    public Simulation(MachineDescription description, ProgramImage program, RunOptions options,
+        CancellationToken cancellation = default)
     {
         options = Rehearsal.Prepare(description, program, options, cancellation);
         (_program, _options) = (program, options);
@@ -47,7 +50,9 @@ internal sealed class Simulation : IDisposable
 
     public PipelineEngine Pipeline => _pipeline;
 
-    /// <summary>The engine that the run has used, which is the interpreter where native code is not to be had.</summary>
+    /// <summary>
+    /// The engine that the run has used, which is the interpreter where native code is not to be had.
+    /// </summary>
     public Engine Engine => _fast is null ? Engine.Pipeline : _fast.Translates ? Engine.Fast : Engine.Interpreter;
 
     public ulong NativeCycles => _fast?.NativeCycles ?? 0;
@@ -60,7 +65,8 @@ internal sealed class Simulation : IDisposable
 
     public ulong MaxCycles { get; set; }
 
-    public IEnumerable<IFaultTarget> CoreFaultTargets => [new RegisterBits(_pipeline, _program.Width), new FramePointerBits(Machine)];
+    public IEnumerable<IFaultTarget> CoreFaultTargets =>
+        [new RegisterBits(_pipeline, _program.Width), new FramePointerBits(Machine)];
 
     public static RunResult Run(MachineDescription description, ProgramImage program, RunOptions options)
     {
@@ -68,7 +74,9 @@ internal sealed class Simulation : IDisposable
         return simulation.Run();
     }
 
-    /// <summary>Runs on until the clock has reached a cycle, and through that cycle's freeze, or until the run ends.</summary>
+    /// <summary>
+    /// Runs on until the clock has reached a cycle, and through that cycle's freeze, or until the run ends.
+    /// </summary>
     /// <param name="progress">Called every few milliseconds, between cycles.</param>
     public void RunUntil(ulong cycle, Action<Machine>? progress = null, CancellationToken cancellation = default)
     {

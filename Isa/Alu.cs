@@ -13,7 +13,9 @@ internal readonly struct Alu(int width)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int SignExtend(uint value) => (int)value << (31 - _topBit) >> (31 - _topBit);
 
-    /// <summary>Runs a move or a flag-setting operation, and updates <paramref name="status"/> as it requires.</summary>
+    /// <summary>
+    /// Runs a move or a flag-setting operation, and updates <paramref name="status"/> as it requires.
+    /// </summary>
     /// <returns>The result; 0 for a compare.</returns>
     public uint Execute(Operation operation, uint a, uint b, ref byte status)
     {

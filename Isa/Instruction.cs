@@ -70,5 +70,6 @@ internal readonly record struct Instruction(InstructionDefinition Definition, us
     public bool Reads(int register) => (Definition.ReadsX && X == register) || (Definition.ReadsY && Y == register);
 
     /// <summary>False if bits are set that the hardware ignores and the assembler would not produce.</summary>
-    public bool IsCanonical => Word == Definition.Encode(X, Definition.Form == OperandForm.TwoRegisters ? Y : Immediate);
+    public bool IsCanonical =>
+        Word == Definition.Encode(X, Definition.Form == OperandForm.TwoRegisters ? Y : Immediate);
 }

@@ -2,7 +2,9 @@ using static Spear2Emu.Isa.Operation;
 
 namespace Spear2Emu.Isa;
 
-/// <summary>The one place where instructions are declared: 122 on the 32-bit data path, 119 on the 16-bit one.</summary>
+/// <summary>
+/// The one place where instructions are declared: 122 on the 32-bit data path, 119 on the 16-bit one.
+/// </summary>
 internal static class InstructionTable
 {
     public static List<InstructionDefinition> Build(int width)

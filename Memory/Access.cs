@@ -50,7 +50,9 @@ public readonly struct Access
 
     /// <summary>A line transfer that this request causes. It is in the background if this request is.</summary>
     internal Access Transfer(AccessKind kind, ulong address, int sizeBytes, AccessTraits traits = AccessTraits.None) =>
-        new(kind, address, sizeBytes, Pc, Cycle) { Traits = traits | AccessTraits.LineTransfer | (Traits & AccessTraits.Background) };
+        new(kind, address, sizeBytes, Pc,
+            Cycle)
+        { Traits = traits | AccessTraits.LineTransfer | (Traits & AccessTraits.Background) };
 }
 
 [Flags]

@@ -1,6 +1,8 @@
 namespace Spear2Emu.Memory;
 
-/// <summary>The way into a shared level. It carries one request at a time, so background work delays later ones.</summary>
+/// <summary>
+/// The way into a shared level. It carries one request at a time, so background work delays later ones.
+/// </summary>
 internal sealed class Bus(IMemoryPort target) : IMemoryPort
 {
     /// <summary>The cycle in which the last background request ends.</summary>

@@ -23,7 +23,9 @@ internal sealed class CodeMemory
     public IEnumerable<ushort> Words =>
         _pages.Values.SelectMany(page => page).Where(word => word != NoCode).Select(word => (ushort)word);
 
-    /// <summary>Grows when a watched word is overwritten, so that an engine knows that its decoded copies are stale.</summary>
+    /// <summary>
+    /// Grows when a watched word is overwritten, so that an engine knows that its decoded copies are stale.
+    /// </summary>
     public ulong Version { get; private set; }
 
     public int ReadAndWatch(uint index)

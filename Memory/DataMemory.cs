@@ -22,7 +22,8 @@ internal sealed class DataMemory(int sizeBytes)
     public void Load(uint address, ReadOnlySpan<byte> content)
     {
         content.CopyTo(Bytes.AsSpan((int)address));
-        _isInUse.AsSpan(((int)address / PageBytes)..(((int)address + content.Length + PageBytes - 1) / PageBytes)).Fill(true);
+        _isInUse.AsSpan(((int)address / PageBytes)..(((int)address + content.Length + PageBytes - 1) / PageBytes))
+            .Fill(true);
     }
 
     /// <summary>Becomes a copy of a memory of the same size.</summary>

@@ -39,7 +39,9 @@ internal sealed class InterruptLines
         }
     }
 
-    /// <summary>The first cycle in which an unmasked line is pending: 0 if one is now, else maybe <see cref="Never"/>.</summary>
+    /// <summary>
+    /// The first cycle in which an unmasked line is pending: 0 if one is now, else maybe <see cref="Never"/>.
+    /// </summary>
     public ulong NextUnmaskedCycle()
     {
         ulong next = UnmaskedPending != 0 ? 0 : Never;

@@ -1,6 +1,8 @@
 namespace Spear2Emu.Memory;
 
-/// <summary>The timing of the last level. Its contents are in <see cref="CodeMemory"/> and <see cref="DataMemory"/>.</summary>
+/// <summary>
+/// The timing of the last level. Its contents are in <see cref="CodeMemory"/> and <see cref="DataMemory"/>.
+/// </summary>
 internal sealed class MainMemory(MemorySettings settings) : IMemoryPort
 {
     private readonly bool _stalls = settings.Kind == MemoryKind.External;

@@ -4,9 +4,12 @@ namespace Spear2Emu.Benchmarks.Compare;
 
 /// <summary>One measured ratio, against its target.</summary>
 /// <param name="IsCeiling">Whether the target is a most, not a least.</param>
-internal sealed record Row(string Work, string Against, double Value, double Target, string Detail, bool IsCeiling = false, string Unit = "x");
+internal sealed record Row(
+    string Work, string Against, double Value, double Target, string Detail, bool IsCeiling = false, string Unit = "x");
 
-/// <summary><c>compare [PART...] [RUNS]</c>: measures whole processes beside their peers, and prints one table.</summary>
+/// <summary>
+/// <c>compare [PART...] [RUNS]</c>: measures whole processes beside their peers, and prints one table.
+/// </summary>
 internal static class Comparison
 {
     private const int DefaultRuns = 5;
@@ -23,7 +26,8 @@ internal static class Comparison
 
     public static int Run(string[] words)
     {
-        int runs = words.Select(word => int.TryParse(word, out int count) && count > 0 ? count : 0).LastOrDefault(count => count > 0, DefaultRuns);
+        int runs = words.Select(word => int.TryParse(word, out int count) && count > 0 ? count : 0)
+            .LastOrDefault(count => count > 0, DefaultRuns);
         string[] named = [.. words.Where(word => word != $"{runs}")];
         if (Array.Find(named, name => !Parts.ContainsKey(name)) is { } unknown)
         {
@@ -36,11 +40,13 @@ internal static class Comparison
         table.Add("work", "against", "measured", "target", "", "");
 
         // Campaigns take minutes of their own, so they run only on request.
-        foreach (Row row in (named.Length > 0 ? named : Parts.Keys.Where(name => name != "faults")).SelectMany(name => Parts[name](workshop)))
+        foreach (Row row in (named.Length > 0 ? named : Parts.Keys.Where(name => name != "faults"))
+            .SelectMany(name => Parts[name](workshop)))
         {
             bool isMet = row.IsCeiling ? row.Value <= row.Target : row.Value >= row.Target;
             table.Add(
-                row.Work, row.Against, $"{row.Value:G3}{row.Unit}", $"{(row.IsCeiling ? "at most" : "at least")} {row.Target}{row.Unit}",
+                row.Work, row.Against, $"{row.Value:G3}{row.Unit}",
+                $"{(row.IsCeiling ? "at most" : "at least")} {row.Target}{row.Unit}",
                 isMet ? "met" : "MISSED", row.Detail);
             Console.Error.WriteLine($"{row.Work}: {row.Value:G3}{row.Unit}");
         }

@@ -10,7 +10,8 @@ internal static class StudyRows
     private const int FullTrials = 20;
 
     private static readonly string[] DineroHierarchy =
-        "-l1-isize 8k -l1-ibsize 32 -l1-iassoc 2 -l1-dsize 8k -l1-dbsize 32 -l1-dassoc 4 -l2-usize 256k -l2-ubsize 64 -l2-uassoc 8 -informat d".Split(' ');
+        ("-l1-isize 8k -l1-ibsize 32 -l1-iassoc 2 -l1-dsize 8k -l1-dbsize 32 -l1-dassoc 4 "
+        + "-l2-usize 256k -l2-ubsize 64 -l2-uassoc 8 -informat d").Split(' ');
 
     public static IEnumerable<Row> Replay(Workshop workshop)
     {
@@ -19,10 +20,12 @@ internal static class StudyRows
         if (Workshop.FindTool("dineroIV") is { } dinero)
         {
             // Dinero reads only its standard input. The shell gets the paths as arguments, never as script.
-            double[] seconds = workshop.Time(Ours(whole), ["sh", "-c", "trace=$1; shift; exec \"$@\" <\"$trace\"", "sh", whole, dinero, .. DineroHierarchy]);
+            double[] seconds = workshop.Time(Ours(whole),
+                ["sh", "-c", "trace=$1; shift; exec \"$@\" <\"$trace\"", "sh", whole, dinero, .. DineroHierarchy]);
             yield return new Row(
                 "Replay of 100 million din lines", "Dinero IV's speed", seconds[1] / seconds[0], 5,
-                $"{TraceLines / seconds[0] / 1e6:F0} against {TraceLines / seconds[1] / 1e6:F0} million lines a second");
+                $"{TraceLines / seconds[0] / 1e6:F0} against {TraceLines / seconds[1] / 1e6:F0} million lines a "
+                + "second");
         }
         else
         {
@@ -30,7 +33,8 @@ internal static class StudyRows
         }
 
         (double large, double small) = (Workshop.PeakMegabytes(Ours(whole)), Workshop.PeakMegabytes(Ours(tenth)));
-        yield return new Row("Memory of that replay", "a tenth of the trace", large / small, 1.2, $"{large:F0} against {small:F0} MB", IsCeiling: true);
+        yield return new Row("Memory of that replay", "a tenth of the trace", large / small, 1.2,
+            $"{large:F0} against {small:F0} MB", IsCeiling: true);
         Array.ForEach([whole, tenth], File.Delete);
     }
 
@@ -46,15 +50,18 @@ internal static class StudyRows
         string[] varied = ["--vary", "l1d.size=1K..128K", "--vary", "l1d.ways=1..8", "--vary", "l1d.line=32,64"];
         double[] seconds = workshop.Time(
             () => Workshop.Run([workshop.Spear2, "sweep", "mergesort", .. Workshop.ReferenceHierarchy, .. varied]),
-            () => Array.ForEach(geometries, geometry => Workshop.Run([workshop.Spear2, "run", "mergesort", .. Workshop.ReferenceHierarchy, .. geometry])));
-        yield return new Row("Sweep of 64 L1D geometries", "64 single runs", seconds[1] / seconds[0], 6, $"mergesort; {seconds[0]:F2} against {seconds[1]:F1} s");
+            () => Array.ForEach(geometries, geometry =>
+                Workshop.Run([workshop.Spear2, "run", "mergesort", .. Workshop.ReferenceHierarchy, .. geometry])));
+        yield return new Row("Sweep of 64 L1D geometries", "64 single runs", seconds[1] / seconds[0], 6,
+            $"mergesort; {seconds[0]:F2} against {seconds[1]:F1} s");
     }
 
     public static IEnumerable<Row> StartUp(Workshop workshop)
     {
         double[] seconds = workshop.Time([workshop.Spear2, "run", "hello"], [workshop.EmptyProgram]);
         yield return new Row(
-            "A trivial program", "an empty .NET program's time", seconds[0] / seconds[1], 3, $"{1000 * seconds[0]:F0} against {1000 * seconds[1]:F0} ms", IsCeiling: true);
+            "A trivial program", "an empty .NET program's time", seconds[0] / seconds[1], 3,
+            $"{1000 * seconds[0]:F0} against {1000 * seconds[1]:F0} ms", IsCeiling: true);
     }
 
     public static IEnumerable<Row> Faults(Workshop workshop)
@@ -65,7 +72,8 @@ internal static class StudyRows
         foreach ((int count, string[] settings) in campaigns)
         {
             string[] Inject(int faults, params string[] more) =>
-                [workshop.Spear2, "inject", "mergesort", "--faults", $"{faults}", .. Workshop.Settings(settings), .. more];
+                [workshop.Spear2, "inject", "mergesort", "--faults", $"{faults}", .. Workshop.Settings(settings),
+                    .. more];
             double megabytes = 0;
             double[] seconds = workshop.Time(
                 () => megabytes = Workshop.PeakMegabytes(Inject(count)),

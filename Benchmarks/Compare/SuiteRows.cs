@@ -12,12 +12,14 @@ internal static partial class SuiteRows
     private const double MechanismRun = 4e8;
 
     private static readonly string[] Cachegrind =
-        ["--tool=cachegrind", "--cache-sim=yes", "--I1=8192,2,32", "--D1=8192,4,32", "--LL=262144,8,64", "--cachegrind-out-file=/dev/null"];
+        ["--tool=cachegrind", "--cache-sim=yes", "--I1=8192,2,32", "--D1=8192,4,32", "--LL=262144,8,64",
+            "--cachegrind-out-file=/dev/null"];
 
     /// <summary>Each program's default size. Runs are made longer by repeating it.</summary>
     private static readonly (string Name, string Size)[] Suite =
     [
-        ("arraywalk", "8000"), ("chase", "32768"), ("compress", "131072"), ("filter", "320"), ("graph", "30000"), ("hash", "50000"),
+        ("arraywalk", "8000"), ("chase", "32768"), ("compress", "131072"), ("filter", "320"), ("graph", "30000"),
+        ("hash", "50000"),
         ("interpreter", "1500"), ("matblock", "96"), ("matmul", "96"), ("mergesort", "15000"), ("sieve", "500000"),
     ];
 
@@ -30,7 +32,8 @@ internal static partial class SuiteRows
         }
 
         (string Engine, double Instructions, string Work, double Target)[] engines =
-            [("fast", LongRun, "C suite, translated", 2), ("interpreter", InterpreterRun, "C suite, interpreted", 0.4), ("pipeline", PipelineRun, "C suite, pipeline", 0.08)];
+            [("fast", LongRun, "C suite, translated", 2), ("interpreter", InterpreterRun, "C suite, interpreted", 0.4),
+                ("pipeline", PipelineRun, "C suite, pipeline", 0.08)];
         List<(string Name, double[] Rates, double Megabytes)> measured = [];
         foreach ((string name, string size) in Suite)
         {
@@ -38,21 +41,27 @@ internal static partial class SuiteRows
             string host = workshop.PathOf($"host-{name}");
             Workshop.Run(["gcc", "-O2", Path.Join(Workshop.Checkout, "programs", $"{name}.c"), "-o", host]);
             string[][] ours = Array.ConvertAll(engines, each =>
-                Command(workshop, name, arguments(each.Instructions), "--engine", each.Engine, "--json", workshop.PathOf(each.Engine)));
+                Command(workshop, name, arguments(each.Instructions), "--engine", each.Engine, "--json",
+                    workshop.PathOf(each.Engine)));
             string[] printed = ["", ""];
-            Action Grind(int slot, string[] words) => () => printed[slot] = Workshop.Run(["valgrind", .. Cachegrind, host, .. words]);
+            Action Grind(int slot, string[] words) => () =>
+                printed[slot] = Workshop.Run(["valgrind", .. Cachegrind, host, .. words]);
             double[] seconds = workshop.Time(
-                [.. ours.Select(command => (Action)(() => Workshop.Run(command))), Grind(0, arguments(CachegrindRun)), Grind(1, ["4"])]);
+                [.. ours.Select(command => (Action)(() => Workshop.Run(command))), Grind(0, arguments(CachegrindRun)),
+                    Grind(1, ["4"])]);
 
             // Cachegrind's run is shorter than ours, so its start-up is taken off; ours is not.
-            double[] hostCounts = Array.ConvertAll(printed, text => double.Parse(HostInstructions().Match(text).Groups[1].Value));
+            double[] hostCounts =
+                Array.ConvertAll(printed, text => double.Parse(HostInstructions().Match(text).Groups[1].Value));
             double[] rates =
             [
                 .. engines.Select((each, i) => workshop.InstructionsIn(each.Engine) / seconds[i] / 1e6),
                 (hostCounts[0] - hostCounts[1]) / (seconds[^2] - seconds[^1]) / 1e6,
             ];
             measured.Add((name, rates, Workshop.PeakMegabytes(Command(workshop, name, arguments(InterpreterRun)))));
-            Console.Error.WriteLine($"  {name}: {string.Join(", ", rates.Select(rate => $"{rate:F0}"))} million instructions a second; the last is Cachegrind");
+            Console.Error.WriteLine(
+                $"  {name}: {string.Join(", ", rates.Select(rate => $"{rate:F0}"))} million instructions a second; "
+                + "the last is Cachegrind");
         }
 
         (string largest, _, double megabytes) = measured.MaxBy(each => each.Megabytes);
@@ -61,8 +70,10 @@ internal static partial class SuiteRows
             .. engines.Select((engine, i) => Summary(
                 engine.Work, "Cachegrind's instructions a second", engine.Target, isCeiling: false,
                 measured.ConvertAll(each => (each.Name, each.Rates[i] / each.Rates[^1])),
-                $"; {Mean(measured.Select(each => each.Rates[i])):F0} against {Mean(measured.Select(each => each.Rates[^1])):F0} million")),
-            new Row("Memory of a run, guest included", "", megabytes, 150, $"worst: {largest}", IsCeiling: true, Unit: " MB"),
+                $"; {Mean(measured.Select(each => each.Rates[i])):F0} against "
+                + $"{Mean(measured.Select(each => each.Rates[^1])):F0} million")),
+            new Row("Memory of a run, guest included", "", megabytes, 150, $"worst: {largest}", IsCeiling: true,
+                Unit: " MB"),
         ];
     }
 
@@ -80,11 +91,14 @@ internal static partial class SuiteRows
         foreach ((string name, string size) in Suite.Where((_, index) => index % 2 == 1))
         {
             string[] arguments = Sizer(workshop, name, size)(MechanismRun);
-            measured.Add((name, workshop.Time(Array.ConvertAll(variants, variant => Command(workshop, name, arguments, Workshop.Settings(variant))))));
+            measured.Add(
+                (name, workshop.Time(Array.ConvertAll(
+                    variants, variant => Command(workshop, name, arguments, Workshop.Settings(variant))))));
         }
 
         Row Slowdown(string work, string against, int variant, int baseline) =>
-            Summary(work, against, 3, isCeiling: true, measured.ConvertAll(each => (each.Name, each.Seconds[variant] / each.Seconds[baseline])));
+            Summary(work, against, 3, isCeiling: true,
+                measured.ConvertAll(each => (each.Name, each.Seconds[variant] / each.Seconds[baseline])));
         return
         [
             Slowdown("LA-LRU", "the plain run's time", 1, 0),
@@ -106,13 +120,16 @@ internal static partial class SuiteRows
         }
 
         (double once, double twice) = (Count(1), Count(2));
-        return instructions => [size, $"{1 + Math.Max(0, Math.Ceiling(((1.02 * instructions) - once) / (twice - once)))}"];
+        return instructions =>
+            [size, $"{1 + Math.Max(0, Math.Ceiling(((1.02 * instructions) - once) / (twice - once)))}"];
     }
 
-    private static Row Summary(string work, string against, double target, bool isCeiling, List<(string Name, double Ratio)> ratios, string more = "")
+    private static Row Summary(string work, string against, double target, bool isCeiling,
+        List<(string Name, double Ratio)> ratios, string more = "")
     {
         (string worst, double ratio) = ratios.MaxBy(each => isCeiling ? each.Ratio : -each.Ratio);
-        return new Row(work, against, Mean(ratios.Select(each => each.Ratio)), target, $"worst: {worst} {ratio:G3}x{more}", isCeiling);
+        return new Row(work, against, Mean(ratios.Select(each => each.Ratio)), target,
+            $"worst: {worst} {ratio:G3}x{more}", isCeiling);
     }
 
     private static double Mean(IEnumerable<double> values) => Math.Exp(values.Average(Math.Log));

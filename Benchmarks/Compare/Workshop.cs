@@ -17,9 +17,11 @@ internal sealed class Workshop(int runs) : IDisposable
 
     public string EmptyProgram => field ??= PublishEmptyProgram();
 
-    public static string[] ReferenceHierarchy { get; } = ["--machine", "spear2-external", .. Settings(ReferenceMachine.Settings)];
+    public static string[] ReferenceHierarchy { get; } =
+        ["--machine", "spear2-external", .. Settings(ReferenceMachine.Settings)];
 
-    public static string[] Settings(params string[] settings) => [.. settings.SelectMany(setting => new[] { "--set", setting })];
+    public static string[] Settings(params string[] settings) =>
+        [.. settings.SelectMany(setting => new[] { "--set", setting })];
 
     public static string? FindTool(string name) => (Environment.GetEnvironmentVariable("PATH") ?? "")
         .Split(Path.PathSeparator).Select(directory => Path.Join(directory, name)).FirstOrDefault(File.Exists);
@@ -31,7 +33,9 @@ internal sealed class Workshop(int runs) : IDisposable
         Task<string> error = process.StandardError.ReadToEndAsync();
         string output = process.StandardOutput.ReadToEnd() + error.Result;
         process.WaitForExit();
-        return process.ExitCode == 0 ? output : throw new InvalidOperationException($"{string.Join(' ', command)} failed:\n{output}");
+        return process.ExitCode == 0
+            ? output
+            : throw new InvalidOperationException($"{string.Join(' ', command)} failed:\n{output}");
     }
 
     /// <summary>The most memory that a command holds, in MB, from a run of its own.</summary>
@@ -54,12 +58,16 @@ internal sealed class Workshop(int runs) : IDisposable
         }
 
         process.WaitForExit();
-        return process.ExitCode == 0 ? peak / 1e6 : throw new InvalidOperationException($"{string.Join(' ', command)} failed.");
+        return process.ExitCode == 0
+            ? peak / 1e6
+            : throw new InvalidOperationException($"{string.Join(' ', command)} failed.");
     }
 
     public string PathOf(string name) => Path.Join(_directory, name);
 
-    /// <summary>The median seconds of each job. They take turns, so that a busy spell on the host slows them all.</summary>
+    /// <summary>
+    /// The median seconds of each job. They take turns, so that a busy spell on the host slows them all.
+    /// </summary>
     public double[] Time(params Action[] jobs)
     {
         List<double>[] seconds = Array.ConvertAll(jobs, _ => new List<double>());
@@ -76,7 +84,8 @@ internal sealed class Workshop(int runs) : IDisposable
         return Array.ConvertAll(seconds, times => times.Order().ElementAt(runs / 2));
     }
 
-    public double[] Time(params string[][] commands) => Time(Array.ConvertAll(commands, command => (Action)(() => Run(command))));
+    public double[] Time(params string[][] commands) =>
+        Time(Array.ConvertAll(commands, command => (Action)(() => Run(command))));
 
     public double InstructionsIn(string result)
     {
@@ -87,14 +96,17 @@ internal sealed class Workshop(int runs) : IDisposable
     public void Dispose() => Directory.Delete(_directory, recursive: true);
 
     private static Process Start(string[] command) =>
-        Process.Start(new ProcessStartInfo(command[0], command[1..]) { RedirectStandardOutput = true, RedirectStandardError = true })!;
+        Process.Start(new ProcessStartInfo(
+            command[0], command[1..])
+        { RedirectStandardOutput = true, RedirectStandardError = true })!;
 
     private static string FindCheckout()
     {
         string directory = AppContext.BaseDirectory;
         while (!File.Exists(Path.Join(directory, "Spear2Emu.sln")))
         {
-            directory = Path.GetDirectoryName(directory) ?? throw new InvalidOperationException("Run the comparison inside the checkout.");
+            directory = Path.GetDirectoryName(directory)
+                ?? throw new InvalidOperationException("Run the comparison inside the checkout.");
         }
 
         return directory;
@@ -114,8 +126,11 @@ internal sealed class Workshop(int runs) : IDisposable
 
     private string Publish(string project, string name)
     {
-        string runtime = $"{(OperatingSystem.IsWindows() ? "win" : OperatingSystem.IsMacOS() ? "osx" : "linux")}-{RuntimeInformation.ProcessArchitecture}";
-        Run(["dotnet", "publish", project, "-c", "Release", "-r", runtime.ToLowerInvariant(), "--self-contained", "false", "--disable-build-servers", "-o", PathOf(name)]);
+        string runtime =
+            $"{(OperatingSystem.IsWindows() ? "win" : OperatingSystem.IsMacOS() ? "osx" : "linux")}-"
+            + $"{RuntimeInformation.ProcessArchitecture}";
+        Run(["dotnet", "publish", project, "-c", "Release", "-r", runtime.ToLowerInvariant(), "--self-contained",
+            "false", "--disable-build-servers", "-o", PathOf(name)]);
         return Path.Join(PathOf(name), name);
     }
 }

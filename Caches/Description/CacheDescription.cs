@@ -15,7 +15,8 @@ internal sealed record CacheDescription(
 
     public bool HoldsOnlyCode => Name == "l1i";
 
-    public WriteMissPolicy WriteMiss => Settings.WriteMiss ?? (AllocatesOnWrite ? WriteMissPolicy.Fetch : WriteMissPolicy.Around);
+    public WriteMissPolicy WriteMiss =>
+        Settings.WriteMiss ?? (AllocatesOnWrite ? WriteMissPolicy.Fetch : WriteMissPolicy.Around);
 
     public int SubLineBytes => Settings.SubLine ?? Geometry.LineBytes;
 

@@ -14,7 +14,9 @@ internal sealed class CacheReader(SettingTable table, MechanismCatalog catalog)
     private const string PrefetchKey = "prefetch";
     private const int MaxLines = 1 << 24;
 
-    /// <summary>The key that picks this mechanism from among its rivals; null if its own table switches it on.</summary>
+    /// <summary>
+    /// The key that picks this mechanism from among its rivals; null if its own table switches it on.
+    /// </summary>
     public static string? SelectorOf(MechanismType mechanism) =>
         mechanism.Is<IReplacementPolicy>() ? ReplacementKey
         : mechanism.Is<IPrefetcher>() || mechanism.Is<IPrefetchBuffer>() ? PrefetchKey
@@ -52,7 +54,8 @@ internal sealed class CacheReader(SettingTable table, MechanismCatalog catalog)
     {
         foreach (MechanismType mechanism in available)
         {
-            if (table.FindTable(mechanism.Name) is not { } own || mechanism.Type.GetCustomAttribute<ImpliesAttribute>() is not { } implied)
+            if (table.FindTable(mechanism.Name) is not { } own
+                || mechanism.Type.GetCustomAttribute<ImpliesAttribute>() is not { } implied)
             {
                 continue;
             }
@@ -81,7 +84,9 @@ internal sealed class CacheReader(SettingTable table, MechanismCatalog catalog)
         return settings with
         {
             WriteAllocate = implied ?? settings.WriteAllocate ?? settings.Write == WritePolicy.Back,
-            WriteMiss = settings.WriteMiss is WriteMissPolicy.Validate or WriteMissPolicy.Invalidate ? settings.WriteMiss : null,
+            WriteMiss = settings.WriteMiss is WriteMissPolicy.Validate or WriteMissPolicy.Invalidate
+                ? settings.WriteMiss
+                : null,
         };
     }
 
@@ -93,14 +98,18 @@ internal sealed class CacheReader(SettingTable table, MechanismCatalog catalog)
             throw table.Error("sub-line", $"must be a power of two, at most the line's {settings.Line} bytes.");
         }
 
-        if (cache.WriteMiss == WriteMissPolicy.Invalidate && (cache.Geometry.Ways > 1 || settings.Write == WritePolicy.Back))
+        if (cache.WriteMiss == WriteMissPolicy.Invalidate
+            && (cache.Geometry.Ways > 1 || settings.Write == WritePolicy.Back))
         {
-            throw table.Error("write-miss", "= \"invalidate\" writes before it compares tags, so it needs ways = 1 and write = \"through\".");
+            throw table.Error("write-miss",
+                "= \"invalidate\" writes before it compares tags, so it needs ways = 1 and write = \"through\".");
         }
 
-        if (settings.PrefetchDistance != 1 && !cache.Mechanisms.Any(choice => choice.Mechanism.Is<IUsesPrefetchDistance>()))
+        if (settings.PrefetchDistance != 1
+            && !cache.Mechanisms.Any(choice => choice.Mechanism.Is<IUsesPrefetchDistance>()))
         {
-            throw table.Error("prefetch-distance", $"has no effect while {table.KeyOf(PrefetchKey)} is '{settings.Prefetch}'; remove it.");
+            throw table.Error("prefetch-distance",
+                $"has no effect while {table.KeyOf(PrefetchKey)} is '{settings.Prefetch}'; remove it.");
         }
 
         if (cache.IsFirstLevel && settings.Inclusion is not null)
@@ -117,11 +126,13 @@ internal sealed class CacheReader(SettingTable table, MechanismCatalog catalog)
         string picked = table[selector] is null && withTables.Count > 0 ? withTables[0] : named.ToLowerInvariant();
         if (!rivals.Contains(picked) && !otherWords.Contains(picked))
         {
-            throw table.Error(selector, $"cannot be '{named}'.{Suggestion.WithChoices(named, [.. otherWords, .. rivals])}");
+            throw table.Error(
+                selector, $"cannot be '{named}'.{Suggestion.WithChoices(named, [.. otherWords, .. rivals])}");
         }
 
         return withTables.Find(name => name != picked) is { } ignored
-            ? throw table.Error(ignored, $"has no effect while {table.KeyOf(selector)} is '{picked}'; remove one of them.")
+            ? throw table.Error(
+                ignored, $"has no effect while {table.KeyOf(selector)} is '{picked}'; remove one of them.")
             : picked;
     }
 
@@ -144,13 +155,15 @@ internal sealed class CacheReader(SettingTable table, MechanismCatalog catalog)
 
         if (lines > MaxLines)
         {
-            throw Impossible($"{lines} lines are more than the limit of {MaxLines}; use a smaller size or longer lines");
+            throw Impossible(
+                $"{lines} lines are more than the limit of {MaxLines}; use a smaller size or longer lines");
         }
 
         int ways = settings.Ways == 0 ? lines : settings.Ways;
         if (lines % ways != 0)
         {
-            throw Impossible($"{ways} ways do not divide its {lines} lines; set ways to a divisor of {lines}, or to \"full\"");
+            throw Impossible(
+                $"{ways} ways do not divide its {lines} lines; set ways to a divisor of {lines}, or to \"full\"");
         }
 
         int sets = lines / ways;
@@ -158,7 +171,8 @@ internal sealed class CacheReader(SettingTable table, MechanismCatalog catalog)
             ? new CacheGeometry(sets, ways, line, settings.AddressBits)
             : throw Impossible(
                 $"its size, line and ways make {sets} sets, which is not a power of two; "
-                + $"use a size such as {ByteSize.Format((long)BitOperations.RoundUpToPowerOf2((uint)sets) * ways * line)}");
+                + "use a size such as "
+                + $"{ByteSize.Format((long)BitOperations.RoundUpToPowerOf2((uint)sets) * ways * line)}");
     }
 
     private InputException Impossible(string reason) => new($"{table.Origin}: {table.Path} is impossible: {reason}.");

@@ -48,7 +48,8 @@ internal sealed record CacheSettings
     [Setting("A write miss in more detail; by default fetch or around, as write-allocate says.")]
     public WriteMissPolicy? WriteMiss { get; init; }
 
-    [Setting("Bytes that a miss loads, with their own valid bit; by default the line.", Unit = "bytes", Min = 1, Max = 4096)]
+    [Setting(
+        "Bytes that a miss loads, with their own valid bit; by default the line.", Unit = "bytes", Min = 1, Max = 4096)]
     public int? SubLine { get; init; }
 
     [Setting("The prefetcher.")]
@@ -63,6 +64,7 @@ internal sealed record CacheSettings
     [Setting("Cycles for a hit. The first cycle of an L1 is free.", Min = 1, Max = 10_000)]
     public int HitLatency { get; init; } = 1;
 
-    [Setting("Address bits that tags are sized for; raise it for 64-bit traces.", Min = CacheGeometry.AddressBits, Max = 64)]
+    [Setting(
+        "Address bits that tags are sized for; raise it for 64-bit traces.", Min = CacheGeometry.AddressBits, Max = 64)]
     public int AddressBits { get; init; } = CacheGeometry.AddressBits;
 }

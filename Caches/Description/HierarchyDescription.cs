@@ -42,17 +42,22 @@ internal sealed record HierarchyDescription(
             : hierarchy;
     }
 
-    /// <summary>The same hierarchy, with vulnerability measured in one cache, or in none. Timing is unchanged.</summary>
+    /// <summary>
+    /// The same hierarchy, with vulnerability measured in one cache, or in none. Timing is unchanged.
+    /// </summary>
     public HierarchyDescription WithAvfOnlyOn(string? name)
     {
         CacheDescription? Adjust(CacheDescription? cache)
         {
-            List<MechanismChoice> mechanisms = [.. cache?.Mechanisms.Where(choice => !choice.Mechanism.Is<Avf>()) ?? []];
+            List<MechanismChoice> mechanisms =
+                [.. cache?.Mechanisms.Where(choice => !choice.Mechanism.Is<Avf>()) ?? []];
             if (cache?.Name == name)
             {
                 List<Type> order = [.. BuiltInMechanisms.Types];
-                int place = mechanisms.FindLastIndex(choice => (uint)order.IndexOf(choice.Mechanism.Type) < order.IndexOf(typeof(Avf)));
-                mechanisms.Insert(place + 1, new MechanismChoice(new MechanismType(typeof(Avf)), null, "fault injection"));
+                int place = mechanisms.FindLastIndex(
+                    choice => (uint)order.IndexOf(choice.Mechanism.Type) < order.IndexOf(typeof(Avf)));
+                mechanisms.Insert(
+                    place + 1, new MechanismChoice(new MechanismType(typeof(Avf)), null, "fault injection"));
             }
 
             return cache is null ? null : cache with { Mechanisms = mechanisms };
@@ -83,11 +88,14 @@ internal sealed record HierarchyDescription(
             Inclusion.Inclusive => above.Exists(cache => cache.Geometry.LineBytes > L2.Geometry.LineBytes)
                 ? "l2 lines that are at least as long as those of the L1s"
                 : null,
-            _ when above.Exists(cache => cache.Geometry.LineBytes != L2.Geometry.LineBytes || cache.TracksPartsOfLines) =>
+            _ when above.Exists(
+                cache => cache.Geometry.LineBytes != L2.Geometry.LineBytes || cache.TracksPartsOfLines) =>
                 "whole lines of one size in all caches, since lines move between them",
-            _ when Caches.Any(cache => !cache.HoldsOnlyCode && (cache.Settings.Write != WritePolicy.Back || !cache.AllocatesOnWrite)) =>
+            _ when Caches.Any(cache =>
+                !cache.HoldsOnlyCode && (cache.Settings.Write != WritePolicy.Back || !cache.AllocatesOnWrite)) =>
                 "write-back with allocation in l1d and l2, since dirty lines move between them",
-            _ => above.SelectMany(cache => cache.Mechanisms).FirstOrDefault(choice => choice.Mechanism.Is<IMemoryPort>()) is { } between
+            _ => above.SelectMany(cache => cache.Mechanisms)
+                .FirstOrDefault(choice => choice.Mechanism.Is<IMemoryPort>()) is { } between
                 ? $"nothing between the L1s and l2, so no {between.Mechanism.Name}"
                 : null,
         };

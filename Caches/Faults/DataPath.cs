@@ -40,10 +40,13 @@ internal sealed class DataPath
 
     public bool AwaitsDetection => Target.Tags.AwaitsDetection || Target.Data.AwaitsDetection;
 
-    /// <summary>Whether nothing that is left of the fault can be met by a program that uses only the given lines.</summary>
+    /// <summary>
+    /// Whether nothing that is left of the fault can be met by a program that uses only the given lines.
+    /// </summary>
     public bool IsHarmless(IReadOnlySet<ulong> linesInUse) =>
         !AwaitsDetection && !Target.Data.IsDamaged && !Target.HasLostADirtyBit
-        && Target.Tags.DamagedFrames.All(frame => !Target.Cache.IsDirty(frame) && !linesInUse.Contains(Target.Cache.Tags[frame]));
+        && Target.Tags.DamagedFrames.All(
+            frame => !Target.Cache.IsDirty(frame) && !linesInUse.Contains(Target.Cache.Tags[frame]));
 
     /// <summary>
     /// Whether the caches agree with one another and with memory again, rightly or wrongly. From such a state, caches
@@ -86,8 +89,10 @@ internal sealed class DataPath
         CacheDescription description = cache.Description;
         return description.TracksPartsOfLines ? $"{cache.Name}.sub-line or write-miss = \"validate\""
             : cache.Mechanisms.Replacement is Variation.PaddedRows ? $"{cache.Name}.variation.scheme = \"padded\""
-            : description.Mechanisms.FirstOrDefault(choice => choice.Mechanism.Is<ILineHolder>() || choice.Mechanism.Is<ISetMapper>()
-                || (choice.Mechanism.Is<Organisation.WriteBuffer>() && !isTarget)) is { } holder ? $"{cache.Name}.{holder.Mechanism.Name}"
+            : description.Mechanisms.FirstOrDefault(
+                choice => choice.Mechanism.Is<ILineHolder>() || choice.Mechanism.Is<ISetMapper>()
+                || (choice.Mechanism.Is<Organisation.WriteBuffer>() && !isTarget)) is { } holder
+                    ? $"{cache.Name}.{holder.Mechanism.Name}"
             : null;
     }
 
@@ -98,7 +103,9 @@ internal sealed class DataPath
             : ObstacleIn(cache, cache == target);
         cache.Bits = obstacle is null
             ? new StoredBits(cache, below, Log)
-            : throw new InputException($"Faults in {target.Name} cannot be combined with {obstacle}, whose lines are not kept as bits; remove it.");
+            : throw new InputException(
+                $"Faults in {target.Name} cannot be combined with {obstacle}, whose lines are not kept as bits; "
+                + "remove it.");
         _levels.Add(cache.Bits);
         return cache.Bits;
     }
@@ -115,7 +122,9 @@ internal sealed class DataPath
             }
 
             ReadBelow(level, address, below);
-            bool agrees = isDirty ? _memory.IsWritable(address) : below.SequenceEqual(level.Data.Line(cache.Geometry.FrameOf(set, way)));
+            bool agrees = isDirty
+                ? _memory.IsWritable(address)
+                : below.SequenceEqual(level.Data.Line(cache.Geometry.FrameOf(set, way)));
             if (!agrees || cache.Tags.Find(set, address >> cache.Geometry.LineShift) != way)
             {
                 return false;

@@ -33,7 +33,8 @@ internal readonly record struct Fault(int Row, int Bit, int Burst, ulong Cycle)
             }
 
             long least = pair[0] == "burst" ? 1 : 0;
-            if (pair.Length < 2 || !Numbers.TryParseInteger(pair[1], out long value) || value < least || value >= limit || !given.TryAdd(pair[0], value))
+            if (pair.Length < 2 || !Numbers.TryParseInteger(pair[1], out long value) || value < least || value >= limit
+                || !given.TryAdd(pair[0], value))
             {
                 throw Error($"give {pair[0]} once, as a number from {least} to {limit - 1}.");
             }
@@ -47,13 +48,17 @@ internal readonly record struct Fault(int Row, int Bit, int Burst, ulong Cycle)
             shape.RowName is null ? (Coordinate("set") * shape.Ways) + Coordinate("way") : Coordinate(shape.RowName),
             Coordinate("bit"),
             (int)given.GetValueOrDefault("burst", 1),
-            Numbers.TryParseInteger(placeAndCycle[1], out long cycle) && cycle >= 0 ? (ulong)cycle : throw Error("the cycle after @ must be a whole number."));
+            Numbers.TryParseInteger(placeAndCycle[1], out long cycle) && cycle >= 0
+                ? (ulong)cycle
+                : throw Error("the cycle after @ must be a whole number."));
     }
 
     /// <summary>As <c>--flip</c> takes it.</summary>
     public string Format(FaultTargetShape shape)
     {
-        string row = shape.RowName is null ? $"set={Row / shape.Ways},way={Row % shape.Ways}" : $"{shape.RowName}={Row}";
+        string row = shape.RowName is null
+            ? $"set={Row / shape.Ways},way={Row % shape.Ways}"
+            : $"{shape.RowName}={Row}";
         return $"{shape.Name}:{row},bit={Bit}{(Burst > 1 ? $",burst={Burst}" : "")}@{Cycle}";
     }
 

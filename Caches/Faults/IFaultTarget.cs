@@ -2,7 +2,9 @@ using Spear2Emu.Common;
 
 namespace Spear2Emu.Caches.Faults;
 
-/// <summary>When a flip in an array can first make a difference, which tells a campaign how long it may put it off.</summary>
+/// <summary>
+/// When a flip in an array can first make a difference, which tells a campaign how long it may put it off.
+/// </summary>
 internal enum FaultReach
 {
     AtOnce,
@@ -13,7 +15,9 @@ internal enum FaultReach
     /// <summary>When its word is accessed or written back.</summary>
     Data,
 
-    /// <summary>Only together with a second fault, as in a replica. Until then it can change nothing but timing.</summary>
+    /// <summary>
+    /// Only together with a second fault, as in a replica. Until then it can change nothing but timing.
+    /// </summary>
     NeverAlone,
 }
 
@@ -39,11 +43,14 @@ internal sealed record FaultTargetShape(string Name, string? RowName, int Rows, 
     public static FaultTargetShape PerFrame(string name, CacheGeometry geometry, int bits) =>
         new(name, RowName: null, geometry.Frames, bits) { Ways = geometry.Ways };
 
-    /// <returns>The word's number in the whole array, and the bit's in the word, where check bits follow data bits.</returns>
+    /// <returns>The word's number in the whole array, and the bit's in the word, where check bits follow data
+    /// bits.</returns>
     public (long Word, int Bit) WordOf(int row, int bit)
     {
         int checkBit = bit - (WordsPerRow * DataBitsPerWord);
-        (int word, int inWord) = checkBit < 0 ? Math.DivRem(bit, DataBitsPerWord) : Math.DivRem(checkBit, CheckBitsPerWord);
+        (int word, int inWord) = checkBit < 0
+            ? Math.DivRem(bit, DataBitsPerWord)
+            : Math.DivRem(checkBit, CheckBitsPerWord);
         return (((long)row * WordsPerRow) + word, checkBit < 0 ? inWord : DataBitsPerWord + inWord);
     }
 

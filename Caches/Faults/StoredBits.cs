@@ -24,8 +24,10 @@ internal sealed class StoredBits : IFaultTarget
         (_cache, _below, _log, _lineBytes) = (cache, below, log, cache.Geometry.LineBytes);
         (Tags, Data) = (new StoredTags(cache, log), new StoredData(cache, log));
         _leaving = new byte[_lineBytes];
-        _lastLine = [.. Enumerable.Range(0, cache.Geometry.Frames).Select(frame => (ulong)(frame / cache.Geometry.Ways))];
-        Shape = FaultTargetShape.PerFrame($"{cache.Name}.state", cache.Geometry, cache.Description.Settings.Write == WritePolicy.Back ? 2 : 1);
+        _lastLine =
+            [.. Enumerable.Range(0, cache.Geometry.Frames).Select(frame => (ulong)(frame / cache.Geometry.Ways))];
+        Shape = FaultTargetShape.PerFrame(
+            $"{cache.Name}.state", cache.Geometry, cache.Description.Settings.Write == WritePolicy.Back ? 2 : 1);
     }
 
     public Cache Cache => _cache;
@@ -54,19 +56,24 @@ internal sealed class StoredBits : IFaultTarget
             : new Holding($"{part} of the {(cache.IsDirty(frame) ? "dirty" : "clean")} line at 0x{address:x}", address);
     }
 
-    /// <summary>The rule for an error that cannot be corrected: a clean line is dropped, and a dirty one ends the run.</summary>
+    /// <summary>
+    /// The rule for an error that cannot be corrected: a clean line is dropped, and a dirty one ends the run.
+    /// </summary>
     public static void GiveUp(Cache cache, int frame, FaultLog log, string finding)
     {
         if (cache.IsDirty(frame))
         {
-            log.Add(FaultEventKind.Unrecoverable, true, $"{finding} in a dirty line of {cache.Name}, which has no other copy");
+            log.Add(FaultEventKind.Unrecoverable, true,
+                $"{finding} in a dirty line of {cache.Name}, which has no other copy");
         }
 
-        log.Add(FaultEventKind.Corrected, false, $"{finding}; the line is clean, so it was dropped, to be fetched again");
+        log.Add(
+            FaultEventKind.Corrected, false, $"{finding}; the line is clean, so it was dropped, to be fetched again");
         cache.Drop(frame / cache.Geometry.Ways, frame % cache.Geometry.Ways);
     }
 
-    public Holding Describe(int row, int bit) => DescribeFrame(_cache, row, bit == 0 ? "the valid bit" : "the dirty bit");
+    public Holding Describe(int row, int bit) =>
+        DescribeFrame(_cache, row, bit == 0 ? "the valid bit" : "the dirty bit");
 
     public void Flip(int row, int bit)
     {
@@ -141,7 +148,9 @@ internal sealed class StoredBits : IFaultTarget
         }
     }
 
-    /// <summary>Checks a dirty line, which may repair its tag, and keeps its bytes for <see cref="SendLeavingLine"/>.</summary>
+    /// <summary>
+    /// Checks a dirty line, which may repair its tag, and keeps its bytes for <see cref="SendLeavingLine"/>.
+    /// </summary>
     public void BeforeWriteBack(int frame)
     {
         CheckLeaving(frame);

@@ -21,10 +21,12 @@ internal sealed class StoredData : IFaultTarget
     public StoredData(Cache cache, FaultLog log)
     {
         (_cache, _log, _protection) = (cache, log, DataProtection.Of(cache));
-        (_lineBytes, _wordBytes, _code) = (cache.Geometry.LineBytes, _protection.WordBytes, _protection.CodeFor(_protection.WordBits));
+        (_lineBytes, _wordBytes, _code) =
+            (cache.Geometry.LineBytes, _protection.WordBytes, _protection.CodeFor(_protection.WordBits));
         _bytes = new byte[cache.Geometry.SizeBytes];
         int words = _lineBytes / _wordBytes;
-        Shape = FaultTargetShape.PerFrame($"{cache.Name}.data", cache.Geometry, words * (_protection.WordBits + _code.CheckBits)) with
+        Shape = FaultTargetShape.PerFrame(
+            $"{cache.Name}.data", cache.Geometry, words * (_protection.WordBits + _code.CheckBits)) with
         {
             Reach = FaultReach.Data,
             WordsPerRow = words,
@@ -47,7 +49,8 @@ internal sealed class StoredData : IFaultTarget
         (long word, int inWord) = Shape.WordOf(row, bit);
         bool isCheck = inWord >= _protection.WordBits;
         int offset = (int)(word * _wordBytes % _lineBytes) + (isCheck ? 0 : inWord / 8);
-        Holding holding = StoredBits.DescribeFrame(_cache, row, isCheck ? $"a check bit of the word at byte {offset}" : $"byte {offset}");
+        Holding holding = StoredBits.DescribeFrame(
+            _cache, row, isCheck ? $"a check bit of the word at byte {offset}" : $"byte {offset}");
         return holding with { Address = holding.Address + (ulong)offset };
     }
 
@@ -60,18 +63,23 @@ internal sealed class StoredData : IFaultTarget
 
         (long number, int inWord) = Shape.WordOf(row, bit);
         int word = (int)number;
-        Damage damage = _damage.TryGetValue(word, out Damage known) ? known : new Damage(Load(word), _code.Encode(Load(word)));
+        Damage damage = _damage.TryGetValue(word, out Damage known)
+            ? known
+            : new Damage(Load(word), _code.Encode(Load(word)));
         bool isCheck = inWord >= _protection.WordBits;
         _damage[word] = damage with { Check = damage.Check ^ (isCheck ? 1u << (inWord - _protection.WordBits) : 0) };
         Store(word, Load(word) ^ (isCheck ? 0 : 1UL << inWord));
     }
 
-    /// <summary>Checks the words that an access reads or partly overwrites. This may cost a clean line its place.</summary>
+    /// <summary>
+    /// Checks the words that an access reads or partly overwrites. This may cost a clean line its place.
+    /// </summary>
     public void CheckBefore(int frame, int offset, int size, bool isWrite)
     {
         foreach (int word in DamagedWords(frame, offset, size))
         {
-            bool isOverwritten = isWrite && Overlap(word, frame, offset, size) == ulong.MaxValue >> (64 - _protection.WordBits);
+            bool isOverwritten = isWrite
+                && Overlap(word, frame, offset, size) == ulong.MaxValue >> (64 - _protection.WordBits);
             if (!isOverwritten && !Check(word, frame, isWrite ? _code.Corrects : _protection.CorrectsOnRead))
             {
                 return;
@@ -90,13 +98,16 @@ internal sealed class StoredData : IFaultTarget
 
     public void NoteRead(int frame, int offset, int size, string text = "a wrong value was read")
     {
-        if (DamagedWords(frame, offset, size).Any(word => ((Load(word) ^ _damage[word].TrueValue) & Overlap(word, frame, offset, size)) != 0))
+        if (DamagedWords(frame, offset, size)
+            .Any(word => ((Load(word) ^ _damage[word].TrueValue) & Overlap(word, frame, offset, size)) != 0))
         {
             _log.Add(FaultEventKind.Escaped, _cache.IsDirty(frame), text);
         }
     }
 
-    /// <summary>After a store: its bytes are right, and its words' check bits fit whatever the words now hold.</summary>
+    /// <summary>
+    /// After a store: its bytes are right, and its words' check bits fit whatever the words now hold.
+    /// </summary>
     public void NoteWrite(int frame, int offset, int size)
     {
         foreach (int word in DamagedWords(frame, offset, size))

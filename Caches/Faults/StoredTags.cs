@@ -54,7 +54,8 @@ internal sealed class StoredTags : IFaultTarget
     // With compression: the low bits, then the bit that says whether the shared register gives the rest.
     private int BitsAlwaysInUse => _shared is null ? _cellBits : _shared.LowBits + 1;
 
-    public Holding Describe(int row, int bit) => StoredBits.DescribeFrame(_cache, row, bit >= BitsAlwaysInUse ? "a check bit of the tag" : "the tag");
+    public Holding Describe(int row, int bit) =>
+        StoredBits.DescribeFrame(_cache, row, bit >= BitsAlwaysInUse ? "a check bit of the tag" : "the tag");
 
     public void Flip(int row, int bit) =>
         Change(row, bit < BitsAlwaysInUse ? 1UL << bit : 0, bit < BitsAlwaysInUse ? 0 : 1u << (bit - BitsAlwaysInUse));
@@ -77,7 +78,9 @@ internal sealed class StoredTags : IFaultTarget
         }
     }
 
-    /// <summary>Checks every valid tag of a set, as a lookup does, and notes what a wrong one does to this lookup.</summary>
+    /// <summary>
+    /// Checks every valid tag of a set, as a lookup does, and notes what a wrong one does to this lookup.
+    /// </summary>
     public void CheckSet(int set, ulong line, bool isDemand)
     {
         CheckSharedBits();
@@ -93,11 +96,13 @@ internal sealed class StoredTags : IFaultTarget
             bool isDirty = _cache.IsDirty(frame);
             if (way >= 0 && frame == (set * ways) + way && damage.TrueLine != line)
             {
-                _log.Add(isDemand ? FaultEventKind.Escaped : FaultEventKind.Noted, isDirty, "false hit: the damaged tag matched another line's address");
+                _log.Add(isDemand ? FaultEventKind.Escaped : FaultEventKind.Noted, isDirty,
+                    "false hit: the damaged tag matched another line's address");
             }
             else if (way < 0 && damage.TrueLine == line)
             {
-                _log.Add(isDirty ? FaultEventKind.Escaped : FaultEventKind.Noted, isDirty, $"false miss: the line is fetched again{(isDirty ? ", without its changes" : "")}");
+                _log.Add(isDirty ? FaultEventKind.Escaped : FaultEventKind.Noted, isDirty,
+                    $"false miss: the line is fetched again{(isDirty ? ", without its changes" : "")}");
             }
         }
     }
@@ -107,9 +112,13 @@ internal sealed class StoredTags : IFaultTarget
     {
         CheckSharedBits();
         Check(frame, _code.Corrects);
-        if (_damage.TryGetValue(frame, out Damage damage) && _cache.IsDirty(frame) && _cache.Tags[frame] != damage.TrueLine)
+        if (_damage.TryGetValue(frame, out Damage damage) && _cache.IsDirty(frame)
+            && _cache.Tags[frame] != damage.TrueLine)
         {
-            _log.Add(FaultEventKind.Escaped, true, $"the line was written back to the wrong address, 0x{_cache.Tags[frame] << _cache.Geometry.LineShift:x}");
+            _log.Add(
+                FaultEventKind.Escaped, true,
+                "the line was written back to the wrong address, "
+                + $"0x{_cache.Tags[frame] << _cache.Geometry.LineShift:x}");
         }
     }
 
@@ -151,7 +160,8 @@ internal sealed class StoredTags : IFaultTarget
         }
         else if (_backup is not null && _backup.TryRestore(frame, out ulong tag))
         {
-            _log.Add(FaultEventKind.RestoredFromReplica, isDirty, "the tag failed its check and was restored from its replica");
+            _log.Add(FaultEventKind.RestoredFromReplica, isDirty,
+                "the tag failed its check and was restored from its replica");
             Rewrite(frame, damage, ToCells(tag << _setBits));
         }
         else
@@ -184,7 +194,8 @@ internal sealed class StoredTags : IFaultTarget
         if (verdict == Verdict.Uncorrectable)
         {
             _shared.Write(_shared.Value);
-            compressed.ForEach(frame => StoredBits.GiveUp(_cache, frame, _log, "the shared high tag bits failed their check"));
+            compressed.ForEach(
+                frame => StoredBits.GiveUp(_cache, frame, _log, "the shared high tag bits failed their check"));
             return;
         }
 
@@ -232,10 +243,13 @@ internal sealed class StoredTags : IFaultTarget
     private sealed class HighCellTarget(StoredTags tags) : IFaultTarget
     {
         public FaultTargetShape Shape =>
-            FaultTargetShape.PerFrame($"{tags.Shape.Name}-high", tags._cache.Geometry, tags._cellBits - tags.BitsAlwaysInUse) with { Reach = FaultReach.Tag };
+            FaultTargetShape.PerFrame($"{tags.Shape.Name}-high", tags._cache.Geometry,
+                tags._cellBits - tags.BitsAlwaysInUse) with
+            { Reach = FaultReach.Tag };
 
         public Holding Describe(int row, int bit) =>
-            StoredBits.DescribeFrame(tags._cache, row, IsInUse(row) ? "the tag" : "a cell that is switched off, in the compressed tag");
+            StoredBits.DescribeFrame(
+                tags._cache, row, IsInUse(row) ? "the tag" : "a cell that is switched off, in the compressed tag");
 
         public void Flip(int row, int bit)
         {
@@ -245,6 +259,7 @@ internal sealed class StoredTags : IFaultTarget
             }
         }
 
-        private bool IsInUse(int frame) => tags._damage.ContainsKey(frame) || !tags._shared!.Matches(tags._cache.Tags[frame] >> tags._setBits);
+        private bool IsInUse(int frame) =>
+            tags._damage.ContainsKey(frame) || !tags._shared!.Matches(tags._cache.Tags[frame] >> tags._setBits);
     }
 }

@@ -2,7 +2,9 @@ using Spear2Emu.Memory;
 
 namespace Spear2Emu.Caches;
 
-/// <summary>Watches a cache. A policy or prefetcher may also be an observer, to learn more than its own calls tell.</summary>
+/// <summary>
+/// Watches a cache. A policy or prefetcher may also be an observer, to learn more than its own calls tell.
+/// </summary>
 public interface ICacheObserver
 {
     /// <summary>Called after each lookup, prefetches included, and before it changes anything.</summary>
@@ -12,7 +14,9 @@ public interface ICacheObserver
     {
     }
 
-    /// <summary>Called when a line leaves, as a victim (before the fill that displaces it) or by invalidation.</summary>
+    /// <summary>
+    /// Called when a line leaves, as a victim (before the fill that displaces it) or by invalidation.
+    /// </summary>
     /// <param name="lineAddress">The address of its first byte.</param>
     void OnEvict(int setIndex, int way, ulong lineAddress, bool isDirty)
     {

@@ -19,7 +19,8 @@ public enum AccessOutcome
 public interface IPrefetcher
 {
     /// <summary>Called after each demand read or write is complete, but not after prefetches.</summary>
-    /// <param name="requests">Add the addresses to prefetch. A line that is present already costs only a lookup.</param>
+    /// <param name="requests">Add the addresses to prefetch. A line that is present already costs only a
+    /// lookup.</param>
     void OnAccess(in Access access, AccessOutcome outcome, PrefetchRequests requests);
 }
 

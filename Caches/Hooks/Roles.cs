@@ -23,7 +23,9 @@ internal interface IReportsMetrics
     void Report(Table metrics);
 }
 
-/// <summary>Has something to tell the user when the run ends, such as that it was used outside its assumptions.</summary>
+/// <summary>
+/// Has something to tell the user when the run ends, such as that it was used outside its assumptions.
+/// </summary>
 internal interface IWarns
 {
     string? Warning { get; }
@@ -76,7 +78,9 @@ internal interface ILineHolder
     }
 }
 
-/// <summary>Prefetches into storage of its own. The <c>prefetch</c> key chooses it, like an <see cref="IPrefetcher"/>.</summary>
+/// <summary>
+/// Prefetches into storage of its own. The <c>prefetch</c> key chooses it, like an <see cref="IPrefetcher"/>.
+/// </summary>
 internal interface IPrefetchBuffer;
 
 /// <summary>Makes every access to its cache take longer.</summary>

@@ -20,7 +20,8 @@ internal class EarlyRestart : IMemoryPort, IAccessGate
 
     public EarlyRestart(CacheContext cache)
     {
-        cache.Require(cache.IsLastLevel, "memory as its next level, since only memory delivers a line in beats; put it on l2");
+        cache.Require(
+            cache.IsLastLevel, "memory as its next level, since only memory delivers a line in beats; put it on l2");
         cache.Require(cache.Next is not EarlyRestart, "early-restart to be off, as it includes that");
         MemorySettings memory = cache.Surroundings.Memory.Settings;
         (_next, _busBytes) = (cache.Next, memory.BusBytes);
@@ -37,7 +38,9 @@ internal class EarlyRestart : IMemoryPort, IAccessGate
     public int Admit(in Access access)
     {
         _wanted = access;
-        int wait = access.Address - _fill.Address < (ulong)_fill.SizeBytes ? Bus.Wait(access.Cycle, _fillEnd - (ulong)CyclesAfter(access)) : 0;
+        int wait = access.Address - _fill.Address < (ulong)_fill.SizeBytes
+            ? Bus.Wait(access.Cycle, _fillEnd - (ulong)CyclesAfter(access))
+            : 0;
         _waitCycles.Add(access.IsPrefetch ? 0 : (ulong)wait);
         return wait;
     }
@@ -70,7 +73,8 @@ internal class EarlyRestart : IMemoryPort, IAccessGate
     }
 }
 
-[Mechanism("critical-word-first", "Early restart, with the line's transfer starting at the wanted word and wrapping around.")]
+[Mechanism(
+    "critical-word-first", "Early restart, with the line's transfer starting at the wanted word and wrapping around.")]
 internal sealed class CriticalWordFirst(CacheContext cache) : EarlyRestart(cache)
 {
     protected override bool StartsAtWantedBeat => true;

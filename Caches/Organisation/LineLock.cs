@@ -24,9 +24,11 @@ internal sealed class LineLock : IVictimFilter, ICacheObserver, IFollowsLines, I
 
     public LineLock(CacheContext cache, LineLockSettings settings)
     {
-        cache.Require(settings.Ranges.All(range => range is [long first, long end] && first < end), "each range as [first, end], with first below end");
+        cache.Require(settings.Ranges.All(range => range is [long first, long end] && first < end),
+            "each range as [first, end], with first below end");
         cache.Require(settings.Ways <= cache.Ways, $"ways of at most the cache's {cache.Ways}");
-        (_geometry, _ranges, _mostPerSet) = (cache.Geometry, settings.Ranges, settings.Ways == 0 ? cache.Ways : settings.Ways);
+        (_geometry, _ranges, _mostPerSet) =
+            (cache.Geometry, settings.Ranges, settings.Ways == 0 ? cache.Ways : settings.Ways);
         _isLocked = new bool[_geometry.Frames];
         _locked = cache.CreateCounter("lines_locked");
     }
@@ -35,7 +37,8 @@ internal sealed class LineLock : IVictimFilter, ICacheObserver, IFollowsLines, I
 
     public bool MayEvict(int set, int way) => !_isLocked[_geometry.FrameOf(set, way)];
 
-    public void OnEvict(int setIndex, int way, ulong lineAddress, bool isDirty) => _isLocked[_geometry.FrameOf(setIndex, way)] = false;
+    public void OnEvict(int setIndex, int way, ulong lineAddress, bool isDirty) =>
+        _isLocked[_geometry.FrameOf(setIndex, way)] = false;
 
     public void OnExchange(int frame, int other) => _isLocked.Exchange(frame, other);
 
@@ -45,7 +48,8 @@ internal sealed class LineLock : IVictimFilter, ICacheObserver, IFollowsLines, I
         ulong line = access.Address >> _geometry.LineShift;
         foreach (long[] range in _ranges)
         {
-            bool isInRange = line >= (ulong)range[0] >> _geometry.LineShift && line <= (ulong)(range[1] - 1) >> _geometry.LineShift;
+            bool isInRange = line >= (ulong)range[0] >> _geometry.LineShift
+                && line <= (ulong)(range[1] - 1) >> _geometry.LineShift;
             if (isInRange && set.Count(true) < _mostPerSet)
             {
                 set[way] = true;

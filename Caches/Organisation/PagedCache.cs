@@ -35,10 +35,13 @@ internal sealed class PagedCache : IAccessGate, ISetMapper, IReportsMetrics, ISt
 
     public PagedCache(CacheContext cache, PagedCacheSettings settings)
     {
-        cache.Require(BitOperations.IsPow2(settings.Entries) && settings.Entries <= cache.Sets, $"entries to be a power of two, at most the cache's {cache.Sets} sets");
+        cache.Require(BitOperations.IsPow2(settings.Entries)
+            && settings.Entries <= cache.Sets, $"entries to be a power of two, at most the cache's {cache.Sets} sets");
         long partitionBytes = cache.Geometry.SizeBytes / settings.Entries;
-        cache.Require(BitOperations.IsPow2(settings.PageSize) && settings.PageSize >= partitionBytes, $"a page-size that is a power of two and at least a partition, {partitionBytes} bytes");
-        cache.Require(cache.Cache.Description.Settings.Inclusion != Description.Inclusion.Inclusive, "an L2 that is not inclusive");
+        cache.Require(BitOperations.IsPow2(settings.PageSize) && settings.PageSize >= partitionBytes,
+            $"a page-size that is a power of two and at least a partition, {partitionBytes} bytes");
+        cache.Require(cache.Cache.Description.Settings.Inclusion != Description.Inclusion.Inclusive,
+            "an L2 that is not inclusive");
         (_cache, _settings, _setsPerPartition) = (cache.Cache, settings, cache.Sets / settings.Entries);
         _linesPerPageShift = BitOperations.Log2((uint)(settings.PageSize / cache.LineBytes));
         _tlb = new RecentKeys(settings.Entries);
@@ -46,7 +49,8 @@ internal sealed class PagedCache : IAccessGate, ISetMapper, IReportsMetrics, ISt
         _linesDropped = cache.CreateCounter("lines_dropped");
     }
 
-    public long WorstCaseWait => _settings.MissPenalty + (_setsPerPartition * _cache.Geometry.Ways * _cache.WorstCaseWriteBack);
+    public long WorstCaseWait =>
+        _settings.MissPenalty + (_setsPerPartition * _cache.Geometry.Ways * _cache.WorstCaseWriteBack);
 
     public long StorageBits =>
         ((long)_settings.Entries * (CacheGeometry.AddressBits - CacheGeometry.BitsFor(_settings.PageSize) + 1))
@@ -56,11 +60,13 @@ internal sealed class PagedCache : IAccessGate, ISetMapper, IReportsMetrics, ISt
 
     // A page that is not in the TLB has no line anywhere, so any partition will do for finding that out.
     public int SetOf(ulong line) =>
-        (Math.Max(0, _tlb.Find(line >> _linesPerPageShift)) * _setsPerPartition) + ((int)line & (_setsPerPartition - 1));
+        (Math.Max(0, _tlb.Find(line >> _linesPerPageShift)) * _setsPerPartition)
+            + ((int)line & (_setsPerPartition - 1));
 
     public int Admit(in Access access)
     {
-        int partition = _tlb.Use(access.Address >> _cache.Geometry.LineShift >> _linesPerPageShift, out bool wasPresent);
+        int partition =
+            _tlb.Use(access.Address >> _cache.Geometry.LineShift >> _linesPerPageShift, out bool wasPresent);
         if (wasPresent)
         {
             return 0;

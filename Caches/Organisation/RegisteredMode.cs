@@ -3,7 +3,9 @@ using Spear2Emu.Memory;
 
 namespace Spear2Emu.Caches.Organisation;
 
-/// <summary>The thesis' <c>reg_mode</c>, which shortens the hardware's longest path so that larger caches fit the clock.</summary>
+/// <summary>
+/// The thesis' <c>reg_mode</c>, which shortens the hardware's longest path so that larger caches fit the clock.
+/// </summary>
 [Mechanism("registered", "A register on the way to the next level: each request leaves a cycle later.")]
 internal sealed class RegisteredMode(CacheContext cache) : IMemoryPort, IIgnoresRepeatedHits
 {

@@ -33,7 +33,8 @@ internal sealed class SubLines
 
     /// <summary>Whether an access whose tag matched is a hit.</summary>
     public bool Serves(int frame, in Access access) =>
-        (access.IsWrite && _validatesWrites) || !Bits(_isValid, frame, OffsetOf(access), access.SizeBytes).Contains(false);
+        (access.IsWrite && _validatesWrites)
+            || !Bits(_isValid, frame, OffsetOf(access), access.SizeBytes).Contains(false);
 
     /// <summary>Makes what a miss needs valid.</summary>
     /// <returns>The bytes of the line to read from the next level; none if a write needs none.</returns>
@@ -56,7 +57,9 @@ internal sealed class SubLines
         Bits(_isDirty, frame, OffsetOf(access), access.SizeBytes).Fill(isKept);
     }
 
-    /// <summary>Keeps a frame's dirty bits for <see cref="WriteBack"/>, by when the frame may hold another line.</summary>
+    /// <summary>
+    /// Keeps a frame's dirty bits for <see cref="WriteBack"/>, by when the frame may hold another line.
+    /// </summary>
     public void SetDirtyAside(int frame)
     {
         Span<bool> dirty = Bits(_isDirty, frame, 0, _lineBytes);

@@ -30,14 +30,17 @@ internal sealed class VictimCache : IMemoryPort, IVictimStore, ILineHolder, ISto
     public VictimCache(CacheContext cache, VictimCacheSettings settings)
     {
         cache.RequireWholeLines();
-        cache.Require(cache.Cache.Description.Settings.Inclusion != Description.Inclusion.Exclusive, "an L2 that is not exclusive");
+        cache.Require(cache.Cache.Description.Settings.Inclusion != Description.Inclusion.Exclusive,
+            "an L2 that is not exclusive");
         (_next, _lineBytes, _hitCycles) = (cache.Next, cache.LineBytes, settings.HitLatency);
         _lines = new RecentKeys(settings.Entries);
         _isDirty = new bool[settings.Entries];
-        (_hits, _misses, _writebacks) = (cache.CreateCounter("hits"), cache.CreateCounter("misses"), cache.CreateCounter("writebacks"));
+        (_hits, _misses, _writebacks) =
+            (cache.CreateCounter("hits"), cache.CreateCounter("misses"), cache.CreateCounter("writebacks"));
     }
 
-    public long StorageBits => _isDirty.Length * ((8L * _lineBytes) + CacheGeometry.AddressBits - CacheGeometry.BitsFor(_lineBytes) + 2);
+    public long StorageBits =>
+        _isDirty.Length * ((8L * _lineBytes) + CacheGeometry.AddressBits - CacheGeometry.BitsFor(_lineBytes) + 2);
 
     public bool HoldsDirty(ulong lineAddress) => _lines.Find(lineAddress) is >= 0 and int slot && _isDirty[slot];
 

@@ -20,14 +20,16 @@ internal sealed class WriteBuffer(CacheContext cache, WriteBufferSettings settin
     private const int ForwardCycles = 1;
 
     private readonly IMemoryPort _next = cache.Next;
-    private readonly (ulong Address, int Bytes, ulong DrainedCycle)[] _entries = new (ulong, int, ulong)[settings.Entries];
+    private readonly (ulong Address, int Bytes, ulong DrainedCycle)[] _entries =
+        new (ulong, int, ulong)[settings.Entries];
     private readonly Counter _writes = cache.CreateCounter("writes");
     private readonly Counter _fullCycles = cache.CreateCounter("full_cycles");
     private readonly Counter _forwards = cache.CreateCounter("forwards");
     private int _oldest;
 
     public long StorageBits { get; } = settings.Entries * (CacheGeometry.AddressBits
-        + (8L * (cache.Cache.Description.Settings.Write == Description.WritePolicy.Back ? cache.LineBytes : sizeof(uint))));
+        + (8L * (cache.Cache.Description.Settings.Write == Description.WritePolicy.Back
+            ? cache.LineBytes : sizeof(uint))));
 
     public int Serve(in Access access)
     {
@@ -38,7 +40,8 @@ internal sealed class WriteBuffer(CacheContext cache, WriteBufferSettings settin
 
         foreach ((ulong address, int bytes, ulong drainedCycle) in settings.Forwarding ? _entries : [])
         {
-            if (drainedCycle > access.Cycle && access.Address >= address && access.Address - address + (ulong)access.SizeBytes <= (ulong)bytes)
+            if (drainedCycle > access.Cycle && access.Address >= address
+                && access.Address - address + (ulong)access.SizeBytes <= (ulong)bytes)
             {
                 _forwards.Add();
                 return ForwardCycles;

@@ -4,8 +4,11 @@ using Spear2Emu.Memory;
 
 namespace Spear2Emu.Caches.Prefetching;
 
-/// <summary>The dead-block predictor of the thesis' section 2.3.3, which also learns what line comes after a dead one.</summary>
-[Mechanism("dbcp", "Dead-block correlating: when a line is predicted dead, prefetches the line that replaced it last time.")]
+/// <summary>
+/// The dead-block predictor of the thesis' section 2.3.3, which also learns what line comes after a dead one.
+/// </summary>
+[Mechanism(
+    "dbcp", "Dead-block correlating: when a line is predicted dead, prefetches the line that replaced it last time.")]
 internal sealed class DeadBlockCorrelatingPrefetcher(CacheContext cache, DeadBlockSettings settings)
     : IPrefetcher, ICacheObserver, INeedsPcs, IStorageCost
 {

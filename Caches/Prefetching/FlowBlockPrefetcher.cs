@@ -11,8 +11,8 @@ internal sealed record FlowBlockSettings
 }
 
 /// <summary>
-/// The flow-block prefetcher of the thesis' section 2.5, with a line as the flow block. A cache does not see which jumps
-/// are indirect, so instead of marking them, a block whose target changes loses its history.
+/// The flow-block prefetcher of the thesis' section 2.5, with a line as the flow block. A cache does not see which
+/// jumps are indirect, so instead of marking them, a block whose target changes loses its history.
 /// </summary>
 [Mechanism("flow-block", "On entering a line of code, prefetches the line that execution usually goes to from there.")]
 internal sealed class FlowBlockPrefetcher : IPrefetcher, IStorageCost

@@ -7,7 +7,8 @@ namespace Spear2Emu.Caches.Prefetching;
 internal interface IUsesPrefetchDistance;
 
 /// <summary>One-block lookahead, by Dinero IV's rules: only reads start a prefetch.</summary>
-internal abstract class NextLinePrefetcher(CacheContext cache, AccessOutcome leastOutcome) : IPrefetcher, IUsesPrefetchDistance
+internal abstract class NextLinePrefetcher(CacheContext cache, AccessOutcome leastOutcome)
+    : IPrefetcher, IUsesPrefetchDistance
 {
     private readonly ulong _distanceBytes = (ulong)cache.PrefetchDistance * (ulong)cache.LineBytes;
 

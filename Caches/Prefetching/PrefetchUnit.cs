@@ -30,7 +30,8 @@ internal sealed class PrefetchUnit(Cache cache, IPrefetcher prefetcher, CounterB
         _waitCycles.Add((ulong)wait);
         cycles += wait;
 
-        prefetcher.OnAccess(access, !isHit ? AccessOutcome.Miss : _isFirstUse ? AccessOutcome.FirstUse : AccessOutcome.Hit, _requests);
+        prefetcher.OnAccess(
+            access, !isHit ? AccessOutcome.Miss : _isFirstUse ? AccessOutcome.FirstUse : AccessOutcome.Hit, _requests);
         foreach (ulong address in _requests.Take())
         {
             Prefetch(address, access.After(cycles));
@@ -86,7 +87,8 @@ internal sealed class PrefetchUnit(Cache cache, IPrefetcher prefetcher, CounterB
     {
         int lineBytes = cache.Geometry.LineBytes;
         Access prefetch = cause.Transfer(
-            AccessKind.Read, address & ~(ulong)(lineBytes - 1), lineBytes, AccessTraits.Prefetch | AccessTraits.Background);
+            AccessKind.Read, address & ~(ulong)(lineBytes - 1), lineBytes,
+            AccessTraits.Prefetch | AccessTraits.Background);
         _prefetches.Add();
         int cycles = cache.ServeLine(prefetch, out int frame, out bool isHit);
         if (!isHit && frame >= 0)

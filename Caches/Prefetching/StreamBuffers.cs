@@ -72,7 +72,8 @@ internal sealed class StreamBuffers : IMemoryPort, IPrefetchBuffer, ILineHolder,
         _headLines[buffer] = line + 1;
         for (ulong ahead = line + (ulong)(isHit ? _depth : 1); ahead <= line + (ulong)_depth; ahead++)
         {
-            Access prefetch = access.After(cycles).Transfer(AccessKind.Read, ahead << _lineShift, 1 << _lineShift).InBackground();
+            Access prefetch = access.After(cycles).Transfer(AccessKind.Read, ahead << _lineShift, 1 << _lineShift)
+                .InBackground();
             ReadyCycle(buffer, ahead) = prefetch.Cycle + (ulong)_next.Serve(prefetch);
             _prefetches.Add();
         }
@@ -109,5 +110,6 @@ internal sealed class StreamBuffers : IMemoryPort, IPrefetchBuffer, ILineHolder,
         return -1;
     }
 
-    private ref ulong ReadyCycle(int buffer, ulong line) => ref _readyCycles[(buffer * _depth) + (int)(line % (ulong)_depth)];
+    private ref ulong ReadyCycle(int buffer, ulong line) =>
+        ref _readyCycles[(buffer * _depth) + (int)(line % (ulong)_depth)];
 }

@@ -30,12 +30,14 @@ internal abstract class ErrorCode(ulong[] groups)
     }
 
     /// <summary>Checks a stored word, and changes it if the verdict is that it was corrected, rightly or not.</summary>
-    public virtual Verdict Decode(ref ulong data, ref uint check) => Encode(data) == check ? Verdict.Clean : Verdict.Uncorrectable;
+    public virtual Verdict Decode(ref ulong data, ref uint check) =>
+        Encode(data) == check ? Verdict.Clean : Verdict.Uncorrectable;
 }
 
 /// <summary>Bit i belongs to group i mod N. With no groups, nothing is ever detected.</summary>
 internal sealed class Parity(int groups) : ErrorCode(
-    [.. Enumerable.Range(0, groups).Select(group => Enumerable.Range(0, 64).Where(bit => bit % groups == group).Aggregate(0UL, (mask, bit) => mask | (1UL << bit)))]);
+    [.. Enumerable.Range(0, groups).Select(group => Enumerable.Range(0, 64).Where(bit => bit % groups == group)
+        .Aggregate(0UL, (mask, bit) => mask | (1UL << bit)))]);
 
 /// <summary>
 /// Extended Hamming code. Data bit i has the i-th position that is no power of two; check bit j covers the positions
@@ -82,7 +84,8 @@ internal sealed class SecDed(int dataBits) : ErrorCode(GroupsFor(dataBits))
         for (int bit = 0; bit < dataBits; bit++)
         {
             // A bit that an even number of check bits cover needs the last one too, to keep the whole word even.
-            int covering = positions[bit] | (BitOperations.PopCount((uint)positions[bit]) % 2 == 0 ? 1 << hammingBits : 0);
+            int covering = positions[bit]
+                | (BitOperations.PopCount((uint)positions[bit]) % 2 == 0 ? 1 << hammingBits : 0);
             for (int group = 0; group < groups.Length; group++)
             {
                 groups[group] |= (ulong)(covering >> group & 1) << bit;

@@ -28,7 +28,8 @@ internal sealed class ParityWords(FaultTargetShape shape) : IFaultTarget
 
     public void Flip(int row, int bit) => _words[row] ^= 1UL << bit;
 
-    public Holding Describe(int row, int bit) => new($"{(bit == shape.Bits - 1 ? "the parity bit of " : "")}a word that reads 0x{this[row]:x}");
+    public Holding Describe(int row, int bit) =>
+        new($"{(bit == shape.Bits - 1 ? "the parity bit of " : "")}a word that reads 0x{this[row]:x}");
 
     private ulong WithParity(ulong value) => value | ((ulong)(BitOperations.PopCount(value) & 1) << (shape.Bits - 1));
 }

@@ -31,12 +31,15 @@ internal record ProtectionSettings
 
     public bool CorrectsOnRead => Code == CodeKind.Secded && InlineCorrect;
 
-    public ErrorCode CodeFor(int dataBits) => Code == CodeKind.Secded ? new SecDed(dataBits) : new Parity(Detects ? ParityBits : 0);
+    public ErrorCode CodeFor(int dataBits) =>
+        Code == CodeKind.Secded ? new SecDed(dataBits) : new Parity(Detects ? ParityBits : 0);
 
     public void RequireSense(CacheContext cache, int words, string wordsAre)
     {
-        cache.Require(ParityBits == 1 || Code == CodeKind.Parity, "code = \"parity\" for parity-bits to have an effect");
-        cache.Require(InlineCorrect || Code == CodeKind.Secded, "code = \"secded\" for inline-correct to have an effect");
+        cache.Require(
+            ParityBits == 1 || Code == CodeKind.Parity, "code = \"parity\" for parity-bits to have an effect");
+        cache.Require(
+            InlineCorrect || Code == CodeKind.Secded, "code = \"secded\" for inline-correct to have an effect");
         cache.Require(words % Interleave == 0, $"an interleave that divides the {words} {wordsAre}");
     }
 }
@@ -66,7 +69,8 @@ internal sealed class TagProtection : IAddsLatency, IStorageCost, IIgnoresRepeat
 
     public long StorageBits { get; }
 
-    public static ProtectionSettings Of(Cache cache) => cache.Mechanisms.OfRole<TagProtection>() is [var own] ? own.Settings : new();
+    public static ProtectionSettings Of(Cache cache) =>
+        cache.Mechanisms.OfRole<TagProtection>() is [var own] ? own.Settings : new();
 }
 
 [Mechanism("data-protection", "Check bits on each data word, checked on a read, a partial store and a write-back.")]
@@ -74,7 +78,8 @@ internal sealed class DataProtection : IAddsLatency, IStorageCost, IIgnoresRepea
 {
     public DataProtection(CacheContext cache, DataProtectionSettings settings)
     {
-        cache.Require(BitOperations.IsPow2(settings.WordBits) && settings.WordBytes <= cache.LineBytes, "word-bits of 8, 16, 32 or 64, and no more than a line has");
+        cache.Require(BitOperations.IsPow2(settings.WordBits)
+            && settings.WordBytes <= cache.LineBytes, "word-bits of 8, 16, 32 or 64, and no more than a line has");
         settings.RequireSense(cache, cache.LineBytes / settings.WordBytes, "words of a line");
         Settings = settings;
         StorageBits = cache.Geometry.SizeBytes / settings.WordBytes * settings.CodeFor(settings.WordBits).CheckBits;
@@ -86,5 +91,6 @@ internal sealed class DataProtection : IAddsLatency, IStorageCost, IIgnoresRepea
 
     public long StorageBits { get; }
 
-    public static DataProtectionSettings Of(Cache cache) => cache.Mechanisms.OfRole<DataProtection>() is [var own] ? own.Settings : new();
+    public static DataProtectionSettings Of(Cache cache) =>
+        cache.Mechanisms.OfRole<DataProtection>() is [var own] ? own.Settings : new();
 }

@@ -28,12 +28,17 @@ internal sealed class ReplicaStore
     public ReplicaStore(CacheContext cache, TrbSettings settings, int replicaBits)
     {
         CacheGeometry geometry = cache.Geometry;
-        (_settings, _random, _entries) = (settings, cache.Random, settings.Design == TrbDesign.Full ? geometry.Frames : settings.Entries);
+        (_settings, _random, _entries) =
+            (settings, cache.Random, settings.Design == TrbDesign.Full ? geometry.Frames : settings.Entries);
         int entryBits = settings.Design == TrbDesign.Cat ? CacheGeometry.BitsFor(_entries) : 0;
         int frameBits = settings.Design == TrbDesign.Ptr ? CacheGeometry.BitsFor(geometry.Frames) : 0;
-        _copies = new(FaultTargetShape.PerFrame($"{cache.Key}.copy", geometry, 2 + entryBits) with { Reach = FaultReach.NeverAlone });
-        _pointers = new(new($"{cache.Key}.pointer", "entry", _entries, 2 + frameBits) { Reach = FaultReach.NeverAlone });
-        _replicas = new(new($"{cache.Key}.replica", "entry", _entries, replicaBits + 1) { Reach = FaultReach.NeverAlone });
+        _copies = new(FaultTargetShape.PerFrame(
+            $"{cache.Key}.copy", geometry, 2 + entryBits) with
+        { Reach = FaultReach.NeverAlone });
+        _pointers =
+            new(new($"{cache.Key}.pointer", "entry", _entries, 2 + frameBits) { Reach = FaultReach.NeverAlone });
+        _replicas =
+            new(new($"{cache.Key}.replica", "entry", _entries, replicaBits + 1) { Reach = FaultReach.NeverAlone });
         _recency = new WayOrder(sets: 1, _entries);
     }
 
@@ -88,7 +93,8 @@ internal sealed class ReplicaStore
     public int FindOwner(int entry) => _settings.Design switch
     {
         TrbDesign.Cat => _copies.Find(Set | ((ulong)entry << 1)),
-        TrbDesign.Ptr when _pointers[entry] is var pointer && (pointer & Set) != 0 && (int)(pointer >> 1) < _copies.Shape.Rows =>
+        TrbDesign.Ptr when _pointers[entry] is var pointer && (pointer & Set) != 0
+            && (int)(pointer >> 1) < _copies.Shape.Rows =>
             (int)(pointer >> 1),
         _ => -1,
     };

@@ -35,12 +35,15 @@ internal sealed class TagReplicationBuffer :
         int highBits = settings.HighBits ?? _geometry.TagBits * 15 / 33;
         cache.Require(TagProtection.Of(_cache).Detects, "a tag-protection code that can detect errors");
         cache.Require(settings.Selective || !settings.EarlyWriteback, "selective = true for early-writeback");
-        cache.Require(!settings.Selective || _cache.Description.Settings.Write == WritePolicy.Back, "write = \"back\" to be selective, as it then guards only dirty lines");
-        cache.Require(settings.Compression != TagCompression.None || settings.HighBits is null, "a compression for high-bits to have an effect");
+        cache.Require(!settings.Selective || _cache.Description.Settings.Write == WritePolicy.Back,
+            "write = \"back\" to be selective, as it then guards only dirty lines");
+        cache.Require(settings.Compression != TagCompression.None || settings.HighBits is null,
+            "a compression for high-bits to have an effect");
         cache.Require(highBits < _geometry.TagBits, $"high-bits below the tag's {_geometry.TagBits}");
         if (settings.Compression != TagCompression.None && highBits > 0)
         {
-            HighTags = new HighTagRegister($"{cache.Key}.htr", _geometry.TagBits, highBits, settings.Compression == TagCompression.Tasc);
+            HighTags = new HighTagRegister(
+                $"{cache.Key}.htr", _geometry.TagBits, highBits, settings.Compression == TagCompression.Tasc);
         }
 
         int replicaBits = OmitsHighBits ? HighTags!.LowBits : _geometry.TagBits;
@@ -48,19 +51,24 @@ internal sealed class TagReplicationBuffer :
         _store = new ReplicaStore(cache, settings, replicaBits);
         _dirtyTime = new DirtyTagTime(cache);
         (_hits, _hitsWithReplica) = (cache.CreateCounter("hits"), cache.CreateCounter("hits_with_replica"));
-        (_evictions, _evictionsWithReplica) = (cache.CreateCounter("evictions"), cache.CreateCounter("evictions_with_replica"));
-        (_replications, _earlyWritebacks) = (cache.CreateCounter("replications"), cache.CreateCounter("early_writebacks"));
+        (_evictions, _evictionsWithReplica) =
+            (cache.CreateCounter("evictions"), cache.CreateCounter("evictions_with_replica"));
+        (_replications, _earlyWritebacks) =
+            (cache.CreateCounter("replications"), cache.CreateCounter("early_writebacks"));
     }
 
     public HighTagRegister? HighTags { get; }
 
-    public IEnumerable<IFaultTarget> FaultTargets => [.. _store.Arrays, .. HighTags is null ? (IFaultTarget[])[] : [HighTags]];
+    public IEnumerable<IFaultTarget> FaultTargets =>
+        [.. _store.Arrays, .. HighTags is null ? (IFaultTarget[])[] : [HighTags]];
 
     public long StorageBits => _store.Arrays.Sum(array => array.StorageBits)
         + (HighTags is null ? 0 : HighTags.Shape.Bits + (HighTags.ServesTagArray ? _geometry.Frames : 0));
 
     public long WorstCaseFinish =>
-        _settings.EarlyWriteback ? (_settings.Design == TrbDesign.Cat ? _geometry.Frames : 1) * _cache.WorstCaseWriteBack : 0;
+        _settings.EarlyWriteback
+            ? (_settings.Design == TrbDesign.Cat ? _geometry.Frames : 1) * _cache.WorstCaseWriteBack
+            : 0;
 
     private bool OmitsHighBits => HighTags is { ServesTagArray: false };
 
@@ -69,12 +77,14 @@ internal sealed class TagReplicationBuffer :
     public bool TryRestore(int frame, out ulong tag)
     {
         ulong high = 0;
-        bool isRestored = _store.TryRead(frame, out tag) && (!OmitsHighBits || HighTags!.Read(out high) == Verdict.Clean);
+        bool isRestored = _store.TryRead(frame, out tag)
+            && (!OmitsHighBits || HighTags!.Read(out high) == Verdict.Clean);
         tag |= OmitsHighBits ? high << HighTags!.LowBits : 0;
         return isRestored;
     }
 
-    public bool WritesThrough(ulong address) => _settings.EarlyWriteback && !CanReplicate(address >> _geometry.TagShift);
+    public bool WritesThrough(ulong address) =>
+        _settings.EarlyWriteback && !CanReplicate(address >> _geometry.TagShift);
 
     public void OnLookup(int setIndex, int way, bool isHit, in Access access)
     {
@@ -135,7 +145,8 @@ internal sealed class TagReplicationBuffer :
     public int Finish(int frame, in Access access)
     {
         ulong tag = access.Address >> _geometry.TagShift;
-        if (!_wantsReplica || frame < 0 || !CanReplicate(tag) || _cache.Tags[frame] == TagStore.Empty || _store.TryShare(frame, tag & _replicaMask))
+        if (!_wantsReplica || frame < 0 || !CanReplicate(tag) || _cache.Tags[frame] == TagStore.Empty
+            || _store.TryShare(frame, tag & _replicaMask))
         {
             return 0;
         }

@@ -7,7 +7,8 @@ namespace Spear2Emu.Caches.Replacement;
 /// Belady's optimum, which no hardware can build. While its references are being recorded, and if they later depart
 /// from the recording, it behaves as LRU.
 /// </summary>
-[Mechanism("belady", "Evicts the line whose next use is furthest away: the bound. Runs twice; memory grows with the run.")]
+[Mechanism(
+    "belady", "Evicts the line whose next use is furthest away: the bound. Runs twice; memory grows with the run.")]
 internal sealed class Belady(CacheContext cache) : IReplacementPolicy, ICacheObserver, IWarns, INeedsRehearsal
 {
     private readonly CacheGeometry _geometry = cache.Geometry;
@@ -18,7 +19,8 @@ internal sealed class Belady(CacheContext cache) : IReplacementPolicy, ICacheObs
     private ulong _lastLine = TagStore.Empty;
 
     public string? Warning => _future is { HasDeparted: true }
-        ? $"{cache.Cache.Name}: the references departed from those of the first pass, so belady went on as LRU and is no "
+        ? $"{cache.Cache.Name}: the references departed from those of the first pass, "
+            + "so belady went on as LRU and is no "
             + "bound; this happens when they depend on time or on this cache's own choices"
         : null;
 

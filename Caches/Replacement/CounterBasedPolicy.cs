@@ -33,7 +33,8 @@ internal abstract class CounterBasedPolicy(CacheContext cache) : DeadLinePolicy(
     protected override void End(int frame) =>
         _table[_frames[frame].Entry] = new Lesson(Present[frame], Present[frame] == _frames[frame].Past.Maximum);
 
-    protected override bool IsDead(int frame) => _frames[frame].Past is { IsSteady: true } past && HasExpired(frame, past.Maximum);
+    protected override bool IsDead(int frame) =>
+        _frames[frame].Past is { IsSteady: true } past && HasExpired(frame, past.Maximum);
 
     protected abstract bool HasExpired(int frame, int pastMaximum);
 
@@ -47,7 +48,8 @@ internal abstract class CounterBasedPolicy(CacheContext cache) : DeadLinePolicy(
     private readonly record struct Lesson(byte Maximum, bool IsSteady);
 }
 
-[Mechanism("aip", "Access interval predictor: a line is dead once its set has had more accesses than ever lay between its uses.")]
+[Mechanism("aip",
+    "Access interval predictor: a line is dead once its set has had more accesses than ever lay between its uses.")]
 internal sealed class AccessIntervalPredictor(CacheContext cache) : CounterBasedPolicy(cache)
 {
     // Hardware steps a counter in every line of the set; the difference of two clocks gives the same count.
@@ -70,9 +72,11 @@ internal sealed class AccessIntervalPredictor(CacheContext cache) : CounterBased
         _usedAt[frame] = _setAccesses[frame / Geometry.Ways];
     }
 
-    protected override bool HasExpired(int frame, int pastMaximum) => Interval(frame) > Math.Max(Present[frame], pastMaximum);
+    protected override bool HasExpired(int frame, int pastMaximum) =>
+        Interval(frame) > Math.Max(Present[frame], pastMaximum);
 
-    private int Interval(int frame) => (int)Math.Min(_setAccesses[frame / Geometry.Ways] - _usedAt[frame], CounterLimit);
+    private int Interval(int frame) =>
+        (int)Math.Min(_setAccesses[frame / Geometry.Ways] - _usedAt[frame], CounterLimit);
 }
 
 [Mechanism("lvp", "Live-time predictor: a line is dead once it has had as many hits as during its last stays.")]
@@ -80,8 +84,10 @@ internal sealed class LiveTimePredictor(CacheContext cache) : CounterBasedPolicy
 {
     protected override int BitsPerLine => 17;
 
-    protected override void Use(int frame, in Access access) => Present[frame] = (byte)Math.Min(Present[frame] + 1, CounterLimit);
+    protected override void Use(int frame, in Access access) =>
+        Present[frame] = (byte)Math.Min(Present[frame] + 1, CounterLimit);
 
     // A full counter says only that there were many hits, not how many.
-    protected override bool HasExpired(int frame, int pastMaximum) => Present[frame] >= pastMaximum && pastMaximum < CounterLimit;
+    protected override bool HasExpired(int frame, int pastMaximum) =>
+        Present[frame] >= pastMaximum && pastMaximum < CounterLimit;
 }

@@ -27,7 +27,8 @@ internal sealed class DeadBlockTable(CacheGeometry geometry, DeadBlockSettings s
 
     public long StorageBits(int payloadBits) =>
         ((long)geometry.Frames * settings.SignatureBits)
-        + ((long)settings.Entries * (CacheGeometry.AddressBits - geometry.LineShift + settings.SignatureBits + 2 + payloadBits));
+        + ((long)settings.Entries * (CacheGeometry.AddressBits - geometry.LineShift + settings.SignatureBits + 2
+            + payloadBits));
 
     public Trace TraceOf(int frame) => _history[frame];
 
@@ -50,7 +51,8 @@ internal sealed class DeadBlockTable(CacheGeometry geometry, DeadBlockSettings s
     {
         ref Entry entry = ref EntryOf(trace);
         bool confirms = entry.Trace == trace && entry.Successor == successor && entry.Confidence > 0;
-        entry = new Entry(trace, successor, confirms ? Math.Min((byte)(entry.Confidence + 1), MostConfident) : Confident);
+        entry =
+            new Entry(trace, successor, confirms ? Math.Min((byte)(entry.Confidence + 1), MostConfident) : Confident);
     }
 
     public void Weaken(Trace trace)
@@ -72,7 +74,8 @@ internal sealed class DeadBlockTable(CacheGeometry geometry, DeadBlockSettings s
     // Instruction addresses are even, so their lowest bit would be wasted.
     private uint Extend(uint signature, in Access access) => (signature + (uint)(access.Pc >> 1)) & _signatureMask;
 
-    private ref Entry EntryOf(Trace trace) => ref _entries[(trace.Line ^ (trace.Signature * 0x9E37UL)) % (ulong)_entries.Length];
+    private ref Entry EntryOf(Trace trace) =>
+        ref _entries[(trace.Line ^ (trace.Signature * 0x9E37UL)) % (ulong)_entries.Length];
 
     internal readonly record struct Trace(ulong Line, uint Signature);
 

@@ -3,7 +3,9 @@ using Spear2Emu.Memory;
 
 namespace Spear2Emu.Caches.Replacement;
 
-/// <summary>LRU, except that a line which is predicted to be dead goes first; the least recent one, if there are several.</summary>
+/// <summary>
+/// LRU, except that a line which is predicted to be dead goes first; the least recent one, if there are several.
+/// </summary>
 internal abstract class DeadLinePolicy(CacheContext cache) : IReplacementPolicy, ICacheObserver, INeedsPcs, IStorageCost
 {
     private readonly WayOrder _recency = new(cache.Sets, cache.Ways);
@@ -35,7 +37,8 @@ internal abstract class DeadLinePolicy(CacheContext cache) : IReplacementPolicy,
 
     public int ChooseVictim(int setIndex, ReadOnlySpan<int> candidates, in Access access)
     {
-        for (int count = 0, way = _recency.Oldest(setIndex); count < Geometry.Ways; count++, way = _recency.Newer(setIndex, way))
+        for (int count = 0, way = _recency.Oldest(setIndex); count < Geometry.Ways; count++,
+            way = _recency.Newer(setIndex, way))
         {
             if (IsDead(Geometry.FrameOf(setIndex, way)) && candidates.BinarySearch(way) >= 0)
             {

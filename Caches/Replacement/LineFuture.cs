@@ -3,7 +3,9 @@ using Spear2Emu.Common;
 
 namespace Spear2Emu.Caches.Replacement;
 
-/// <summary>For each reference of a recorded stream, when its line is next used. It takes four bytes a reference.</summary>
+/// <summary>
+/// For each reference of a recorded stream, when its line is next used. It takes four bytes a reference.
+/// </summary>
 internal sealed class LineFuture
 {
     private const int Never = int.MaxValue;
@@ -16,7 +18,8 @@ internal sealed class LineFuture
     {
         if (_nextUse.Count == MaxReferences)
         {
-            throw new InputException($"belady can look ahead over {MaxReferences:N0} changes of line; shorten the run.");
+            throw new InputException(
+                $"belady can look ahead over {MaxReferences:N0} changes of line; shorten the run.");
         }
 
         ref (int First, int Last) uses = ref CollectionsMarshal.GetValueRefOrAddDefault(_uses, line, out bool wasUsed);

@@ -3,7 +3,9 @@ using Spear2Emu.Memory;
 
 namespace Spear2Emu.Caches.Replacement;
 
-/// <summary>The cheap stand-in for a random choice in the thesis' section 2.3.1: a counter that steps with the clock.</summary>
+/// <summary>
+/// The cheap stand-in for a random choice in the thesis' section 2.3.1: a counter that steps with the clock.
+/// </summary>
 [Mechanism("counter", "Evicts way (cycle mod ways), even while another way is empty.")]
 internal sealed class ModuloCounter : IReplacementPolicy, IIgnoresEmptyWays
 {

@@ -61,13 +61,15 @@ internal sealed class Srrip(CacheContext cache, RripSettings settings) : Rrip(ca
     protected override bool FillsBimodally(int set) => false;
 }
 
-[Mechanism("brrip", "Bimodal RRIP: 31 of 32 new lines are the next victim, which keeps part of a too large working set.")]
+[Mechanism(
+    "brrip", "Bimodal RRIP: 31 of 32 new lines are the next victim, which keeps part of a too large working set.")]
 internal sealed class Brrip(CacheContext cache, RripSettings settings) : Rrip(cache, settings)
 {
     protected override bool FillsBimodally(int set) => true;
 }
 
-[Mechanism("drrip", "Dynamic RRIP: a few sets always use srrip, a few brrip, and the rest follow whichever misses less.")]
+[Mechanism(
+    "drrip", "Dynamic RRIP: a few sets always use srrip, a few brrip, and the rest follow whichever misses less.")]
 internal sealed class Drrip(CacheContext cache, RripSettings settings) : Rrip(cache, settings)
 {
     private const int LeadersOfEachKind = 32;

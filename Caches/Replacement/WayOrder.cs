@@ -80,12 +80,15 @@ internal sealed class WayOrder
         digits = (digits & ~((newer << 4) | 15)) | ((digits & newer) << 4) | (uint)way;
     }
 
-    /// <summary>The position of the lowest digit that equals a way, found as the lowest zero digit of a difference.</summary>
+    /// <summary>
+    /// The position of the lowest digit that equals a way, found as the lowest zero digit of a difference.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static int ShiftOf(ulong digits, int way)
     {
         ulong difference = digits ^ (LowBitOfEachDigit * (uint)way);
-        return BitOperations.TrailingZeroCount((difference - LowBitOfEachDigit) & ~difference & (LowBitOfEachDigit << 3)) - 3;
+        return BitOperations.TrailingZeroCount(
+            (difference - LowBitOfEachDigit) & ~difference & (LowBitOfEachDigit << 3)) - 3;
     }
 
     private void MoveInRing(Span<(int Older, int Newer)> ring, int set, int way)

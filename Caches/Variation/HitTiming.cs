@@ -79,7 +79,9 @@ internal sealed class HitTiming : IFrameTiming, IAccessGate, IAddsLatency, IRepo
 
     public bool Predicts => _predictor is not null;
 
-    /// <summary>Does all that <see cref="Admit"/> and <see cref="Settle"/> would, if a hit takes no extra time.</summary>
+    /// <summary>
+    /// Does all that <see cref="Admit"/> and <see cref="Settle"/> would, if a hit takes no extra time.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool TryCountFastHit(int frame, ulong cycle, int cycles)
     {

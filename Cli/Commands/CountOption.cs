@@ -20,7 +20,8 @@ internal static class CountOption
             }
 
             if (text.Contains('e', StringComparison.OrdinalIgnoreCase) && ulong.TryParse(
-                text, NumberStyles.AllowExponent | NumberStyles.AllowDecimalPoint, CultureInfo.InvariantCulture, out ulong scaled))
+                text, NumberStyles.AllowExponent | NumberStyles.AllowDecimalPoint, CultureInfo.InvariantCulture,
+                out ulong scaled))
             {
                 return scaled;
             }

@@ -25,11 +25,14 @@ internal sealed class InjectCommand
 
     private readonly Option<string[]> _targets = new("--target")
     {
-        Description = "The bit array, such as l1d.tag, l1d.state, l2.data, l1d.trb.replica or core.registers. Repeatable. [default: l1d.tag]",
+        Description =
+            "The bit array, such as l1d.tag, l1d.state, l2.data, l1d.trb.replica or core.registers. Repeatable. "
+            + "[default: l1d.tag]",
         HelpName = "ARRAY",
     };
 
-    private readonly Option<ulong?> _faults = CountOption.Create("--faults", $"Draws N faults. [default: {DefaultFaults}]");
+    private readonly Option<ulong?> _faults =
+        CountOption.Create("--faults", $"Draws N faults. [default: {DefaultFaults}]");
 
     private readonly Option<string> _margin = new("--margin")
     {
@@ -38,9 +41,12 @@ internal sealed class InjectCommand
     };
 
     private readonly Option<bool> _exhaustive = new("--exhaustive") { Description = "Flips every bit in every cycle." };
-    private readonly Option<ulong?> _burst = CountOption.Create("--burst", "Flips N adjacent bits each time. [default: 1]");
-    private readonly Option<ulong?> _seed = CountOption.Create("--seed", "Decides the faults, and nothing else. [default: 1]");
-    private readonly Option<ulong?> _threads = CountOption.Create("--threads", "Runs at most N trials at once. [default: one for each core]");
+    private readonly Option<ulong?> _burst =
+        CountOption.Create("--burst", "Flips N adjacent bits each time. [default: 1]");
+    private readonly Option<ulong?> _seed =
+        CountOption.Create("--seed", "Decides the faults, and nothing else. [default: 1]");
+    private readonly Option<ulong?> _threads =
+        CountOption.Create("--threads", "Runs at most N trials at once. [default: one for each core]");
 
     private readonly Option<string[]> _vary = new("--vary")
     {
@@ -60,14 +66,16 @@ internal sealed class InjectCommand
         HelpName = "DIRECTORY",
     };
 
-    private readonly Option<bool> _noShortcuts = new("--no-shortcuts") { Description = "Runs every trial in full from reset, as a check." };
+    private readonly Option<bool> _noShortcuts =
+        new("--no-shortcuts") { Description = "Runs every trial in full from reset, as a check." };
 
     public static Command Create()
     {
         var inject = new InjectCommand();
         var command = new Command("inject", "Flip bits in many runs, and report what becomes of them.")
         {
-            inject._program, inject._targets, inject._faults, inject._margin, inject._exhaustive, inject._burst, inject._seed,
+            inject._program, inject._targets, inject._faults, inject._margin, inject._exhaustive, inject._burst,
+            inject._seed,
             inject._machine.Machine, inject._machine.Set, inject._vary, inject._machine.Plugin, inject._machine.Json,
         };
         inject._outputs.AddTo(command);
@@ -81,12 +89,13 @@ internal sealed class InjectCommand
         return command;
     }
 
-    private static int Bounded(ParseResult parsed, Option<ulong?> option, int fallback, int most) => parsed.GetValue(option) switch
-    {
-        null => fallback,
-        ulong value when value >= 1 && value <= (ulong)most => (int)value,
-        _ => throw new InputException($"{option.Name} must be from 1 to {most:N0}."),
-    };
+    private static int Bounded(ParseResult parsed, Option<ulong?> option, int fallback, int most) =>
+        parsed.GetValue(option) switch
+        {
+            null => fallback,
+            ulong value when value >= 1 && value <= (ulong)most => (int)value,
+            _ => throw new InputException($"{option.Name} must be from 1 to {most:N0}."),
+        };
 
     private static void RunAll(List<Campaign> campaigns, Journal? journal, CancellationToken cancellation)
     {
@@ -127,18 +136,26 @@ internal sealed class InjectCommand
         var outputs = new StudyOutputs(files, parsed, _machine.Json, _outputs);
 
         var watch = Stopwatch.StartNew();
-        var source = new CampaignSource(workload, options, parsed.GetValue(_directory) is { } path ? new GrantedDirectory(path) : null);
+        var source = new CampaignSource(
+            workload, options, parsed.GetValue(_directory) is { } path ? new GrantedDirectory(path) : null);
         List<(string Label, Campaign Campaign)> campaigns =
             [.. grid.Points.SelectMany(point => plans.Select(plan => (point.Label, source.Plan(point.Machine, plan))))];
         List<Campaign> all = campaigns.ConvertAll(each => each.Campaign);
-        using Journal? journal = journalPath is null ? null : new Journal(journalPath, all, source.Identity(grid.Points[0].Machine));
+        using Journal? journal = journalPath is null
+            ? null
+            : new Journal(journalPath, all, source.Identity(grid.Points[0].Machine));
         RunAll(all, journal, interruption.Token);
 
-        List<CampaignSummary> summaries = campaigns.ConvertAll(each => new CampaignSummary(workload.Name, each.Label, each.Campaign));
+        List<CampaignSummary> summaries =
+            campaigns.ConvertAll(each => new CampaignSummary(workload.Name, each.Label, each.Campaign));
         Console.Error.Write(CampaignReport.Format(summaries, grid.Skipped, journal?.Resumed ?? 0, watch.Elapsed));
         outputs.Write(
             () => summaries is [var only] ? only.Describe()
-                : new Table { ["schema"] = CampaignSummary.Schema, ["campaigns"] = summaries.Select(summary => summary.Describe()) },
+                : new Table
+                {
+                    ["schema"] = CampaignSummary.Schema,
+                    ["campaigns"] = summaries.Select(summary => summary.Describe())
+                },
             () => CampaignReport.CsvRows(summaries),
             () => CampaignPage.Of(summaries));
         return summaries.TrueForAll(summary => summary.IsComplete) ? ExitStatus.Success : ExitStatus.Interrupted;
@@ -150,14 +167,19 @@ internal sealed class InjectCommand
         bool isExhaustive = parsed.GetValue(_exhaustive);
         if (new[] { parsed.GetValue(_faults) is not null, margin is not null, isExhaustive }.Count(given => given) > 1)
         {
-            throw new InputException("--faults, --margin and --exhaustive each set the number of faults; give one of them.");
+            throw new InputException(
+                "--faults, --margin and --exhaustive each set the number of faults; give one of them.");
         }
 
-        int? faults = isExhaustive ? null : margin is null ? Bounded(parsed, _faults, DefaultFaults, CampaignPlan.MaxFaults) : FaultsFor(margin);
+        int? faults = isExhaustive ? null : margin is null
+            ? Bounded(parsed, _faults, DefaultFaults, CampaignPlan.MaxFaults)
+            : FaultsFor(margin);
         return
         [
-            .. (parsed.GetValue(_targets) is { Length: > 0 } given ? given : ["l1d.tag"]).Select(target => target.Trim().ToLowerInvariant()).Distinct()
-                .Select(target => new CampaignPlan(target, faults, parsed.GetValue(_seed) ?? 1, Bounded(parsed, _burst, 1, Fault.MaxBurst))
+            .. (parsed.GetValue(_targets) is { Length: > 0 } given ? given : ["l1d.tag"])
+            .Select(target => target.Trim().ToLowerInvariant()).Distinct()
+                .Select(target => new CampaignPlan(
+                    target, faults, parsed.GetValue(_seed) ?? 1, Bounded(parsed, _burst, 1, Fault.MaxBurst))
                 {
                     TakesNoShortcuts = parsed.GetValue(_noShortcuts),
                     Threads = Bounded(parsed, _threads, Environment.ProcessorCount, 4096),
@@ -173,6 +195,7 @@ internal sealed class InjectCommand
             && (isPercent ? value / 100 : value) is > 0 and < 0.5 and double share
             && Proportion.SampleSizeFor(share) is <= CampaignPlan.MaxFaults and double faults
                 ? (int)faults
-                : throw new InputException($"--margin takes a percentage from 0.04% to below 50%, with its sign, as in 1%; not '{margin}'.");
+                : throw new InputException(
+                    $"--margin takes a percentage from 0.04% to below 50%, with its sign, as in 1%; not '{margin}'.");
     }
 }

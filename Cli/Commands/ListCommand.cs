@@ -23,7 +23,8 @@ internal static class ListCommand
             string? only = parsed.GetValue(topic)?.ToLowerInvariant();
             if (only is not null && !Listing.Topics.Contains(only))
             {
-                throw new InputException($"There is no list of '{only}'.{Suggestion.WithChoices(only, Listing.Topics)}");
+                throw new InputException(
+                    $"There is no list of '{only}'.{Suggestion.WithChoices(only, Listing.Topics)}");
             }
 
             var listing = new Listing(machine.CreateLoader(parsed).Catalog);

@@ -25,14 +25,16 @@ internal sealed class MachineOptions
         HelpName = "DLL",
     };
 
-    public Option<string> Json { get; } = new("--json") { Description = "Also writes the result as JSON.", HelpName = "FILE" };
+    public Option<string> Json { get; } =
+        new("--json") { Description = "Also writes the result as JSON.", HelpName = "FILE" };
 
     public Option<bool> Classify { get; } = new("--classify")
     {
         Description = "Sorts misses into compulsory, capacity and conflict. Memory grows with the lines touched.",
     };
 
-    public Option<ulong?> WarmUp { get; } = CountOption.Create("--warmup", "Leaves the first N instructions out of the statistics.");
+    public Option<ulong?> WarmUp { get; } =
+        CountOption.Create("--warmup", "Leaves the first N instructions out of the statistics.");
 
     public void AddTo(Command command)
     {

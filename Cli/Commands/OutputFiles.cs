@@ -2,7 +2,9 @@ using Spear2Emu.Common;
 
 namespace Spear2Emu.Cli.Commands;
 
-/// <summary>The files that a command will write, opened before the work starts so that a bad path costs no time.</summary>
+/// <summary>
+/// The files that a command will write, opened before the work starts so that a bad path costs no time.
+/// </summary>
 /// <param name="inputs">What the command reads, and so must not overwrite.</param>
 internal sealed class OutputFiles(IEnumerable<string> inputs) : IDisposable
 {

@@ -32,12 +32,14 @@ internal sealed class RunCommand
     private readonly Option<Engine> _engine = WordOption.Create<Engine>(
         "--engine", "All give the same result. 'interpreter' is 'fast' without native code. [default: auto]");
 
-    private readonly Option<ulong?> _maxCycles = CountOption.Create("--max-cycles", "Stops after N cycles, with exit status 3.");
+    private readonly Option<ulong?> _maxCycles =
+        CountOption.Create("--max-cycles", "Stops after N cycles, with exit status 3.");
 
     private readonly Option<StatePart[]> _show = WordOption.CreateList<StatePart>(
         "--show", "Adds the final registers, data memory or cache contents to the report. Takes a list.");
 
-    private readonly Option<bool> _profile = new("--profile") { Description = "Reports cycles and misses for each function." };
+    private readonly Option<bool> _profile =
+        new("--profile") { Description = "Reports cycles and misses for each function." };
 
     private readonly Option<string> _dumpMemory = new("--dump-memory")
     {
@@ -77,7 +79,8 @@ internal sealed class RunCommand
             run._program, run._arguments,
         };
         run._machine.AddTo(command);
-        foreach (Option option in (Option[])[run._engine, run._maxCycles, run._show, run._profile, run._dumpMemory, run._passExitCode])
+        foreach (Option option in (Option[])[run._engine, run._maxCycles, run._show, run._profile, run._dumpMemory,
+            run._passExitCode])
         {
             command.Add(option);
         }
@@ -94,7 +97,8 @@ internal sealed class RunCommand
         UnknownOptions.Refuse(parsed, _program, _arguments);
         string name = parsed.GetRequiredValue(_program);
         MachineDescription machine = _machine.Load(parsed);
-        ProgramImage program = ProgramResolver.Resolve(name, machine.Core.Width, (uint?)machine.Hierarchy.Memory.DataSize);
+        ProgramImage program =
+            ProgramResolver.Resolve(name, machine.Core.Width, (uint?)machine.Hierarchy.Memory.DataSize);
         using var outputs = new OutputFiles([name]);
         OutputFile? json = outputs.Open(parsed.GetValue(_machine.Json));
         OutputFile? dump = outputs.Open(parsed.GetValue(_dumpMemory));
@@ -118,7 +122,8 @@ internal sealed class RunCommand
         FlipRun? flips = parsed.GetValue(_flips) is { Length: > 0 } texts
             ? new FlipRun(machine, program, options, texts, supervision)
             : null;
-        using Simulation simulation = flips?.Simulation ?? new Simulation(machine, program, options, interruption.Token);
+        using Simulation simulation = flips?.Simulation
+            ?? new Simulation(machine, program, options, interruption.Token);
         Profiler? profiler = parsed.GetValue(_profile) ? new Profiler(simulation.Machine, program.Symbols) : null;
         if (profiler is not null)
         {
@@ -135,7 +140,8 @@ internal sealed class RunCommand
         TextWriter report = Console.Error;
         report.Write(RunReport.Format(name, result, RunReport.DescribeHost(simulation.Engine, result, watch.Elapsed)));
         report.Write(profiler is null ? "" : ProfileReport.Format(profiler.Functions, result));
-        report.Write(StateReport.Format(parsed.GetValue(_show) ?? [], simulation.Machine, result.State!, program.Symbols));
+        report.Write(
+            StateReport.Format(parsed.GetValue(_show) ?? [], simulation.Machine, result.State!, program.Symbols));
         report.Write(flips is null ? "" : CampaignReport.Format(flips));
 
         Table described = result.Describe();

@@ -12,7 +12,8 @@ internal static class UnknownOptions
         List<Token> beforeSeparator = [.. parsed.Tokens.TakeWhile(token => token.Type != TokenType.DoubleDash)];
         foreach (Token token in arguments.SelectMany(argument => parsed.GetResult(argument)?.Tokens ?? []))
         {
-            if (token.Value is ['-', not (>= '0' and <= '9'), ..] && beforeSeparator.Exists(other => ReferenceEquals(other, token)))
+            if (token.Value is ['-', not (>= '0' and <= '9'), ..]
+                && beforeSeparator.Exists(other => ReferenceEquals(other, token)))
             {
                 IEnumerable<string> known = parsed.CommandResult.Command.Options.Select(option => option.Name);
                 throw new InputException(

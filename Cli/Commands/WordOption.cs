@@ -4,7 +4,9 @@ using Spear2Emu.Common;
 
 namespace Spear2Emu.Cli.Commands;
 
-/// <summary>An option that takes the lower-case name of an enum's member, and suggests the nearest for any other.</summary>
+/// <summary>
+/// An option that takes the lower-case name of an enum's member, and suggests the nearest for any other.
+/// </summary>
 internal static class WordOption
 {
     public static Option<T> Create<T>(string name, string description)
@@ -22,7 +24,8 @@ internal static class WordOption
             Description = description,
             HelpName = string.Join('|', WordsOf<T>()),
             CustomParser = argument =>
-                [.. argument.Tokens.SelectMany(token => token.Value.Split(',')).Select(word => Parse<T>(name, word, argument))],
+                [.. argument.Tokens.SelectMany(token => token.Value.Split(','))
+                    .Select(word => Parse<T>(name, word, argument))],
         };
 
     private static string[] WordsOf<T>()

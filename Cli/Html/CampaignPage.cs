@@ -40,7 +40,8 @@ internal static class CampaignPage
             ];
             foreach ((string title, Grid grid) in tables.Where(table => table.Item2.Rows.Count > 0))
             {
-                page.AddTable(title, grid with { Rows = [.. grid.Rows.Take(MostSufferers)] }, isOpen: summaries.Count == 1);
+                page.AddTable(
+                    title, grid with { Rows = [.. grid.Rows.Take(MostSufferers)] }, isOpen: summaries.Count == 1);
             }
         }
 
@@ -49,14 +50,17 @@ internal static class CampaignPage
 
     private static IEnumerable<(string, string, string)> Cards(CampaignSummary summary)
     {
-        Proportion harmful = summary.Share(Outcome.Due) with { Count = summary.Records.Count(record => record.Result.IsHarmful) };
-        yield return ("Faults that did harm", CampaignReport.Rate(harmful.Rate), $"95% interval: {CampaignReport.Interval(harmful)}");
+        Proportion harmful =
+            summary.Share(Outcome.Due) with { Count = summary.Records.Count(record => record.Result.IsHarmful) };
+        yield return ("Faults that did harm", CampaignReport.Rate(harmful.Rate),
+            $"95% interval: {CampaignReport.Interval(harmful)}");
         if (summary.Predictions is [var first, ..])
         {
             yield return (
                 $"Analytical {first.Metric}, from one fault-free run",
                 CampaignReport.Rate(first.Value),
-                $"{(first.IsBound ? "bounds" : "predicts")} {first.Of}, which injection puts at {CampaignReport.Rate(first.Measured.Rate)}");
+                $"{(first.IsBound ? "bounds" : "predicts")} {first.Of}, which injection puts at "
+                + $"{CampaignReport.Rate(first.Measured.Rate)}");
         }
     }
 
@@ -66,14 +70,16 @@ internal static class CampaignPage
         return new Figure("outcomes", "Outcomes", "Harmful outcomes come first, from the left.", SvgPlot.Stacks(
             Share,
             classes.ConvertAll(outcome => outcome.Name()),
-            summaries.ConvertAll(summary => ($"{summary.Label} {summary.Campaign.Plan.Target}", classes.Select(outcome => summary.Share(outcome).Rate).ToArray()))));
+            summaries.ConvertAll(summary => ($"{summary.Label} {summary.Campaign.Plan.Target}",
+                classes.Select(outcome => summary.Share(outcome).Rate).ToArray()))));
     }
 
     private static Figure OutcomeBars(CampaignSummary summary) => new(
         $"{summary.Label}-{summary.Campaign.Plan.Target}-outcomes",
         "Outcomes",
         "Each fault counts under the first of these that applies.",
-        SvgPlot.Stacks(Share, ["faults"], [.. summary.Classes.Select(outcome => (outcome.Name(), new[] { summary.Share(outcome).Rate }))]));
+        SvgPlot.Stacks(Share, ["faults"],
+            [.. summary.Classes.Select(outcome => (outcome.Name(), new[] { summary.Share(outcome).Rate }))]));
 
     private static Figure Map(CampaignSummary summary)
     {
@@ -86,7 +92,8 @@ internal static class CampaignPage
         int columns = (int)Math.Min((ulong)Math.Clamp(summary.Records.Count / FaultsPerCell / rows, 2, 64), cycles);
         double[][] cells = [.. Enumerable.Range(0, columns).Select(_ => Enumerable.Repeat(double.NaN, rows).ToArray())];
         foreach (IGrouping<(int Column, int Row), FaultRecord> cell in summary.Records.GroupBy(record =>
-            ((int)((double)record.Fault.Cycle * columns / cycles), (int)((long)(record.Fault.Row / shape.Ways) * rows / sets))))
+            ((int)((double)record.Fault.Cycle * columns / cycles),
+                (int)((long)(record.Fault.Row / shape.Ways) * rows / sets))))
         {
             cells[cell.Key.Column][cell.Key.Row] = cell.Average(record => record.Result.IsHarmful ? 1.0 : 0);
         }
@@ -95,7 +102,9 @@ internal static class CampaignPage
         return new Figure(
             $"{summary.Label}-{summary.Campaign.Plan.Target}-map",
             "Where and when flips did harm",
-            $"The darker a cell, the more of its faults (about {summary.Records.Count / (rows * columns):N0}) did harm. An empty cell had none.",
-            SvgPlot.Heat(PlotAxes.Count("Cycle of the flip"), cycles, PlotAxes.Count(char.ToUpperInvariant(rowName[0]) + rowName[1..]), sets, Share, cells));
+            $"The darker a cell, the more of its faults (about {summary.Records.Count / (rows * columns):N0}) did "
+            + "harm. An empty cell had none.",
+            SvgPlot.Heat(PlotAxes.Count("Cycle of the flip"), cycles,
+                PlotAxes.Count(char.ToUpperInvariant(rowName[0]) + rowName[1..]), sets, Share, cells));
     }
 }

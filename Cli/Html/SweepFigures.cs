@@ -76,7 +76,8 @@ internal sealed class SweepFigures(Sweep sweep, Ranking ranking)
             yield break;
         }
 
-        string LineOf(SweepRun run) => sweep.Grid.LabelOf(run.Point.Base, run.Point.Values, key => key == $"{cache}.size");
+        string LineOf(SweepRun run) =>
+            sweep.Grid.LabelOf(run.Point.Base, run.Point.Values, key => key == $"{cache}.size");
         List<string> lines = [.. runs.Select(LineOf).Distinct()];
         HashSet<string> shown = [.. lines.Take(SvgPlot.MaxLines)];
         PlotSeries[] series =

@@ -10,13 +10,16 @@ internal static class CampaignReport
 {
     private const int MostSufferers = 8;
 
-    public static string Format(List<CampaignSummary> summaries, List<SkippedRun> skipped, int resumed, TimeSpan elapsed)
+    public static string Format(
+        List<CampaignSummary> summaries, List<SkippedRun> skipped, int resumed, TimeSpan elapsed)
     {
         var text = new StringBuilder();
         foreach (CampaignSummary summary in summaries)
         {
-            text.Append(ValueText.Printable(Title(summary))).Append('\n').Append(Scope(summary)).Append("\n\n").Append(OutcomeTable(summary).ToText());
-            foreach (Grid grid in new[] { Analysis(summary), Functions(summary), Holders(summary) }.Where(grid => grid.Rows.Count > 0))
+            text.Append(ValueText.Printable(Title(summary))).Append('\n').Append(Scope(summary)).Append("\n\n")
+                .Append(OutcomeTable(summary).ToText());
+            foreach (Grid grid in new[] { Analysis(summary), Functions(summary), Holders(summary) }.Where(
+                grid => grid.Rows.Count > 0))
             {
                 text.Append('\n').Append(grid.ToText(MostSufferers));
             }
@@ -26,7 +29,9 @@ internal static class CampaignReport
 
         text.Append(summaries.Count > 1 ? Comparison(summaries).ToText() + "\n" : "");
         text.AppendJoin("", skipped.Select(run => ValueText.Printable($"skipped {run.Machine}: {run.Reason}") + "\n"));
-        return text.Append($"{elapsed.TotalSeconds:F1} s{(resumed > 0 ? $"; {resumed:N0} trials came from the journal" : "")}\n").ToString();
+        return text.Append(
+            $"{elapsed.TotalSeconds:F1} s{(resumed > 0 ? $"; {resumed:N0} trials came from the journal" : "")}\n")
+            .ToString();
     }
 
     /// <summary>The story of a run with <c>--flip</c>.</summary>
@@ -38,29 +43,37 @@ internal static class CampaignReport
     }
 
     public static string Title(CampaignSummary summary) =>
-        $"{summary.Workload} on {summary.Golden.Machine.Name}: {summary.Records.Count:N0} faults in {summary.Campaign.Plan.Target}";
+        $"{summary.Workload} on {summary.Golden.Machine.Name}: {summary.Records.Count:N0} faults in "
+        + $"{summary.Campaign.Plan.Target}";
 
     public static string Scope(CampaignSummary summary)
     {
         Campaign campaign = summary.Campaign;
         string kind = campaign.Plan.Burst == 1 ? "Single flips" : $"Bursts of {campaign.Plan.Burst}";
         string choice = campaign.Plan.Faults is null ? "at each of" : $"drawn with seed {campaign.Plan.Seed} from";
-        return $"{kind} {choice} {(long)campaign.Shape.Rows * campaign.Shape.Bits:N0} bits x {campaign.Golden.Cycles:N0} cycles."
-            + (summary.IsComplete ? "" : $" Interrupted: of {campaign.Faults.Length:N0} faults, these are mostly the earliest, and so no fair sample.");
+        return $"{kind} {choice} {(long)campaign.Shape.Rows * campaign.Shape.Bits:N0} bits x "
+            + $"{campaign.Golden.Cycles:N0} cycles."
+            + (summary.IsComplete
+                ? ""
+                : $" Interrupted: of {campaign.Faults.Length:N0} faults, these are mostly the earliest, "
+                    + "and so no fair sample.");
     }
 
     public static Grid OutcomeTable(CampaignSummary summary)
     {
-        static string[] Row(string name, Proportion share) => [name, $"{share.Count:N0}", Rate(share.Rate), Interval(share)];
+        static string[] Row(string name, Proportion share) =>
+            [name, $"{share.Count:N0}", Rate(share.Rate), Interval(share)];
         List<string[]> rows = [.. summary.Classes.Select(outcome => Row(outcome.Name(), summary.Share(outcome)))];
         if (summary.Campaign.Cache is not null && !summary.Classes.Contains(Outcome.Escaped))
         {
             rows.Add(Row("of all these, escaped the cache", summary.Escaped));
         }
 
-        foreach (Detection lines in summary.Records.Exists(record => record.Result.Restored) ? [Detection.Clean, Detection.Dirty] : (Detection[])[])
+        foreach (Detection lines in summary.Records.Exists(record => record.Result.Restored)
+            ? [Detection.Clean, Detection.Dirty] : (Detection[])[])
         {
-            rows.Add(Row($"of those detected {lines.ToString().ToLowerInvariant()}, restored", summary.RecoveryRate(lines)));
+            rows.Add(
+                Row($"of those detected {lines.ToString().ToLowerInvariant()}, restored", summary.RecoveryRate(lines)));
         }
 
         return new Grid(1, ["outcome", "faults", "rate", "95% interval"], rows);
@@ -71,7 +84,8 @@ internal static class CampaignReport
         ["analysis", "", "analytical", "injected", "verdict"],
         summary.Predictions.ConvertAll(prediction => (string[])
         [
-            prediction.Metric, $"{(prediction.IsBound ? "bounds" : "predicts")} {prediction.Of}", Rate(prediction.Value),
+            prediction.Metric, $"{(prediction.IsBound ? "bounds" : "predicts")} {prediction.Of}",
+            Rate(prediction.Value),
             Rate(prediction.Measured.Rate), prediction.Holds ? "holds" : "does not hold",
         ]));
 
@@ -81,18 +95,28 @@ internal static class CampaignReport
 
     public static Grid Comparison(List<CampaignSummary> summaries) => new(
         2,
-        ["machine", "target", .. summaries[0].Classes.Select(outcome => outcome.Name()), "analytical", "cycles", "storage bits"],
+        ["machine", "target", .. summaries[0].Classes.Select(outcome => outcome.Name()), "analytical", "cycles",
+            "storage bits"],
         summaries.ConvertAll(summary => (string[])
         [
-            summary.Label, summary.Campaign.Plan.Target, .. summary.Classes.Select(outcome => Rate(summary.Share(outcome).Rate)),
+            summary.Label, summary.Campaign.Plan.Target,
+            .. summary.Classes.Select(outcome => Rate(summary.Share(outcome).Rate)),
             summary.Predictions is [var first, ..] ? $"{first.Metric} {Rate(first.Value)}" : "-",
             $"{summary.Campaign.Golden.Cycles:N0}",
-            summary.Campaign.Cache is { } cache ? ValueText.Of(((Table)summary.Golden.Caches[cache.Name])["storage_bits"]) : "-",
+            summary.Campaign.Cache is { } cache
+                ? ValueText.Of(((Table)summary.Golden.Caches[cache.Name])["storage_bits"])
+                : "-",
         ]));
 
-    public static IEnumerable<Table> CsvRows(List<CampaignSummary> summaries) => summaries.SelectMany(summary => summary.Records.Select(record =>
+    public static IEnumerable<Table> CsvRows(List<CampaignSummary> summaries) =>
+        summaries.SelectMany(summary => summary.Records.Select(record =>
     {
-        var row = new Table { ["machine"] = summary.Golden.Machine.Name, ["target"] = summary.Campaign.Plan.Target, ["cycle"] = record.Fault.Cycle };
+        var row = new Table
+        {
+            ["machine"] = summary.Golden.Machine.Name,
+            ["target"] = summary.Campaign.Plan.Target,
+            ["cycle"] = record.Fault.Cycle
+        };
         foreach ((string name, object value) in summary.Describe(record))
         {
             row[name] = value;
@@ -103,7 +127,8 @@ internal static class CampaignReport
 
     public static string Rate(double rate) => ValueText.Percent(rate, 1);
 
-    public static string Interval(Proportion share) => share.IsExact ? "exact" : $"{Rate(share.Interval.Low)} to {Rate(share.Interval.High)}";
+    public static string Interval(Proportion share) =>
+        share.IsExact ? "exact" : $"{Rate(share.Interval.Low)} to {Rate(share.Interval.High)}";
 
     private static Grid Sufferers(string heading, List<Sufferer> sufferers, CampaignSummary summary)
     {
@@ -111,6 +136,7 @@ internal static class CampaignReport
         return new Grid(
             1,
             [heading, "harmful", .. harms.Select(outcome => outcome.Name())],
-            sufferers.ConvertAll(each => (string[])[each.Name, $"{each.Total:N0}", .. harms.Select(outcome => $"{each.Outcomes.GetValueOrDefault(outcome):N0}")]));
+            sufferers.ConvertAll(each => (string[])[each.Name, $"{each.Total:N0}",
+                .. harms.Select(outcome => $"{each.Outcomes.GetValueOrDefault(outcome):N0}")]));
     }
 }

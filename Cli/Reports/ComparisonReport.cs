@@ -13,7 +13,8 @@ internal static class ComparisonReport
         string[] columns = [.. table.Cells.Select(cell => cell.Column).Distinct()];
         string Text(PaperCell? cell, int index) => cell is null ? ""
             : (comparison.Mean(cell, index) is { } mean ? $"{100 * mean:F2}" : "-")
-            + ((table.Measures[index].PaperPercent?.Invoke(cell) ?? (index == 0 ? cell.PaperPercent : null)) is { } paper
+            + ((table.Measures[index].PaperPercent?.Invoke(cell)
+                ?? (index == 0 ? cell.PaperPercent : null)) is { } paper
                 ? $" ({paper:F2})"
                 : "");
 

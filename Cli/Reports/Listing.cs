@@ -31,7 +31,8 @@ internal sealed class Listing(MechanismCatalog catalog)
                 CoreContext.Catalog.All.SelectMany(RowsOf)))),
         "models" => Section(
             "Models (spear2 analyze NAME)", AnalyzeCommand.Models().Select(model => (model.Name, model.Description!))),
-        _ => Section("Programs (spear2 run NAME)", BundledPrograms.Names.Select(name => (name, BundledPrograms.Summary(name)))),
+        _ => Section(
+            "Programs (spear2 run NAME)", BundledPrograms.Names.Select(name => (name, BundledPrograms.Summary(name)))),
     };
 
     private static string HeadingOf(MechanismType mechanism) =>

@@ -24,7 +24,9 @@ internal static class ProfileReport
             ]);
         }
 
-        string rest = functions.Count > MostFunctions ? $"and {functions.Count - MostFunctions} more, which --json lists\n" : "";
+        string rest = functions.Count > MostFunctions
+            ? $"and {functions.Count - MostFunctions} more, which --json lists\n"
+            : "";
         return $"\n{table}{rest}";
     }
 }

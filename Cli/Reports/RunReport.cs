@@ -20,7 +20,9 @@ internal static class RunReport
         text.Append(host).Append('\n');
         if (result.TotalCycles is { } total)
         {
-            text.Append($"The figures cover {result.Cycles:N0} of {total:N0} cycles: the rest is warm-up or outside the marked region.\n");
+            text.Append(
+                $"The figures cover {result.Cycles:N0} of {total:N0} cycles: the rest is warm-up or outside the marked "
+                + "region.\n");
         }
 
         foreach (string warning in result.Warnings)
@@ -53,7 +55,9 @@ internal static class RunReport
             _ => "fast, translating to x86-64",
         };
         bool showsSpeed = elapsed.TotalSeconds >= 0.1 && result.TotalCycles is null;
-        string speed = showsSpeed ? $", {result.Instructions / elapsed.TotalSeconds / 1e6:F0} million instructions a second" : "";
+        string speed = showsSpeed
+            ? $", {result.Instructions / elapsed.TotalSeconds / 1e6:F0} million instructions a second"
+            : "";
         return $"Engine: {name}; {elapsed.TotalSeconds:F2} s{speed}";
     }
 
@@ -113,27 +117,32 @@ internal static class RunReport
         var table = new TextTable();
         void Describe(string name, Func<CacheDescription, string> cell) => table.Add([name, .. caches.Select(cell)]);
         void Add(string name, Func<Table, string> cell) => table.Add([name, .. metrics.Select(cell)]);
-        static ulong Sum(Table cache, params string[] counters) => counters.Aggregate(0UL, (sum, name) => sum + (ulong)cache[name]);
+        static ulong Sum(Table cache, params string[] counters) =>
+            counters.Aggregate(0UL, (sum, name) => sum + (ulong)cache[name]);
 
         Describe("", cache => cache.Name.ToUpperInvariant());
         Describe("size/line", cache => $"{ByteSize.Format(cache.Geometry.SizeBytes)}/{cache.Geometry.LineBytes}B");
-        Describe("ways", cache => cache.Geometry.Ways == 1 ? "direct" : $"{cache.Geometry.Ways}, {cache.Settings.Replacement}");
+        Describe("ways", cache =>
+            cache.Geometry.Ways == 1 ? "direct" : $"{cache.Geometry.Ways}, {cache.Settings.Replacement}");
         Describe("write policy", cache => cache.Name == "l1i" ? "-"
-            : $"{cache.Settings.Write.ToString().ToLowerInvariant()}, {(cache.AllocatesOnWrite ? "allocate" : "around")}");
+            : $"{cache.Settings.Write.ToString().ToLowerInvariant()}, "
+                + $"{(cache.AllocatesOnWrite ? "allocate" : "around")}");
         Add("accesses", cache => $"{Sum(cache, "reads", "writes"):N0}");
         Add("  writes", cache => $"{cache["writes"]:N0}");
         Add("misses", cache => $"{Sum(cache, "read_misses", "write_misses"):N0}");
         Add("  write misses", cache => $"{cache["write_misses"]:N0}");
         Add("miss rate", cache => ValueText.Percent((double)cache["miss_rate"], 1));
         Add("MPKI", cache => $"{cache["mpki"]:F2}");
-        AddMetrics(table, metrics, prefix: "", ["reads", "writes", "read_misses", "write_misses", "miss_rate", "mpki", "storage_bits"]);
+        AddMetrics(table, metrics, prefix: "",
+            ["reads", "writes", "read_misses", "write_misses", "miss_rate", "mpki", "storage_bits"]);
         return table;
     }
 
     /// <summary>Adds a row for each metric of any column, so that a new mechanism needs no change here.</summary>
     private static void AddMetrics(TextTable table, List<Table> columns, string prefix, string[] shownAlready)
     {
-        foreach (string name in columns.SelectMany(column => column.Select(metric => metric.Key)).Distinct().Except(shownAlready))
+        foreach (string name in columns.SelectMany(column => column.Select(metric => metric.Key)).Distinct()
+            .Except(shownAlready))
         {
             List<object?> values = columns.ConvertAll(column => column.Contains(name) ? column[name] : null);
             string label = prefix + name.Replace('_', ' ');

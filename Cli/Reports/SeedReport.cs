@@ -3,7 +3,9 @@ using Spear2Emu.Studies.Sweeps;
 
 namespace Spear2Emu.Cli.Reports;
 
-/// <summary>The table of a sweep over seeds. It replaces the ranking, since nobody gets to pick the best chip.</summary>
+/// <summary>
+/// The table of a sweep over seeds. It replaces the ranking, since nobody gets to pick the best chip.
+/// </summary>
 internal static class SeedReport
 {
     public const string Note =

@@ -77,7 +77,8 @@ internal static class StateReport
             bool isCode = address >= AddressSpace.CodeBase;
             string content = isCode
                 ? string.Join(' ', Enumerable.Range(0, shown / AddressSpace.InstructionBytes)
-                    .Select(i => machine.Code.Read(index + (uint)i) is not CodeMemory.NoCode and int word ? $"{word:x4}" : "----"))
+                    .Select(i => machine.Code.Read(index + (uint)i) is not CodeMemory.NoCode and int word
+                        ? $"{word:x4}" : "----"))
                 : Bytes(machine.Data.Bytes.Skip((int)address).Take(shown));
             table.Add(
                 $"{set}",
@@ -89,7 +90,8 @@ internal static class StateReport
                 shown < cache.Geometry.LineBytes ? content + " ..." : content);
         }
 
-        return $"\nValid lines of the {cache.Name.ToUpperInvariant()}, with their bytes as the program sees them\n{table}";
+        return $"\nValid lines of the {cache.Name.ToUpperInvariant()}, with their bytes as the program sees "
+            + $"them\n{table}";
     }
 
     private static string Bytes(IEnumerable<byte> bytes) => string.Join(' ', bytes.Select(value => $"{value:x2}"));

@@ -39,7 +39,8 @@ internal static class SweepReport
             Section($"{ranking.Workload}, fastest first", Ranked(sweep, ranking), Advise(ranking), Warnings(ranking));
         }
 
-        if (sweep is { Rankings.Count: > 1, SeedGroups: [] } && Ranking.Overall(sweep.Rankings) is { Count: > 0 } overall)
+        if (sweep is { Rankings.Count: > 1, SeedGroups: [] }
+            && Ranking.Overall(sweep.Rankings) is { Count: > 0 } overall)
         {
             Section("All together, fastest first", Ranked(sweep, overall), Advise(overall), [OverallNote]);
         }

@@ -2,7 +2,9 @@ using System.Text;
 
 namespace Spear2Emu.Cli.Reports;
 
-/// <summary>Plain aligned columns that never wrap, so that a report reads the same in a terminal, a file and grep.</summary>
+/// <summary>
+/// Plain aligned columns that never wrap, so that a report reads the same in a terminal, a file and grep.
+/// </summary>
 /// <param name="leftAligned">How many columns, from the first, are text; the rest are numbers.</param>
 internal sealed class TextTable(int leftAligned = 1, int indent = 0)
 {

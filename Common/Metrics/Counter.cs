@@ -1,6 +1,8 @@
 namespace Spear2Emu.Common.Metrics;
 
-/// <summary>A count that appears in reports, where it covers only the region of interest and leaves out warm-up.</summary>
+/// <summary>
+/// A count that appears in reports, where it covers only the region of interest and leaves out warm-up.
+/// </summary>
 public sealed class Counter
 {
     internal Counter(string name) => Name = name;

@@ -25,7 +25,8 @@ internal sealed class MechanismType(Type type)
     public object Create(MechanismContext context, object? settings)
     {
         object?[] arguments =
-            [.. Constructor.GetParameters().Select(p => p.ParameterType.IsInstanceOfType(context) ? context : settings)];
+            [.. Constructor.GetParameters()
+                .Select(p => p.ParameterType.IsInstanceOfType(context) ? context : settings)];
         return Constructor.Invoke(BindingFlags.DoNotWrapExceptions, binder: null, arguments, culture: null);
     }
 }

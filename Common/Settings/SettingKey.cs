@@ -37,9 +37,11 @@ internal sealed class SettingKey(PropertyInfo member, SettingAttribute attribute
 
     private static bool CanConvertTo(Type type) => type.IsArray
         ? CanConvertTo(type.GetElementType()!)
-        : type.IsEnum || Type.GetTypeCode(type) is TypeCode.Int32 or TypeCode.Int64 or TypeCode.Double or TypeCode.Boolean or TypeCode.String;
+        : type.IsEnum || Type.GetTypeCode(type) is TypeCode.Int32 or TypeCode.Int64 or TypeCode.Double
+            or TypeCode.Boolean or TypeCode.String;
 
-    private static string[] WordsOf(Type enumeration) => [.. Enum.GetNames(enumeration).Select(name => WordOf(enumeration, name))];
+    private static string[] WordsOf(Type enumeration) =>
+        [.. Enum.GetNames(enumeration).Select(name => WordOf(enumeration, name))];
 
     private static string WordOf(Type enumeration, string name) =>
         enumeration.GetField(name)?.GetCustomAttribute<WordAttribute>()?.Word ?? Hyphenate(name);

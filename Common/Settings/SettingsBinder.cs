@@ -9,7 +9,8 @@ internal static class SettingsBinder
     public static List<SettingKey> KeysOf(Type settingsType)
     {
         List<SettingKey> keys = [];
-        foreach (PropertyInfo property in settingsType.GetProperties().OrderBy(each => each.DeclaringType == settingsType ? 1 : 0))
+        foreach (PropertyInfo property in settingsType.GetProperties()
+            .OrderBy(each => each.DeclaringType == settingsType ? 1 : 0))
         {
             if (property.GetCustomAttribute<SettingAttribute>() is { } attribute)
             {

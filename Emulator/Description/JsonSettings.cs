@@ -3,7 +3,9 @@ using Spear2Emu.Common;
 
 namespace Spear2Emu.Emulator.Description;
 
-/// <summary>Reads the machine of a run's JSON result, or such a machine object alone, so that a run can be repeated.</summary>
+/// <summary>
+/// Reads the machine of a run's JSON result, or such a machine object alone, so that a run can be repeated.
+/// </summary>
 internal static class JsonSettings
 {
     public static List<FileSetting> Parse(string text, string path)
@@ -18,7 +20,8 @@ internal static class JsonSettings
             }
 
             List<FileSetting> settings = [];
-            bool isResult = root.TryGetProperty("machine", out JsonElement machine) && machine.ValueKind == JsonValueKind.Object;
+            bool isResult = root.TryGetProperty("machine", out JsonElement machine)
+                && machine.ValueKind == JsonValueKind.Object;
             Add(settings, prefix: "", isResult ? machine : root, path);
             return settings;
         }

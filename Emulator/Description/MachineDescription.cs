@@ -48,11 +48,13 @@ internal sealed record MachineDescription(
         var general = (GeneralSettings)SettingsBinder.Bind(typeof(GeneralSettings), root);
         if (general.Schema > GeneralSettings.CurrentSchema)
         {
-            throw root.Error("schema", $"is {general.Schema}, but this version reads up to {GeneralSettings.CurrentSchema}; upgrade spear2.");
+            throw root.Error("schema",
+                $"is {general.Schema}, but this version reads up to {GeneralSettings.CurrentSchema}; upgrade spear2.");
         }
 
         root.RefuseUnknownKeys(
-            ["base", .. SettingsBinder.NamesOf(typeof(GeneralSettings)), "core", .. HierarchyDescription.TableNames, "modules"]);
+            ["base", .. SettingsBinder.NamesOf(typeof(GeneralSettings)), "core", .. HierarchyDescription.TableNames,
+                "modules"]);
         SettingTable coreTable = root.FindTable("core") ?? new SettingTable("core", root.Origin);
         coreTable.RefuseUnknownKeys(
             [.. SettingsBinder.NamesOf(typeof(CoreSettings)), .. CoreContext.Catalog.NamesOf<object>()]);
@@ -97,7 +99,8 @@ internal sealed record MachineDescription(
         if (programWidth == 16 && dataSize > MemorySettings.DefaultDataSize(16))
         {
             throw new InputException(
-                $"{Name}: memory.data-size is {ByteSize.Format(dataSize)}, but the 16-bit data path reaches at most 32KiB.");
+                $"{Name}: memory.data-size is {ByteSize.Format(dataSize)}, but the 16-bit data path reaches at most "
+                + "32KiB.");
         }
 
         return this with

@@ -4,7 +4,9 @@ using Spear2Emu.Common.Settings;
 
 namespace Spear2Emu.Emulator.Description;
 
-/// <summary>Builds a machine from a preset or file, the files that it is based on, and <c>KEY=VALUE</c> settings.</summary>
+/// <summary>
+/// Builds a machine from a preset or file, the files that it is based on, and <c>KEY=VALUE</c> settings.
+/// </summary>
 internal sealed class MachineLoader(MechanismCatalog catalog)
 {
     private const int MaxBaseDepth = 32;
@@ -68,7 +70,8 @@ internal sealed class MachineLoader(MechanismCatalog catalog)
 
         if (depth > MaxBaseDepth)
         {
-            throw new InputException($"{origin}: machine files are based on each other in a circle; remove one 'base'.");
+            throw new InputException(
+                $"{origin}: machine files are based on each other in a circle; remove one 'base'.");
         }
 
         string text = InputFile.ReadText(path);

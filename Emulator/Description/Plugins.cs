@@ -37,10 +37,14 @@ internal static class Plugins
     {
         foreach (StackFrame frame in new StackTrace(error, fNeedFileInfo: true).GetFrames())
         {
-            if (frame.GetMethod() is { DeclaringType: { } type } method && AssemblyLoadContext.GetLoadContext(type.Assembly) is PluginContext plugin)
+            if (frame.GetMethod() is { DeclaringType: { } type } method
+                && AssemblyLoadContext.GetLoadContext(type.Assembly) is PluginContext plugin)
             {
-                string line = frame.GetFileName() is { } file ? $" ({Path.GetFileName(file)}:{frame.GetFileLineNumber()})" : "";
-                return $"{plugin.Name}: {type.Name}.{method.Name}{line} failed with {error.GetType().Name}: {error.Message}";
+                string line = frame.GetFileName() is { } file
+                    ? $" ({Path.GetFileName(file)}:{frame.GetFileLineNumber()})"
+                    : "";
+                return $"{plugin.Name}: {type.Name}.{method.Name}{line} failed with {error.GetType().Name}: "
+                    + $"{error.Message}";
             }
         }
 
@@ -58,33 +62,40 @@ internal static class Plugins
         }
         catch (BadImageFormatException error)
         {
-            throw new InputException($"{path}: this is not a .NET assembly; give the .dll that 'dotnet build' made.", error);
+            throw new InputException(
+                $"{path}: this is not a .NET assembly; give the .dll that 'dotnet build' made.", error);
         }
         catch (Exception error) when (error is ReflectionTypeLoadException or IOException or TypeLoadException)
         {
             string reason = ((error as ReflectionTypeLoadException)?.LoaderExceptions[0] ?? error).Message.Trim();
-            throw new InputException($"{path}: cannot load the plug-in: {reason} Rebuild it against this version of spear2.", error);
+            throw new InputException(
+                $"{path}: cannot load the plug-in: {reason} Rebuild it against this version of spear2.", error);
         }
 
-        return found.Count > 0 ? found : throw new InputException($"{path}: no class here has the [Mechanism] attribute.");
+        return found.Count > 0
+            ? found
+            : throw new InputException($"{path}: no class here has the [Mechanism] attribute.");
     }
 
     private static string? ProblemWith(MechanismType mechanism, MechanismCatalog known)
     {
         bool isModule = mechanism.Is<IExtensionModule>();
-        bool isInCache = mechanism.Is<IReplacementPolicy>() || mechanism.Is<IPrefetcher>() || mechanism.Is<ICacheObserver>();
+        bool isInCache = mechanism.Is<IReplacementPolicy>() || mechanism.Is<IPrefetcher>()
+            || mechanism.Is<ICacheObserver>();
         if (isModule == isInCache || (mechanism.Is<IReplacementPolicy>() && mechanism.Is<IPrefetcher>()))
         {
             return "must be one of IReplacementPolicy, IPrefetcher, ICacheObserver and IExtensionModule";
         }
 
         string name = mechanism.Name;
-        if (string.IsNullOrEmpty(name) || !name.All(letter => char.IsAsciiLetterLower(letter) || char.IsAsciiDigit(letter) || letter == '-'))
+        if (string.IsNullOrEmpty(name)
+            || !name.All(letter => char.IsAsciiLetterLower(letter) || char.IsAsciiDigit(letter) || letter == '-'))
         {
             return $"is named '{name}'; use lower-case letters, digits and hyphens";
         }
 
-        if (known.Find(name) is not null || name == "none" || SettingsBinder.NamesOf(typeof(CacheSettings)).Contains(name))
+        if (known.Find(name) is not null || name == "none"
+            || SettingsBinder.NamesOf(typeof(CacheSettings)).Contains(name))
         {
             return $"is named '{name}', which is taken; choose another name";
         }
@@ -92,7 +103,8 @@ internal static class Plugins
         Type context = isModule ? typeof(ModuleContext) : typeof(CacheContext);
         bool isConstructible = mechanism.Type is { IsAbstract: false, ContainsGenericParameters: false }
             && mechanism.Type.GetConstructors() is [ConstructorInfo constructor]
-            && constructor.GetParameters().Select(parameter => parameter.ParameterType).Where(type => type != context).ToList() switch
+            && constructor.GetParameters().Select(parameter => parameter.ParameterType).Where(type => type != context)
+                .ToList() switch
             {
                 [] => true,
                 [Type settings] => settings.GetConstructor(Type.EmptyTypes) is not null,
@@ -100,8 +112,10 @@ internal static class Plugins
             };
         return !isConstructible
             ? $"needs one public constructor, which may take a {context.Name} and a settings record that has defaults"
-            : mechanism.SettingsType is { } record && SettingsBinder.KeysOf(record).Find(key => !key.IsSupported) is { } unsupported
-                ? $"has a setting '{unsupported.Name}' that is not a settable int, long, double, bool, string, enum or array of those"
+            : mechanism.SettingsType is { } record
+                && SettingsBinder.KeysOf(record).Find(key => !key.IsSupported) is { } unsupported
+                ? $"has a setting '{unsupported.Name}' that is not a settable int, long, double, bool, string, "
+                    + "enum or array of those"
                 : null;
     }
 

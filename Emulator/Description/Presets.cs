@@ -20,7 +20,8 @@ internal static class Presets
 
     // The paper's table I. Its 2-cycle L1I is pipelined, which ours is not, so we give it 1; the bus width is ours too.
     private const string TrbBaseline = "l1i.size=64KiB l1i.line=64 l1i.ways=2 "
-        + "l1d.size=64KiB l1d.line=64 l1d.ways=2 l1d.write=back l1d.hit-latency=2 l1d.tag-protection.code=parity l1d.avf=on "
+        + "l1d.size=64KiB l1d.line=64 l1d.ways=2 l1d.write=back l1d.hit-latency=2 l1d.tag-protection.code=parity "
+        + "l1d.avf=on "
         + "l2.size=4MiB l2.line=128 l2.ways=8 l2.write=back l2.hit-latency=12 "
         + "memory.latency=225 memory.burst-setup=0 memory.beat-cycles=12 memory.bus-bytes=16";
 
@@ -37,13 +38,18 @@ internal static class Presets
         new("spear2-external", "External memory and no caches.", "memory.kind=external"),
         new(DefaultName, "The thesis' direct-mapped caches: 512 B L1I, 1 KiB write-through L1D.", ThesisCaches),
         new("spear2-two-way", "The same caches, 2-way with FIFO.", $"{ThesisCaches} {Fifo} l1i.ways=2 l1d.ways=2"),
-        new("spear2-full", "The same caches, fully associative with FIFO.", $"{ThesisCaches} {Fifo} l1i.ways=full l1d.ways=full"),
-        new("leon2", "Caches of a LEON2: 8 KiB, 2-way, 32 B lines; the L1D writes through and loads single words.", Leon2),
-        new("powerpc-603e", "Caches of a PowerPC 603e: 16 KiB, 4-way, 32 B lines, write-back, 64-bit bus.", PowerPc603e),
-        new("trb-baseline", "Wang, Hu and Ziavras' hierarchy: 64 KiB L1s, a 4 MiB L2, parity on the L1D's tags.", TrbBaseline),
+        new("spear2-full", "The same caches, fully associative with FIFO.",
+            $"{ThesisCaches} {Fifo} l1i.ways=full l1d.ways=full"),
+        new("leon2", "Caches of a LEON2: 8 KiB, 2-way, 32 B lines; the L1D writes through and loads single words.",
+            Leon2),
+        new("powerpc-603e", "Caches of a PowerPC 603e: 16 KiB, 4-way, 32 B lines, write-back, 64-bit bus.",
+            PowerPc603e),
+        new("trb-baseline", "Wang, Hu and Ziavras' hierarchy: 64 KiB L1s, a 4 MiB L2, parity on the L1D's tags.",
+            TrbBaseline),
         new("trb", "That with a tag replication buffer on the L1D.", $"{TrbBaseline} l1d.trb=on"),
         new("s-trb", "That with replicas for dirty lines only.", SelectiveTrb),
-        new("s-trb-ewb", "That with early write-back of lines that lose their replica.", $"{SelectiveTrb} l1d.trb.early-writeback=true"),
+        new("s-trb-ewb", "That with early write-back of lines that lose their replica.",
+            $"{SelectiveTrb} l1d.trb.early-writeback=true"),
         .. VariationPresets.All,
         new("interplay", "Nikolaou et al.'s hierarchy: 4-way L1s, an 8-way 256 KiB L2, 64 B lines.", Interplay),
     ];

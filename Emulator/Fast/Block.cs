@@ -63,6 +63,7 @@ internal sealed class Block
     public uint FetchPcOf(int cycle) => Entry.Pc + (uint)(BubblesPerJump - Bubbles + cycle);
 
     private static bool NeedsPipeline(Instruction instruction, int followingWord) =>
-        instruction.IsIdleLoop(followingWord) || instruction.Operation is Operation.Trap or Operation.ReturnFromException
+        instruction.IsIdleLoop(followingWord)
+            || instruction.Operation is Operation.Trap or Operation.ReturnFromException
             or Operation.LoadVector or Operation.StoreVector or Operation.Illegal;
 }

@@ -17,7 +17,9 @@ internal enum BlockExit
     NeedsPipeline,
 }
 
-/// <summary>The state that the interpreter and translated code share while the fast engine runs. It never moves.</summary>
+/// <summary>
+/// The state that the interpreter and translated code share while the fast engine runs. It never moves.
+/// </summary>
 [StructLayout(LayoutKind.Sequential)]
 internal unsafe struct CoreFrame
 {

@@ -9,7 +9,8 @@ namespace Spear2Emu.Emulator.Fast;
 /// <param name="SkipWhen">The value of COND that skips it; 2 if none does.</param>
 /// <param name="PointerStep">Bytes by which its frame pointer, which is Y, moves.</param>
 internal readonly record struct DecodedInstruction(
-    uint Operand, Operation Operation, byte X, byte Y, byte SkipWhen, bool ChecksFetch, byte SizeBytes, sbyte PointerStep)
+    uint Operand, Operation Operation, byte X, byte Y, byte SkipWhen, bool ChecksFetch, byte SizeBytes,
+    sbyte PointerStep)
 {
     public static DecodedInstruction[] From(Block block, LogPlan fetches, uint mask)
     {

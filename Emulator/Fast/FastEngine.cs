@@ -81,7 +81,8 @@ internal sealed unsafe class FastEngine : IDisposable
         }
 
         ulong safeCycles = SafeCycles(deadline);
-        if (safeCycles == 0 || pipeline.FindHandover() is not { } start || !Fits(_blocks.Get(start), Budget(safeCycles, maxCycles)))
+        if (safeCycles == 0 || pipeline.FindHandover() is not { } start
+            || !Fits(_blocks.Get(start), Budget(safeCycles, maxCycles)))
         {
             return false;
         }
@@ -106,14 +107,16 @@ internal sealed unsafe class FastEngine : IDisposable
         StoreFrame(pipeline, state);
         return _machine.Memory.Now <= deadline
             ? cyclesRun > 0
-            : throw new InvalidOperationException("A level of the hierarchy stalled for longer than its stated worst case.");
+            : throw new InvalidOperationException(
+                "A level of the hierarchy stalled for longer than its stated worst case.");
     }
 
     public void Dispose() => _native?.Dispose();
 
     private static bool Fits(Block block, int budget) => block.Body.Length > 0 && block.Cycles <= budget;
 
-    private static int Budget(ulong safeCycles, ulong maxCycles) => (int)Math.Min(Math.Min(safeCycles, maxCycles), BatchCycles);
+    private static int Budget(ulong safeCycles, ulong maxCycles) =>
+        (int)Math.Min(Math.Min(safeCycles, maxCycles), BatchCycles);
 
     /// <summary>Cycles that end by the deadline even if every access in them misses everywhere.</summary>
     private ulong SafeCycles(ulong deadline)

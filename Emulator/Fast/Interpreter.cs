@@ -180,7 +180,8 @@ internal sealed unsafe class Interpreter(CoreFrame* frame, Machine machine, LogP
         if (data.Shortcut == Shortcut.None || (data.Filters && PassesFilter(address, isStore)))
         {
             LogKind kind = isStore ? LogKind.Store : LogKind.Load;
-            *frame->Log++ = new(address, block.PcOf(index), frame->Remaining - block.Bubbles - index, kind, (ushort)size);
+            *frame->Log++ =
+                new(address, block.PcOf(index), frame->Remaining - block.Bubbles - index, kind, (ushort)size);
         }
 
         return true;

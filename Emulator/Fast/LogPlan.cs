@@ -10,7 +10,8 @@ namespace Spear2Emu.Emulator.Fast;
 /// accesses to other lines. Under <see cref="Shortcut.None"/> they log every data access, and for fetches each jump.
 /// </summary>
 /// <param name="LineShift">Turns an instruction index, or a data address, into its line.</param>
-/// <param name="FiltersWrites">Whether a write leaves its line resident and dirty, so that a second changes nothing.</param>
+/// <param name="FiltersWrites">Whether a write leaves its line resident and dirty, so that a second changes
+/// nothing.</param>
 internal readonly record struct LogPlan(Shortcut Shortcut, int LineShift = 0, int Slots = 0, bool FiltersWrites = false)
 {
     public bool Filters => Shortcut == Shortcut.RepeatedHits;

@@ -39,7 +39,8 @@ internal sealed class LogPlayer(Machine machine, LogPlan fetches)
                 AccessKind kind = record.Kind == LogKind.Store ? AccessKind.Write : AccessKind.Read;
                 machine.Observer?.OnData(kind, record.Address, record.SizeBytes);
                 _memory.AccessData(kind, record.Address, record.SizeBytes, AddressSpace.OfInstruction(record.Pc));
-                (loads, stores) = (loads - (kind == AccessKind.Read ? 1u : 0), stores - (kind == AccessKind.Write ? 1u : 0));
+                (loads, stores) =
+                    (loads - (kind == AccessKind.Read ? 1u : 0), stores - (kind == AccessKind.Write ? 1u : 0));
             }
             else if (cycle < cycles)
             {

@@ -10,7 +10,9 @@ namespace Spear2Emu.Emulator.Pipeline;
 internal readonly record struct ExecuteOutcome(
     WriteBackLatch Result = default, uint? JumpTarget = null, bool EntersException = false, bool Halts = false);
 
-/// <summary>The third stage, where operands are forwarded and every ALU operation, load, store and jump happens.</summary>
+/// <summary>
+/// The third stage, where operands are forwarded and every ALU operation, load, store and jump happens.
+/// </summary>
 internal sealed class ExecuteStage(Machine machine)
 {
     private readonly Alu _alu = machine.Alu;
@@ -20,7 +22,8 @@ internal sealed class ExecuteStage(Machine machine)
     public int DataStall { get; private set; }
 
     /// <param name="forwarded">The result of the instruction before, which decode was too early to read.</param>
-    /// <param name="following">The word behind this one, to recognise the idle loop of the original start-up code.</param>
+    /// <param name="following">The word behind this one, to recognise the idle loop of the original start-up
+    /// code.</param>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ExecuteOutcome Run(in ExecuteLatch latch, in WriteBackLatch forwarded, in DecodeLatch following, ulong cycle)
     {
@@ -153,12 +156,16 @@ internal sealed class ExecuteStage(Machine machine)
         }
 
         bool isSigned = definition.Operation == Operation.LoadSigned;
-        return definition.IsStore ? default : Result(latch.Instruction.X, isSigned ? DataMemory.SignExtend(value, size) & _alu.Mask : value);
+        return definition.IsStore
+            ? default
+            : Result(latch.Instruction.X, isSigned ? DataMemory.SignExtend(value, size) & _alu.Mask : value);
     }
 
     private uint TransferWithMemory(bool isStore, uint address, int size, uint value, uint pc)
     {
-        Span<byte> bytes = machine.DataPath?.DataWire is { } wire ? wire.At(address, size) : machine.Data.Bytes.AsSpan((int)address, size);
+        Span<byte> bytes = machine.DataPath?.DataWire is { } wire
+            ? wire.At(address, size)
+            : machine.Data.Bytes.AsSpan((int)address, size);
         if (isStore)
         {
             DataMemory.Write(bytes, 0, size, value);
@@ -187,7 +194,8 @@ internal sealed class ExecuteStage(Machine machine)
 
     private GuestFaultException BadAddress(InstructionDefinition definition, uint address, bool isAligned)
     {
-        string access = $"{definition.AccessBytes}-byte {(definition.IsStore ? "store to" : "load from")} 0x{address:x}";
+        string access =
+            $"{definition.AccessBytes}-byte {(definition.IsStore ? "store to" : "load from")} 0x{address:x}";
         return new GuestFaultException(isAligned
             ? $"{access}, outside data memory (memory.data-size is {Common.ByteSize.Format(machine.Data.Bytes.Length)})"
             : $"misaligned {access}");

@@ -22,7 +22,8 @@ internal readonly record struct DecodeLatch(Slot Slot, uint Pc = 0, int Word = 0
 
 /// <summary>Between decode and execute: the instruction with what decode read for it.</summary>
 /// <param name="Pc">For an interrupt entry, the address to return to.</param>
-/// <param name="X">The register file's value for bits 3:0, which forwarding may yet replace; likewise Y for 7:4.</param>
+/// <param name="X">The register file's value for bits 3:0, which forwarding may yet replace; likewise Y for
+/// 7:4.</param>
 internal readonly record struct ExecuteLatch(
     Slot Slot, uint Pc = 0, Instruction Instruction = default, uint X = 0, uint Y = 0, uint Vector = 0)
 {
@@ -39,7 +40,9 @@ internal enum Destination : byte
 /// <summary>Between execute and write-back.</summary>
 internal readonly record struct WriteBackLatch(Destination Destination, int Index, uint Value);
 
-/// <summary>A state in which one engine can take over from the other, because the latches follow from one address.</summary>
+/// <summary>
+/// A state in which one engine can take over from the other, because the latches follow from one address.
+/// </summary>
 /// <param name="AfterJump">
 /// True: decode and execute hold a jump's bubbles, and <paramref name="Pc"/> is fetched next. False: it executes
 /// next, and the word after it has been fetched too.

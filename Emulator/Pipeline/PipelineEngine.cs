@@ -27,7 +27,8 @@ internal sealed class PipelineEngine(Machine machine, uint entry)
     public uint Pc => _execute.Slot is Slot.Instruction or Slot.InterruptEntry ? _execute.Pc : NextPc;
 
     /// <summary>What the next cycle executes, unless that is a bubble.</summary>
-    public Instruction? NextInstruction => _execute is { Slot: Slot.Instruction, HasCode: true } ? _execute.Instruction : null;
+    public Instruction? NextInstruction =>
+        _execute is { Slot: Slot.Instruction, HasCode: true } ? _execute.Instruction : null;
 
     public bool HasJustJumped => _decode.Slot == Slot.JumpBubble;
 
@@ -157,7 +158,11 @@ internal sealed class PipelineEngine(Machine machine, uint entry)
         machine.Memory.Fetch(address);
         DecodeLatch fetched = WordAt(FetchPc);
         return machine.DataPath?.FetchWire is { } wire && fetched.Word != CodeMemory.NoCode
-            ? fetched with { Word = (int)DataMemory.Read(wire.At(address, AddressSpace.InstructionBytes), 0, AddressSpace.InstructionBytes) }
+            ? fetched with
+            {
+                Word = (int)DataMemory.Read(
+                wire.At(address, AddressSpace.InstructionBytes), 0, AddressSpace.InstructionBytes)
+            }
             : fetched;
     }
 
@@ -174,7 +179,8 @@ internal sealed class PipelineEngine(Machine machine, uint entry)
 
         Instruction instruction = machine.Isa.Decode((ushort)_decode.Word);
         uint[] registers = machine.Registers;
-        return new(Slot.Instruction, _decode.Pc, instruction, registers[instruction.X], registers[instruction.Y], vector);
+        return new(
+            Slot.Instruction, _decode.Pc, instruction, registers[instruction.X], registers[instruction.Y], vector);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

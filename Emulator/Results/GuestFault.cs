@@ -13,7 +13,9 @@ internal sealed record GuestFault(string Cause, uint Pc, ulong Cycle, string? Sy
     {
         bool isInProgram = program.Code.Any(segment => pc - segment.Start < (uint)segment.Words.Length);
         Symbol? function = isInProgram ? program.Symbols.FunctionAt(pc) : null;
-        string? symbol = function?.Address == pc ? function.Name : function is null ? null : $"{function.Name}+{pc - function.Address}";
+        string? symbol = function?.Address == pc ? function.Name : function is null
+            ? null
+            : $"{function.Name}+{pc - function.Address}";
         string? source = isInProgram && program.Lines.At(pc) is { } line ? $"{line.File}:{line.Line}" : null;
         return new GuestFault(cause, pc, cycle, symbol, source);
     }

@@ -41,7 +41,8 @@ internal sealed class Profiler : IRunObserver
         .. _totals
             .Where(entry => entry.Value[0] > 0)
             .Select(entry => new FunctionProfile(
-                entry.Key.Name, entry.Value[0], entry.Value[1], entry.Value[2], entry.Value[3], entry.Value[FixedColumns..]))
+                entry.Key.Name, entry.Value[0], entry.Value[1], entry.Value[2], entry.Value[3],
+                entry.Value[FixedColumns..]))
             .OrderByDescending(function => function.Cycles),
     ];
 

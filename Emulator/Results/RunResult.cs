@@ -138,7 +138,8 @@ internal sealed record RunResult(StopReason Stop, MachineDescription Machine)
     /// <summary>The JSON result.</summary>
     public Table Describe()
     {
-        var result = new Table { ["schema"] = Schema, ["stop"] = Stop.ToString().ToLowerInvariant(), ["exit_code"] = ExitCode };
+        var result =
+            new Table { ["schema"] = Schema, ["stop"] = Stop.ToString().ToLowerInvariant(), ["exit_code"] = ExitCode };
         if (Fault is not null)
         {
             result["fault"] = Fault.Describe();

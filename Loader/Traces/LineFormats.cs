@@ -66,7 +66,8 @@ internal readonly struct DinFormat : ILineFormat
         int blockBytes = Vector256<byte>.Count;
         for (int block = start; block < end && count + blockBytes <= words.Length; block += blockBytes)
         {
-            uint feeds = Vector256.Equals(Vector256.Create(text, block), Vector256.Create((byte)'\n')).ExtractMostSignificantBits();
+            uint feeds = Vector256.Equals(Vector256.Create(text, block), Vector256.Create((byte)'\n'))
+                .ExtractMostSignificantBits();
             for (; feeds != 0; feeds &= feeds - 1)
             {
                 int feed = block + BitOperations.TrailingZeroCount(feeds);

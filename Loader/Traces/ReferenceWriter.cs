@@ -136,15 +136,18 @@ internal sealed class ReferenceWriter(Func<ReferenceBatch, ReferenceBatch> excha
         (int cycle, int writes, ulong pc) = (_cycles, 0, _latestPc);
         for (int i = 0; i < words.Length; i++)
         {
-            (ulong address, int isFetch, int isWrite) = (words[i] & ~3UL, (int)(words[i] & Fetched) >> 1, (int)words[i] & 1);
+            (ulong address, int isFetch, int isWrite) =
+                (words[i] & ~3UL, (int)(words[i] & Fetched) >> 1, (int)words[i] & 1);
             pc ^= (pc ^ address) & (ulong)-isFetch;
             (cycle, writes) = (cycle + isFetch, writes + isWrite);
-            added[i] = new Reference(address, pc, cycle, sizeof(uint), (ReferenceKind)(((int)ReferenceKind.Read + isWrite) & (isFetch - 1)));
+            added[i] = new Reference(
+                address, pc, cycle, sizeof(uint), (ReferenceKind)(((int)ReferenceKind.Read + isWrite) & (isFetch - 1)));
         }
 
         int fetches = cycle - _cycles;
         (_reads, _writes) = (_reads + words.Length - fetches - writes, _writes + writes);
-        (_count, _cycles, _latestPc, _instructions) = (_count + words.Length, cycle, pc, _instructions + (ulong)fetches);
+        (_count, _cycles, _latestPc, _instructions) =
+            (_count + words.Length, cycle, pc, _instructions + (ulong)fetches);
     }
 
     /// <summary>The instruction of the current cycle makes the mark, and so completes after it.</summary>

@@ -1,6 +1,8 @@
 namespace Spear2Emu.Memory.Modules;
 
-/// <summary>The processor's own state besides its registers: flags, frame pointers, interrupt control and sleep.</summary>
+/// <summary>
+/// The processor's own state besides its registers: flags, frame pointers, interrupt control and sleep.
+/// </summary>
 internal sealed class ControlModule(int width, InterruptLines interrupts) : IExtensionModule
 {
     public const int BaseAddress = -32;
@@ -30,7 +32,9 @@ internal sealed class ControlModule(int width, InterruptLines interrupts) : IExt
 
     public bool IsAsleep { get; set; }
 
-    /// <summary>The first cycle in which an interrupt can be taken, unless the program changes something first.</summary>
+    /// <summary>
+    /// The first cycle in which an interrupt can be taken, unless the program changes something first.
+    /// </summary>
     public ulong NextInterruptCycle => InterruptsEnabled ? interrupts.NextUnmaskedCycle() : InterruptLines.Never;
 
     public void EnterException()

@@ -1,6 +1,8 @@
 namespace Spear2Emu.Memory.Modules;
 
-/// <summary>Counts cycles, frozen ones included. It catches up when it is accessed, so it costs nothing in between.</summary>
+/// <summary>
+/// Counts cycles, frozen ones included. It catches up when it is accessed, so it costs nothing in between.
+/// </summary>
 internal sealed class CounterModule : IExtensionModule
 {
     private const int PrescalerOffset = 4;

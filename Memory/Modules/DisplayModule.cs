@@ -1,6 +1,8 @@
 namespace Spear2Emu.Memory.Modules;
 
-/// <summary>The boards' seven-segment display. It shows nothing; it is here because the boot loaders write to it.</summary>
+/// <summary>
+/// The boards' seven-segment display. It shows nothing; it is here because the boot loaders write to it.
+/// </summary>
 internal sealed class DisplayModule : IExtensionModule
 {
     private readonly ModuleRegisters _registers = new();

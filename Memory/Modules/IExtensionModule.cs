@@ -10,7 +10,8 @@ public interface IExtensionModule
     int Base { get; }
 
     /// <summary>Called when a load from the module executes.</summary>
-    /// <returns>The bytes from <see cref="ModuleAccess.Offset"/> on, little-endian; any beyond its size are dropped.</returns>
+    /// <returns>The bytes from <see cref="ModuleAccess.Offset"/> on, little-endian; any beyond its size are
+    /// dropped.</returns>
     uint Read(ModuleAccess access);
 
     /// <summary>Called when a store to the module executes.</summary>

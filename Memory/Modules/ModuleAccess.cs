@@ -34,7 +34,9 @@ public readonly struct ModuleAccess
     /// <summary>Whether the access includes the byte at <paramref name="offset"/>.</summary>
     public bool Covers(int offset) => offset >= Offset && offset < Offset + SizeBytes;
 
-    /// <summary>Makes an external line, 1 to 7, pending at the start of a later cycle, replacing any earlier plan.</summary>
+    /// <summary>
+    /// Makes an external line, 1 to 7, pending at the start of a later cycle, replacing any earlier plan.
+    /// </summary>
     /// <param name="cycle"><see cref="ulong.MaxValue"/> only cancels.</param>
     public void ScheduleInterrupt(int line, ulong cycle)
     {

@@ -22,13 +22,15 @@ internal sealed class ModuleBus(InterruptLines interrupts)
         if (moduleBase is >= 0 or < -AddressSpace.ModuleWindowBytes || moduleBase % AddressSpace.ModuleBytes != 0)
         {
             throw new InputException(
-                $"{module.GetType().Name}: a module's base must be a multiple of 32 from -32768 to -32, not {moduleBase}.");
+                $"{module.GetType().Name}: a module's base must be a multiple of 32 from -32768 to -32, "
+                + $"not {moduleBase}.");
         }
 
         if (!_modules.TryAdd(moduleBase, module))
         {
             throw new InputException(
-                $"{module.GetType().Name}: base {moduleBase} is taken by {_modules[moduleBase].GetType().Name}; choose another.");
+                $"{module.GetType().Name}: base {moduleBase} is taken by {_modules[moduleBase].GetType().Name}; "
+                + "choose another.");
         }
     }
 

@@ -1,6 +1,8 @@
 namespace Spear2Emu.Memory.Modules;
 
-/// <summary>The 32 bytes of a module, with the behaviour that the first four have in every module of the hardware.</summary>
+/// <summary>
+/// The 32 bytes of a module, with the behaviour that the first four have in every module of the hardware.
+/// </summary>
 internal sealed class ModuleRegisters
 {
     /// <summary>The module's own status byte.</summary>
@@ -51,7 +53,9 @@ internal sealed class ModuleRegisters
         return false;
     }
 
-    /// <summary>Writes, and raises <paramref name="line"/> for a request: a cycle to register it, one to see its edge.</summary>
+    /// <summary>
+    /// Writes, and raises <paramref name="line"/> for a request: a cycle to register it, one to see its edge.
+    /// </summary>
     public void Write(ModuleAccess access, uint value, InterruptLines interrupts, int line)
     {
         if (Write(access, value))

@@ -15,7 +15,8 @@ internal sealed class ScratchFiles(IHostFiles host) : IHostFiles
     private readonly Dictionary<string, List<byte>?> _changed = [];
     private long _bytesHeld;
 
-    public long? LengthOf(string name) => _changed.TryGetValue(name, out List<byte>? file) ? file?.Count : host.LengthOf(name);
+    public long? LengthOf(string name) =>
+        _changed.TryGetValue(name, out List<byte>? file) ? file?.Count : host.LengthOf(name);
 
     public void Create(string name)
     {
@@ -47,7 +48,8 @@ internal sealed class ScratchFiles(IHostFiles host) : IHostFiles
         bytes.CopyTo(CollectionsMarshal.AsSpan(file)[(int)position..]);
     }
 
-    public void Remove(string name) => _changed[name] = LengthOf(name) is null ? throw new FileNotFoundException(name) : null;
+    public void Remove(string name) =>
+        _changed[name] = LengthOf(name) is null ? throw new FileNotFoundException(name) : null;
 
     public void Rename(string name, string newName)
     {
@@ -60,7 +62,8 @@ internal sealed class ScratchFiles(IHostFiles host) : IHostFiles
     /// <summary>Equal for two runs that have left the same files behind.</summary>
     public string Digest() => string.Join(' ', _changed
         .OrderBy(file => file.Key, StringComparer.Ordinal)
-        .Select(file => $"{file.Key}={(file.Value is null ? "" : Convert.ToHexString(SHA256.HashData([.. file.Value])))}"));
+        .Select(
+            file => $"{file.Key}={(file.Value is null ? "" : Convert.ToHexString(SHA256.HashData([.. file.Value])))}"));
 
     private List<byte> Own(string name)
     {
@@ -77,5 +80,7 @@ internal sealed class ScratchFiles(IHostFiles host) : IHostFiles
     }
 
     private void Reserve(long bytes) =>
-        _bytesHeld += _bytesHeld + bytes <= MaxTotalBytes ? bytes : throw new IOException("The scratch files are full.");
+        _bytesHeld += _bytesHeld + bytes <= MaxTotalBytes
+            ? bytes
+            : throw new IOException("The scratch files are full.");
 }

@@ -3,7 +3,9 @@ namespace Spear2Emu.Memory.Modules;
 /// <summary>The miniUART, wired to a console. A transfer takes no time, and the line settings have no effect.</summary>
 internal sealed class UartModule(IConsole console) : IExtensionModule
 {
-    /// <summary>Fewer polls than this after the end of input never count as waiting, however slow the machine.</summary>
+    /// <summary>
+    /// Fewer polls than this after the end of input never count as waiting, however slow the machine.
+    /// </summary>
     public const int FewestPollsToStarve = (int)(StarvationCycles / LongestPollGapCycles);
 
     private const int MessageOffset = 6;

@@ -20,7 +20,8 @@ internal sealed class Campaign
 
     /// <summary>Makes the fault-free run, and draws the faults.</summary>
     /// <param name="createSubject">Gives a run at reset.</param>
-    public Campaign(MachineDescription machine, CampaignPlan plan, Func<MachineDescription, IFaultSubject> createSubject, SymbolTable symbols)
+    public Campaign(MachineDescription machine, CampaignPlan plan,
+        Func<MachineDescription, IFaultSubject> createSubject, SymbolTable symbols)
     {
         (Plan, _createSubject, _symbols) = (plan, createSubject, symbols);
         RefuseRehearsal(machine);
@@ -59,7 +60,8 @@ internal sealed class Campaign
     {
         if (machine.Hierarchy.NeedsRehearsal)
         {
-            throw new InputException($"{machine.Name}: belady cannot foresee what a fault does; choose another replacement policy.");
+            throw new InputException(
+                $"{machine.Name}: belady cannot foresee what a fault does; choose another replacement policy.");
         }
     }
 
@@ -73,7 +75,8 @@ internal sealed class Campaign
         }
 
         (ulong[] starts, HashSet<ulong>? linesInUse) = Plan.TakesNoShortcuts ? (CyclesOfFaults(), null) : FindStarts();
-        var open = new Queue<int>(Enumerable.Range(0, Faults.Length).Where(index => Results[index] is null).OrderBy(index => starts[index]));
+        var open = new Queue<int>(
+            Enumerable.Range(0, Faults.Length).Where(index => Results[index] is null).OrderBy(index => starts[index]));
         using IFaultSubject leader = CreateTrialSubject();
         Cores.For(Plan.Threads, _ =>
         {

@@ -14,20 +14,24 @@ internal sealed record CampaignPlan(string Target, int? Faults, ulong Seed = 1, 
 
     public int Threads { get; init; } = Environment.ProcessorCount;
 
-    /// <summary>Uniform over bits and over cycles 0 to T - 1, with replacement. A longer campaign starts with a shorter one.</summary>
+    /// <summary>
+    /// Uniform over bits and over cycles 0 to T - 1, with replacement. A longer campaign starts with a shorter one.
+    /// </summary>
     public Fault[] Draw(FaultTargetShape shape, ulong cycles)
     {
         if (Faults is { } count)
         {
             var random = new SeededRandom(Seed, "faults");
             return [.. Enumerable.Range(0, count).Select(_ =>
-                new Fault(random.Next(shape.Rows), random.Next(shape.Bits), Burst, Math.BigMul(random.NextBits(), cycles, out ulong _)))];
+                new Fault(random.Next(shape.Rows), random.Next(shape.Bits), Burst,
+                    Math.BigMul(random.NextBits(), cycles, out ulong _)))];
         }
 
         double all = (double)shape.Rows * shape.Bits * cycles;
         return all > MaxFaults
             ? throw new InputException(
-                $"--exhaustive would need {all:N0} faults for {shape.Name}, and the limit is {MaxFaults:N0}; use --faults or --margin.")
+                $"--exhaustive would need {all:N0} faults for {shape.Name}, and the limit is {MaxFaults:N0}; "
+                + "use --faults or --margin.")
             : [.. Enumerable.Range(0, (int)all).Select(i =>
                 new Fault(i / shape.Bits % shape.Rows, i % shape.Bits, Burst, (ulong)(i / shape.Bits / shape.Rows)))];
     }

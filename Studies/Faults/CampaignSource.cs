@@ -21,7 +21,8 @@ internal sealed class CampaignSource(Workload workload, StudyOptions options, IH
             return new Campaign(
                 machine,
                 plan,
-                variant => new ProgramSubject(variant, image, options.ForRun(program.Arguments) with { Files = files, IsOneOfMany = true }, supervision),
+                variant => new ProgramSubject(variant, image,
+                    options.ForRun(program.Arguments) with { Files = files, IsOneOfMany = true }, supervision),
                 image.Symbols);
         }
 
@@ -38,10 +39,12 @@ internal sealed class CampaignSource(Workload workload, StudyOptions options, IH
     {
         if (workload is not ProgramWorkload program)
         {
-            return BitConverter.GetBytes(_script!.Steps.Aggregate(0UL, (hash, step) => (hash * 0x100000001B3) ^ step.Address ^ (ulong)step.Kind));
+            return BitConverter.GetBytes(_script!.Steps.Aggregate(
+                0UL, (hash, step) => (hash * 0x100000001B3) ^ step.Address ^ (ulong)step.Kind));
         }
 
         ProgramImage image = program.Build(machine);
-        return [.. image.Code.SelectMany(code => MemoryMarshal.AsBytes(code.Words.AsSpan()).ToArray()), .. image.Data.SelectMany(data => data.Content), .. options.Input];
+        return [.. image.Code.SelectMany(code => MemoryMarshal.AsBytes(code.Words.AsSpan()).ToArray()),
+            .. image.Data.SelectMany(data => data.Content), .. options.Input];
     }
 }

@@ -41,7 +41,8 @@ internal sealed class CampaignSummary(string workload, string label, Campaign ca
     public RunResult Golden => campaign.Golden.Ending.Result;
 
     public List<FaultRecord> Records { get; } =
-        [.. campaign.Faults.Zip(campaign.Results).Where(pair => pair.Second is not null).Select(pair => new FaultRecord(pair.First, pair.Second!))];
+        [.. campaign.Faults.Zip(campaign.Results).Where(pair => pair.Second is not null)
+            .Select(pair => new FaultRecord(pair.First, pair.Second!))];
 
     public bool IsComplete => Records.Count == campaign.Faults.Length;
 
@@ -53,7 +54,9 @@ internal sealed class CampaignSummary(string workload, string label, Campaign ca
 
     public List<Sufferer> Holders => Rank(result => result.Holder);
 
-    /// <summary>The analysis models single flips in tags and data. An unfinished campaign is no fair sample of time.</summary>
+    /// <summary>
+    /// The analysis models single flips in tags and data. An unfinished campaign is no fair sample of time.
+    /// </summary>
     public List<Prediction> Predictions
     {
         get
@@ -67,17 +70,22 @@ internal sealed class CampaignSummary(string workload, string label, Campaign ca
             Prediction Predict(string metric, string of, Func<TrialResult, bool> counts, bool isBound = false) =>
                 new(metric, (double)avf[metric], of, Share(counts), isBound);
             Prediction Due(string metric) => Predict(metric, "due", result => result.Outcome == Outcome.Due);
-            Prediction Bound(string metric) => Predict(metric, Golden.State is null ? "escaped" : "crash + hang + sdc", result => result.IsHarmful, isBound: true);
+            Prediction Bound(string metric) => Predict(metric, Golden.State is null ? "escaped" : "crash + hang + sdc",
+                result => result.IsHarmful, isBound: true);
 
             string array = campaign.Plan.Target[(cache.Name.Length + 1)..];
-            var protection = cache.Mechanisms.FirstOrDefault(choice => choice.Mechanism.Name == $"{array}-protection")?.Settings as ProtectionSettings;
+            var protection = cache.Mechanisms.FirstOrDefault(
+                choice => choice.Mechanism.Name == $"{array}-protection")?.Settings as ProtectionSettings;
             return (array, protection?.Code ?? CodeKind.None) switch
             {
                 ("tag", CodeKind.None) => [Bound("tag_avf")],
-                ("tag", CodeKind.Parity) when cache.Mechanisms.Any(choice => choice.Mechanism.Is<TagReplicationBuffer>()) =>
-                    [Due("dor_avf"), Predict("dwr_avf", "restored in a dirty line", result => result is { Restored: true, Detection: Detection.Dirty })],
+                ("tag", CodeKind.Parity) when cache.Mechanisms.Any(
+                    choice => choice.Mechanism.Is<TagReplicationBuffer>()) =>
+                    [Due("dor_avf"), Predict("dwr_avf", "restored in a dirty line", result =>
+                        result is { Restored: true, Detection: Detection.Dirty })],
                 ("tag", CodeKind.Parity) => [Due("dor_avf")],
-                ("data", CodeKind.None) => [Predict("data_avf", "escaped", result => result.Escaped), .. Golden.State is null ? [] : new[] { Bound("data_avf") }],
+                ("data", CodeKind.None) => [Predict("data_avf", "escaped", result => result.Escaped),
+                    .. Golden.State is null ? [] : new[] { Bound("data_avf") }],
                 ("data", _) => [Due("data_due_avf")],
                 _ => [],
             };
@@ -88,7 +96,9 @@ internal sealed class CampaignSummary(string workload, string label, Campaign ca
 
     /// <summary>Of the faults detected in one kind of line, those that a replica repaired.</summary>
     public Proportion RecoveryRate(Detection lines) =>
-        Share(result => result.Detection == lines && result.Restored) with { Total = Records.Count(record => record.Result.Detection == lines) };
+        Share(result => result.Detection == lines
+            && result.Restored) with
+        { Total = Records.Count(record => record.Result.Detection == lines) };
 
     public Table Describe()
     {
@@ -114,7 +124,11 @@ internal sealed class CampaignSummary(string workload, string label, Campaign ca
             ["outcomes"] = outcomes,
             ["escaped"] = Escaped.Count,
             ["rates"] = rates,
-            ["recovery_rate"] = new Table { ["clean"] = RecoveryRate(Detection.Clean).Rate, ["dirty"] = RecoveryRate(Detection.Dirty).Rate },
+            ["recovery_rate"] = new Table
+            {
+                ["clean"] = RecoveryRate(Detection.Clean).Rate,
+                ["dirty"] = RecoveryRate(Detection.Dirty).Rate
+            },
             ["analysis"] = Predictions.ConvertAll(prediction => new Table
             {
                 ["metric"] = prediction.Metric,
@@ -159,7 +173,8 @@ internal sealed class CampaignSummary(string workload, string label, Campaign ca
     private List<Sufferer> Rank(Func<TrialResult, string> nameOf) =>
     [
         .. Records.Select(record => record.Result).Where(result => result.IsHarmful)
-            .GroupBy(nameOf, (name, results) => new Sufferer(name, results.CountBy(result => result.Outcome).ToDictionary()))
+            .GroupBy(
+                nameOf, (name, results) => new Sufferer(name, results.CountBy(result => result.Outcome).ToDictionary()))
             .OrderByDescending(sufferer => sufferer.Total)
             .ThenBy(sufferer => sufferer.Name, StringComparer.Ordinal),
     ];

@@ -36,7 +36,8 @@ internal enum Detection : byte
 /// <param name="Function">For a fault that did harm or escaped: the function that ran into it.</param>
 /// <param name="Holder">Likewise: the variable, code or register that the bit belonged to.</param>
 internal sealed record TrialResult(
-    Outcome Outcome, bool Escaped = false, Detection Detection = Detection.None, bool Restored = false, string Function = "", string Holder = "")
+    Outcome Outcome, bool Escaped = false, Detection Detection = Detection.None, bool Restored = false,
+    string Function = "", string Holder = "")
 {
     public static TrialResult Masked { get; } = new(Outcome.Masked);
 
@@ -47,9 +48,11 @@ internal readonly record struct FaultRecord(Fault Fault, TrialResult Result);
 
 internal static class Outcomes
 {
-    public static IReadOnlyList<Outcome> OfProgram { get; } = [.. Enum.GetValues<Outcome>().Where(outcome => outcome != Outcome.Escaped)];
+    public static IReadOnlyList<Outcome> OfProgram { get; } =
+        [.. Enum.GetValues<Outcome>().Where(outcome => outcome != Outcome.Escaped)];
 
-    public static IReadOnlyList<Outcome> OfTrace { get; } = [Outcome.Due, Outcome.Escaped, Outcome.Corrected, Outcome.Masked];
+    public static IReadOnlyList<Outcome> OfTrace { get; } =
+        [Outcome.Due, Outcome.Escaped, Outcome.Corrected, Outcome.Masked];
 
     public static string Name(this Outcome outcome) => outcome.ToString().ToLowerInvariant();
 }

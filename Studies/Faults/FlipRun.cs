@@ -22,9 +22,11 @@ internal sealed class FlipRun : IDisposable
 
     /// <summary>Makes the fault-free run, silently.</summary>
     /// <param name="flips">As <c>--flip</c> takes them.</param>
-    public FlipRun(MachineDescription machine, ProgramImage program, RunOptions options, IReadOnlyList<string> flips, Supervision supervision)
+    public FlipRun(MachineDescription machine, ProgramImage program, RunOptions options, IReadOnlyList<string> flips,
+        Supervision supervision)
     {
-        if (flips.Select(flip => Fault.TargetOf(flip).Split('.')[0]).Where(owner => owner != "core").Distinct().Count() > 1)
+        if (flips.Select(flip => Fault.TargetOf(flip).Split('.')[0]).Where(owner => owner != "core").Distinct()
+            .Count() > 1)
         {
             throw new InputException("--flip: the flips of one run must lie in one cache, or in the core.");
         }
@@ -32,7 +34,8 @@ internal sealed class FlipRun : IDisposable
         Campaign.RefuseRehearsal(machine);
         IConsole console = options.Console ?? new BufferConsole();
         List<byte> input = [];
-        _subject = new ProgramSubject(machine, program, options with { Console = new RepeatingConsole(console, input, isSilent: false) }, supervision);
+        _subject = new ProgramSubject(machine, program,
+            options with { Console = new RepeatingConsole(console, input, isSilent: false) }, supervision);
         foreach (string text in flips)
         {
             string target = Fault.TargetOf(text);
@@ -40,7 +43,8 @@ internal sealed class FlipRun : IDisposable
             _flips.Add((target, text, Fault.Parse(text, FaultTargets.Find(_subject, target).Shape)));
         }
 
-        using (var faultFree = new ProgramSubject(machine, program, options with { Console = new RepeatingConsole(console, input, isSilent: true) }, supervision))
+        using (var faultFree = new ProgramSubject(machine, program,
+            options with { Console = new RepeatingConsole(console, input, isSilent: true) }, supervision))
         {
             _golden = GoldenRun.Of(faultFree);
         }
@@ -70,7 +74,8 @@ internal sealed class FlipRun : IDisposable
 
         Result = _trial.Conclude(linesInUse: null);
         _subject.DataPath?.Collapse();
-        IEnumerable<StoryLine> events = (_trial.Log?.Events ?? []).Select(each => new StoryLine(each.Cycle, Tell(each)));
+        IEnumerable<StoryLine> events = (_trial.Log?.Events ?? [])
+            .Select(each => new StoryLine(each.Cycle, Tell(each)));
         Story = [.. Story.Concat(events).OrderBy(line => line.Cycle)];
 
         RunResult run = _trial.Ending!.Result;
@@ -84,10 +89,13 @@ internal sealed class FlipRun : IDisposable
         null => "none, as the run was interrupted",
         Outcome.Due => "due: the error was detected, but could not be repaired",
         Outcome.Crash => "crash: the program ended in a guest fault",
-        Outcome.Hang => $"hang: the program ran for over twice the {_golden.Cycles:N0} cycles that it takes without the fault",
+        Outcome.Hang =>
+            $"hang: the program ran for over twice the {_golden.Cycles:N0} cycles that it takes without the fault",
         Outcome.Sdc => "sdc: the program ended normally, but its output, files or exit code are wrong",
         Outcome.Corrected => "corrected: the error was detected and put right, and the program's result is unchanged",
-        _ => Result.Escaped ? "masked: wrong bits left the cache, but the program's result is unchanged" : "masked: the program's result is unchanged",
+        _ => Result.Escaped
+            ? "masked: wrong bits left the cache, but the program's result is unchanged"
+            : "masked: the program's result is unchanged",
     };
 
     public Table Describe() => new()
@@ -101,6 +109,7 @@ internal sealed class FlipRun : IDisposable
     public void Dispose() => _subject.Dispose();
 
     private string Tell(FaultEvent happening) => happening.Access is { } access
-        ? $"{access.Kind.ToString().ToLowerInvariant()} of 0x{access.Address:x} in {_trial.NameOf(access.Pc)}: {happening.Text}"
+        ? $"{access.Kind.ToString().ToLowerInvariant()} of 0x{access.Address:x} in {_trial.NameOf(access.Pc)}: "
+            + $"{happening.Text}"
         : happening.Text;
 }

@@ -24,7 +24,8 @@ internal sealed record GoldenRun(Ending Ending, ulong Cycles, bool MayRejoin, bo
         {
             throw result.Stop == StopReason.Interrupted ? new OperationCanceledException() : new InputException(
                 $"Faults are judged against a run without them, which has to halt, but on {result.Machine.Name} it "
-                + (result.Fault is { } fault ? $"ends in a guest fault: {fault}." : "reaches the cycle limit; raise --max-cycles."));
+                + (result.Fault is { } fault
+                    ? $"ends in a guest fault: {fault}." : "reaches the cycle limit; raise --max-cycles."));
         }
 
         Hierarchy hierarchy = subject.Hierarchy;

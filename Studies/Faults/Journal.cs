@@ -76,9 +76,11 @@ internal sealed class Journal : IDisposable
     private static string Identify(IReadOnlyList<Campaign> campaigns, byte[] program)
     {
         IEnumerable<string> identities = campaigns.Select(each =>
-            $"{each.Golden.Cycles} {each.Golden.Ending.Behaviour} {each.Plan.Target} {each.Shape.Rows} {each.Shape.Bits} "
+            $"{each.Golden.Cycles} {each.Golden.Ending.Behaviour} {each.Plan.Target} {each.Shape.Rows} "
+            + $"{each.Shape.Bits} "
             + $"{each.Plan.Faults} {each.Plan.Seed} {each.Plan.Burst}");
-        return Convert.ToHexStringLower(SHA256.HashData([.. program, .. Encoding.UTF8.GetBytes(string.Join('\n', identities))]));
+        return Convert.ToHexStringLower(
+            SHA256.HashData([.. program, .. Encoding.UTF8.GetBytes(string.Join('\n', identities))]));
     }
 
     /// <summary>A later version may know keys that the journal does not, but no table may come or go.</summary>
@@ -86,7 +88,8 @@ internal sealed class Journal : IDisposable
     {
         (JsonObject old, JsonObject now) => old.All(key => IsSame(key.Value, now[key.Key]))
             && now.All(key => key.Value is not JsonObject || old.ContainsKey(key.Key)),
-        (JsonArray old, JsonArray now) => old.Count == now.Count && old.Zip(now).All(pair => IsSame(pair.First, pair.Second)),
+        (JsonArray old, JsonArray now) =>
+            old.Count == now.Count && old.Zip(now).All(pair => IsSame(pair.First, pair.Second)),
         _ => JsonNode.DeepEquals(stored, current),
     };
 
@@ -110,7 +113,8 @@ internal sealed class Journal : IDisposable
         if (!IsSame(header, current))
         {
             throw new InputException(
-                $"{_path}: this journal is of another program, machine, target, seed or number of faults, or of a later "
+                $"{_path}: this journal is of another program, machine, target, seed or number of faults, "
+                + "or of a later "
                 + "version; repeat its command, or name a new journal.");
         }
     }
@@ -135,7 +139,8 @@ internal sealed class Journal : IDisposable
 
         int position = content.AsSpan().IndexOf((byte)'\n') + 1;
         CheckHeader(content.AsSpan(0, position), current);
-        for (int line = 2, length; (length = content.AsSpan(position).IndexOf((byte)'\n')) >= 0; line++, position += length + 1)
+        for (int line = 2, length; (length = content.AsSpan(position).IndexOf((byte)'\n')) >= 0; line++,
+            position += length + 1)
         {
             ReadTrial(content.AsMemory(position, length), line);
         }
@@ -160,9 +165,12 @@ internal sealed class Journal : IDisposable
                 trial[6].GetString() ?? "",
                 trial[7].GetString() ?? "");
         }
-        catch (Exception error) when (error is JsonException or InvalidOperationException or FormatException or ArgumentException or IndexOutOfRangeException)
+        catch (Exception error) when (error is JsonException or InvalidOperationException or FormatException
+            or ArgumentException or IndexOutOfRangeException)
         {
-            throw new InputException($"{_path}:{line}: this line of the journal is damaged; delete it, and its trial will run again.", error);
+            throw new InputException(
+                $"{_path}:{line}: this line of the journal is damaged; delete it, and its trial will run again.",
+                error);
         }
     }
 

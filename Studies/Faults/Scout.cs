@@ -33,7 +33,9 @@ internal sealed class Scout : ICacheObserver, IDirtyObserver, IFollowsLines
         LastQuietCycles = [.. faults.Select(_ => NeverMet)];
     }
 
-    /// <summary>For each fault, the last cycle at which it can be injected with the same effect, or <see cref="NeverMet"/>.</summary>
+    /// <summary>
+    /// For each fault, the last cycle at which it can be injected with the same effect, or <see cref="NeverMet"/>.
+    /// </summary>
     public ulong[] LastQuietCycles { get; }
 
     public HashSet<ulong> LinesInUse { get; } = [];
@@ -57,7 +59,8 @@ internal sealed class Scout : ICacheObserver, IDirtyObserver, IFollowsLines
         }
     }
 
-    public void OnEvict(int setIndex, int way, ulong lineAddress, bool isDirty) => Leave(_geometry.FrameOf(setIndex, way), isDirty, _clock.Cycle);
+    public void OnEvict(int setIndex, int way, ulong lineAddress, bool isDirty) =>
+        Leave(_geometry.FrameOf(setIndex, way), isDirty, _clock.Cycle);
 
     public void OnCleaning(int frame) => Leave(frame, isMet: true, _clock.Cycle);
 
@@ -137,8 +140,10 @@ internal sealed class Scout : ICacheObserver, IDirtyObserver, IFollowsLines
         else if (_cache.Tags[fault.Row] != TagStore.Empty)
         {
             int wordBytes = _shape.DataBitsPerWord / 8;
-            int[] words = Array.ConvertAll(bits, bit => (int)(_shape.WordOf(bit.Row, bit.Bit).Word % _shape.WordsPerRow));
-            ulong lineError = bits.Aggregate(0UL, (error, bit) => error | (1UL << bit.Bit)) << CacheGeometry.BitsFor(_geometry.Sets);
+            int[] words =
+                Array.ConvertAll(bits, bit => (int)(_shape.WordOf(bit.Row, bit.Bit).Word % _shape.WordsPerRow));
+            ulong lineError =
+                bits.Aggregate(0UL, (error, bit) => error | (1UL << bit.Bit)) << CacheGeometry.BitsFor(_geometry.Sets);
             (_dormant[fault.Row / _geometry.Ways] ??= []).Add(
                 new Dormant(index, fault.Row, lineError, words.Min() * wordBytes, (words.Max() + 1) * wordBytes));
         }

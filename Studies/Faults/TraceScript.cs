@@ -42,7 +42,8 @@ internal sealed class TraceScript(List<TraceStep> steps)
             script.Add(batch);
             if (script.Steps.Count > MaxSteps)
             {
-                throw new InputException($"{trace.Name}: a campaign keeps its trace in memory, up to {MaxSteps:N0} references; shorten it.");
+                throw new InputException(
+                    $"{trace.Name}: a campaign keeps its trace in memory, up to {MaxSteps:N0} references; shorten it.");
             }
         });
         return script;
@@ -62,7 +63,8 @@ internal sealed class TraceScript(List<TraceStep> steps)
                     for (int i = 0; i < reference.Length; i++)
                     {
                         ulong address = reference.Address + (ulong)(i * AddressSpace.InstructionBytes);
-                        steps.Add(new TraceStep(StepKind.Fetch, i == 0 ? cycles : 1, address, address, AddressSpace.InstructionBytes));
+                        steps.Add(new TraceStep(
+                            StepKind.Fetch, i == 0 ? cycles : 1, address, address, AddressSpace.InstructionBytes));
                     }
 
                     cycle += reference.Length - 1;
@@ -71,12 +73,24 @@ internal sealed class TraceScript(List<TraceStep> steps)
                     Segment ended = batch.Segments[segment++];
                     (Instructions, cycle) = (Instructions + (ulong)ended.Instructions, 0);
                     steps.Add(new TraceStep(
-                        ended.End switch { SegmentEnd.Sleep => StepKind.Sleep, SegmentEnd.CodeWritten => StepKind.CodeWritten, _ => StepKind.Idle },
+                        ended.End switch
+                        {
+                            SegmentEnd.Sleep => StepKind.Sleep,
+                            SegmentEnd.CodeWritten =>
+                            StepKind.CodeWritten,
+                            _ => StepKind.Idle
+                        },
                         cycles,
                         ended.Operand));
                     break;
                 default:
-                    StepKind kind = reference.Kind switch { ReferenceKind.Fetch => StepKind.Fetch, ReferenceKind.Read => StepKind.Read, _ => StepKind.Write };
+                    StepKind kind = reference.Kind switch
+                    {
+                        ReferenceKind.Fetch => StepKind.Fetch,
+                        ReferenceKind.Read =>
+                        StepKind.Read,
+                        _ => StepKind.Write
+                    };
                     steps.Add(new TraceStep(kind, cycles, reference.Address, reference.Pc, reference.Length));
                     break;
             }

@@ -7,7 +7,9 @@ using Spear2Emu.Memory;
 
 namespace Spear2Emu.Studies.Faults;
 
-/// <summary>A trace being played. It has no values, so its memory is all zeros; what counts is whether damage gets out.</summary>
+/// <summary>
+/// A trace being played. It has no values, so its memory is all zeros; what counts is whether damage gets out.
+/// </summary>
 internal sealed class TraceSubject : IFaultSubject, IBackingStore
 {
     private readonly MachineDescription _machine;
@@ -37,7 +39,8 @@ internal sealed class TraceSubject : IFaultSubject, IBackingStore
     {
         try
         {
-            while (!HasEnded && _script.Steps[_next] is var step && (step.Cycles == 0 || _memory.Now + (ulong)step.Cycles <= cycle))
+            while (!HasEnded && _script.Steps[_next] is var step
+                && (step.Cycles == 0 || _memory.Now + (ulong)step.Cycles <= cycle))
             {
                 _next++;
                 Play(step);
@@ -82,7 +85,8 @@ internal sealed class TraceSubject : IFaultSubject, IBackingStore
                 _memory.ServeFetch(step.Address, step.SizeBytes);
                 break;
             case StepKind.Read or StepKind.Write:
-                _memory.AccessData(step.Kind == StepKind.Read ? AccessKind.Read : AccessKind.Write, step.Address, step.SizeBytes, step.Pc);
+                _memory.AccessData(step.Kind == StepKind.Read ? AccessKind.Read : AccessKind.Write, step.Address,
+                    step.SizeBytes, step.Pc);
                 break;
             case StepKind.CodeWritten:
                 _memory.InvalidateCode(step.Address);

@@ -54,21 +54,27 @@ internal sealed class Trial
     /// <summary>Runs to the end with real bits all the way.</summary>
     public TrialResult ConcludeInFull() => Judge(Ending = _subject.Finish());
 
-    /// <summary>Gives the result that <see cref="ConcludeInFull"/> would, but leaves real bits behind as soon as it can.</summary>
+    /// <summary>
+    /// Gives the result that <see cref="ConcludeInFull"/> would, but leaves real bits behind as soon as it can.
+    /// </summary>
     /// <param name="linesInUse">
-    /// Every line that the fault-free run asks the damaged cache for. With it, a trial stops once it has rejoined that run.
+    /// Every line that the fault-free run asks the damaged cache for. With it, a trial stops once it has rejoined that
+    /// run.
     /// </param>
     public TrialResult Conclude(IReadOnlySet<ulong>? linesInUse)
     {
-        if (linesInUse is not null && _onlyRegister is { } register && _subject.Simulation!.RunUntilOverwritten(register, RegisterLookAhead))
+        if (linesInUse is not null && _onlyRegister is { } register
+            && _subject.Simulation!.RunUntilOverwritten(register, RegisterLookAhead))
         {
             return TrialResult.Masked;
         }
 
-        for (ulong stride = 1; _subject.DataPath is { } path && !_subject.HasEnded; stride = Math.Min(4 * stride, LongestStride))
+        for (ulong stride = 1; _subject.DataPath is { } path
+            && !_subject.HasEnded; stride = Math.Min(4 * stride, LongestStride))
         {
             bool hasEscaped = path.Log.Has(FaultEventKind.Escaped);
-            bool hasRejoined = linesInUse is not null && _golden.MayRejoin && !hasEscaped && path.IsHarmless(linesInUse);
+            bool hasRejoined = linesInUse is not null && _golden.MayRejoin && !hasEscaped
+                && path.IsHarmless(linesInUse);
             if (hasRejoined || (_subject.Simulation is null && hasEscaped && !path.AwaitsDetection))
             {
                 return Judge(_golden.Ending);
@@ -92,7 +98,8 @@ internal sealed class Trial
     {
         null => "",
         _ when _subject.Simulation is null => $"0x{address:x}",
-        >= AddressSpace.CodeBase => _symbols.FunctionAt((uint)((address - AddressSpace.CodeBase) / AddressSpace.InstructionBytes))?.Name ?? "(code)",
+        >= AddressSpace.CodeBase => _symbols.FunctionAt(
+            (uint)((address - AddressSpace.CodeBase) / AddressSpace.InstructionBytes))?.Name ?? "(code)",
         _ => _symbols.VariableAt((uint)address)?.Name ?? "(stack or heap)",
     };
 
@@ -121,7 +128,9 @@ internal sealed class Trial
         }
 
         int first = events.FindIndex(each => each.Kind >= FaultEventKind.Escaped);
-        string function = first < _eventsAtFlip ? NameOf(_pcAtFlip) : events[first].Access is { } access ? NameOf(access.Pc) : "(end of run)";
+        string function = first < _eventsAtFlip ? NameOf(_pcAtFlip) : events[first].Access is { } access
+            ? NameOf(access.Pc)
+            : "(end of run)";
         return result with { Function = function, Holder = _holder };
     }
 }

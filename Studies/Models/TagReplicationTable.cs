@@ -36,7 +36,8 @@ internal static class TagReplicationTable
 
     /// <summary>Null without a buffer, and for the share of evictions if there were none.</summary>
     private static double? Read(Table cache, string mechanism, string metric) =>
-        cache.Contains(mechanism) && cache[mechanism] is Table counts && (metric != "rwr" || counts["evictions"] is not 0UL)
+        cache.Contains(mechanism) && cache[mechanism] is Table counts
+            && (metric != "rwr" || counts["evictions"] is not 0UL)
             ? (double)counts[metric]
             : null;
 }

@@ -15,10 +15,12 @@ internal sealed class MechanismPropertyTests
     private static List<string> Policies => new MachineLoader().Catalog.NamesOf<IReplacementPolicy>();
 
     [Test]
-    public void OneWayBehavesTheSameUnderEveryPolicy([ValueSource(nameof(Policies))] string policy) => Seeds.ForEach(5, random =>
+    public void OneWayBehavesTheSameUnderEveryPolicy([ValueSource(nameof(Policies))] string policy) =>
+        Seeds.ForEach(5, random =>
     {
         (string cache, string script) = ($"l1d.size={16 << random.Next(4)} l1d.line=16 l1d.write=back", Script(random));
-        Assert.That(CacheBench.Play($"{cache} l1d.replacement={policy}", script).Stalls, Is.EqualTo(CacheBench.Play(cache, script).Stalls));
+        Assert.That(CacheBench.Play($"{cache} l1d.replacement={policy}", script).Stalls,
+            Is.EqualTo(CacheBench.Play(cache, script).Stalls));
     });
 
     [Test]
@@ -26,7 +28,9 @@ internal sealed class MechanismPropertyTests
     {
         ulong evictions = 0;
         Seeds.ForEach(5, random =>
-            evictions += CacheBench.Play($"l1d.size=512 l1d.line=16 l1d.ways={32 >> random.Next(4)} l1d.replacement={policy}", Script(random)).Count("l1d.evictions"));
+            evictions += CacheBench.Play(
+                $"l1d.size=512 l1d.line=16 l1d.ways={32 >> random.Next(4)} l1d.replacement={policy}", Script(random))
+                .Count("l1d.evictions"));
         Assert.That(evictions > 0, Is.EqualTo(policy == "counter"), "the script touches just as many lines as fit");
     }
 
@@ -34,17 +38,20 @@ internal sealed class MechanismPropertyTests
     public void NoPolicyBeatsBelady([ValueSource(nameof(Policies))] string policy) => Seeds.ForEach(15, random =>
     {
         int ways = 2 + random.Next(5);
-        (string cache, string script) = ($"l1d.size={(16 * ways) << random.Next(3)} l1d.line=16 l1d.ways={ways} l1d.write=back", Script(random));
+        (string cache, string script) =
+            ($"l1d.size={(16 * ways) << random.Next(3)} l1d.line=16 l1d.ways={ways} l1d.write=back", Script(random));
         Assert.That(
             CacheBench.Play($"{cache} l1d.replacement={policy}", script).Hierarchy.L1D!.Counters.Misses,
-            Is.GreaterThanOrEqualTo(CacheBench.Play($"{cache} l1d.replacement=belady", script).Hierarchy.L1D!.Counters.Misses));
+            Is.GreaterThanOrEqualTo(
+                CacheBench.Play($"{cache} l1d.replacement=belady", script).Hierarchy.L1D!.Counters.Misses));
     });
 
     [Test]
     public void NoPolicyEvictsALockedLine([ValueSource(nameof(Policies))] string policy) => Seeds.ForEach(5, random =>
     {
         var bench = CacheBench.Play(
-            $"l1d.size=80 l1d.line=16 l1d.ways=5 l1d.replacement={policy} l1d.lock.ranges=[[0,32]]", $"R0 R10 {Script(random)} R0 R10");
+            $"l1d.size=80 l1d.line=16 l1d.ways=5 l1d.replacement={policy} l1d.lock.ranges=[[0,32]]",
+            $"R0 R10 {Script(random)} R0 R10");
         Assert.That(bench.Outcomes, Does.EndWith("hh"));
     });
 
@@ -68,7 +75,8 @@ internal sealed class MechanismPropertyTests
             Assert.That(Sum("compulsory", "capacity", "conflict"), Is.EqualTo(cache.Counters.Misses), settings);
             if (metrics.Contains("prefetch_fills"))
             {
-                Assert.That(Sum("prefetches_useful", "prefetches_evicted_unused", "prefetches_still_unused"), Is.EqualTo(Sum("prefetch_fills")), settings);
+                Assert.That(Sum("prefetches_useful", "prefetches_evicted_unused", "prefetches_still_unused"),
+                    Is.EqualTo(Sum("prefetch_fills")), settings);
             }
         }
     });
@@ -80,9 +88,11 @@ internal sealed class MechanismPropertyTests
         Seeds.ForEach(300, random =>
         {
             // Classifying needs an observer, which puts every cache on the full path.
-            (MachineDescription machine, string script) = (Runs.BareMachine(new RandomMachines(random).Create()), Script(random));
+            (MachineDescription machine, string script) =
+                (Runs.BareMachine(new RandomMachines(random).Create()), Script(random));
             (CacheBench plain, CacheBench full) = (new(machine, script), new(machine, script, classify: true));
-            static string State(CacheBench bench) => string.Join(' ', bench.Stalls) + string.Concat(bench.Hierarchy.Caches.Select(
+            static string State(CacheBench bench) =>
+                string.Join(' ', bench.Stalls) + string.Concat(bench.Hierarchy.Caches.Select(
                 cache => Runs.Json(cache.Counters.Report(0)) + string.Concat(CacheReport.Contents(cache))));
 
             Assert.That(full.Hierarchy.Caches.Select(cache => cache.Plain), Is.All.Null);
@@ -131,14 +141,17 @@ internal sealed class MechanismPropertyTests
         string Behaviour(MachineDescription machine)
         {
             var console = new BufferConsole();
-            using var simulation = new Simulation(machine, program, new RunOptions { Console = console, MaxCycles = 1_000_000_000 });
+            using var simulation =
+                new Simulation(machine, program, new RunOptions { Console = console, MaxCycles = 1_000_000_000 });
             RunResult result = simulation.Run();
             return string.Join(
-                ' ', result.Stop, result.Instructions, string.Join(',', result.State!.Registers), string.Join(',', console.Output),
+                ' ', result.Stop, result.Instructions, string.Join(',', result.State!.Registers),
+                string.Join(',', console.Output),
                 Convert.ToHexString(simulation.Machine.Data.Bytes));
         }
 
-        Assert.That(Behaviour(Runs.BareMachine(settings)), Is.EqualTo(Behaviour(Runs.Machine("spear2-internal", "memory.data-size=4KiB"))), settings);
+        Assert.That(Behaviour(Runs.BareMachine(settings)),
+            Is.EqualTo(Behaviour(Runs.Machine("spear2-internal", "memory.data-size=4KiB"))), settings);
     });
 
     [Test]
@@ -146,7 +159,8 @@ internal sealed class MechanismPropertyTests
     {
         HashSet<string> used = [];
         Seeds.ForEach(400, random => used.UnionWith(
-            Runs.BareMachine(new RandomMachines(random).Create()).Hierarchy.Caches.SelectMany(cache => cache.Mechanisms).Select(choice => choice.Mechanism.Name)));
+            Runs.BareMachine(new RandomMachines(random).Create()).Hierarchy.Caches.SelectMany(cache => cache.Mechanisms)
+                .Select(choice => choice.Mechanism.Name)));
         Assert.That(used, Is.EquivalentTo(new MachineLoader().Catalog.All.Select(mechanism => mechanism.Name)));
     }
 

@@ -18,7 +18,8 @@ internal sealed class PrefetchTests
 
     [Test]
     public void DistanceSkipsLines() =>
-        Assert.That(CacheBench.PlayLetters(8, "l1d.prefetch=miss l1d.prefetch-distance=2", "ABCD").Outcomes, Is.EqualTo("mmhh"));
+        Assert.That(CacheBench.PlayLetters(8, "l1d.prefetch=miss l1d.prefetch-distance=2", "ABCD").Outcomes,
+            Is.EqualTo("mmhh"));
 
     [TestCase("R0 R10", 12, Description = "The prefetch runs from cycle 14 to 27, and its line is wanted in 15.")]
     [TestCase("R0 +5 R10", 7)]
@@ -37,11 +38,13 @@ internal sealed class PrefetchTests
     [TestCase(2, new[] { 13, 13, 1, 1 })]
     [TestCase(1, new[] { 13, 13, 13, 13 })]
     public void EachStreamNeedsABuffer(int buffers, int[] stalls) => Assert.That(
-        CacheBench.Play(L1D + $"l1d.stream.buffers={buffers}", "R0 +20 R100 +20 R10 +20 R110").Stalls, Is.EqualTo(stalls));
+        CacheBench.Play(L1D + $"l1d.stream.buffers={buffers}", "R0 +20 R100 +20 R10 +20 R110").Stalls,
+        Is.EqualTo(stalls));
 
     [Test]
     public void AWriteMakesAStreamBuffersCopyStale() =>
-        Assert.That(CacheBench.Play(L1D + "l1d.prefetch=stream", "R0 +20 W10 R10").Stalls, Is.EqualTo(new[] { 13, 9, 13 }));
+        Assert.That(
+            CacheBench.Play(L1D + "l1d.prefetch=stream", "R0 +20 W10 R10").Stalls, Is.EqualTo(new[] { 13, 9, 13 }));
 
     [Test]
     public void DeadBlockCorrelationLearnsAnyOrder() =>
@@ -49,6 +52,7 @@ internal sealed class PrefetchTests
 
     [Test]
     public void FlowBlocksFollowAJumpThatWasTakenTwice() => Assert.That(
-        CacheBench.Play("l1i.size=32 l1i.line=16 l1i.ways=2 l1i.prefetch=flow-block", "I0 I50 I90 I0 I50 I90 I0 I50 I90 I0").Outcomes,
+        CacheBench.Play("l1i.size=32 l1i.line=16 l1i.ways=2 l1i.prefetch=flow-block",
+            "I0 I50 I90 I0 I50 I90 I0 I50 I90 I0").Outcomes,
         Is.EqualTo("mmmmmmmhhh"));
 }

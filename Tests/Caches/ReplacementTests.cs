@@ -9,7 +9,8 @@ internal sealed class ReplacementTests
     [TestCase("fifo", 9)]
     [TestCase("lru", 10)]
     public void BeladysSequenceMissesAsInTheTextbooks(string policy, int misses) =>
-        Assert.That(CacheBench.PlayLetters(3, $"l1d.replacement={policy}", "ABCDABEABCDE").Count("l1d.read_misses"), Is.EqualTo(misses));
+        Assert.That(CacheBench.PlayLetters(3, $"l1d.replacement={policy}", "ABCDABEABCDE").Count("l1d.read_misses"),
+            Is.EqualTo(misses));
 
     [TestCase("plru", "ABED")]
     [TestCase("lru", "AECD")]
@@ -20,9 +21,12 @@ internal sealed class ReplacementTests
     [TestCase("lfu", "AABCA", "mhmmh", "mhmmm", Description = "Two uses outweigh being older.")]
     [TestCase("srrip", "AABCDA", "mhmmmh", "mhmmmm", Description = "A line that was hit outlasts a short scan.")]
     [TestCase("brrip", "ABCABCAB", "mmmmhmmh", "mmmmmmmm", Description = "One way takes all the thrashing.")]
-    [TestCase("aip", "ABCABC", "mmmmmh", "mmmmmm", Description = "A was never reused, so it expires at the set's next access.")]
-    [TestCase("lvp", "AABCAADEAFAGF", "mhmmmhmmmmhmh", "mhmmmhmmmmhmm", Description = "A had one hit twice, so it dies at its hit.")]
-    [TestCase("dead-block", "AABCAADC", "mhmmmhmh", "mhmmmhmm", Description = "A repeats the trace that ended its last stay.")]
+    [TestCase("aip", "ABCABC", "mmmmmh", "mmmmmm",
+        Description = "A was never reused, so it expires at the set's next access.")]
+    [TestCase("lvp", "AABCAADEAFAGF", "mhmmmhmmmmhmh", "mhmmmhmmmmhmm",
+        Description = "A had one hit twice, so it dies at its hit.")]
+    [TestCase("dead-block", "AABCAADC", "mhmmmhmh", "mhmmmhmm",
+        Description = "A repeats the trace that ended its last stay.")]
     public void DiffersFromLruInTwoWays(string policy, string letters, string outcomes, string underLru)
     {
         Assert.That(CacheBench.PlayLetters(2, $"l1d.replacement={policy}", letters).Outcomes, Is.EqualTo(outcomes));
@@ -31,17 +35,20 @@ internal sealed class ReplacementTests
 
     [Test]
     public void AipSparesALineWithinItsLongestInterval() =>
-        Assert.That(CacheBench.PlayLetters(2, "l1d.replacement=aip", "AABCAADEAFAGA").Outcomes, Is.EqualTo("mhmmmhmmmmhmh"));
+        Assert.That(
+            CacheBench.PlayLetters(2, "l1d.replacement=aip", "AABCAADEAFAGA").Outcomes, Is.EqualTo("mhmmmhmmmmhmh"));
 
     [Test]
     public void DeadBlockTellsTracesApartByTheirPcs() => Assert.That(
-        CacheBench.Play("l1d.size=32 l1d.line=16 l1d.ways=2 l1d.replacement=dead-block", "R0 R0 R10 R20 R0 R0@2002 R30 R20").Outcomes,
+        CacheBench.Play("l1d.size=32 l1d.line=16 l1d.ways=2 l1d.replacement=dead-block",
+            "R0 R0 R10 R20 R0 R0@2002 R30 R20").Outcomes,
         Is.EqualTo("mhmmmhmm"));
 
     [TestCase("random", "ABCE ABED AECD EBCD")]
     [TestCase("nmru", "ABED AECD EBCD")]
     public void RandomChoicesCoverJustTheirCandidates(string policy, string outcomes) => Assert.That(
-        Enumerable.Range(0, 60).Select(seed => CacheBench.PlayLetters(4, $"l1d.replacement={policy} seed={seed}", "ABCDE").Letters()).Distinct(),
+        Enumerable.Range(0, 60).Select(
+            seed => CacheBench.PlayLetters(4, $"l1d.replacement={policy} seed={seed}", "ABCDE").Letters()).Distinct(),
         Is.EquivalentTo(outcomes.Split(' ')));
 
     [Test]
@@ -55,14 +62,16 @@ internal sealed class ReplacementTests
     [TestCase("R0 R40 R80", "mmmmhmmh", Description = "The static leader misses, so followers turn bimodal.")]
     [TestCase("R10 R50 R90", "mmmmmmmm", Description = "The bimodal leader misses, so followers stay static.")]
     public void DrripFollowsTheLeaderThatMissesLess(string leaderScript, string followerOutcomes) => Assert.That(
-        CacheBench.Play("l1d.size=128 l1d.line=16 l1d.ways=2 l1d.replacement=drrip", $"{leaderScript} R20 R60 Ra0 R20 R60 Ra0 R20 R60").Outcomes[3..],
+        CacheBench.Play("l1d.size=128 l1d.line=16 l1d.ways=2 l1d.replacement=drrip",
+            $"{leaderScript} R20 R60 Ra0 R20 R60 Ra0 R20 R60").Outcomes[3..],
         Is.EqualTo(followerOutcomes));
 
     [Test]
     public void BeladyInTheL2ForeseesWhatBeladyInTheL1LetsThrough()
     {
         // A one-line L1 passes the whole sequence on.
-        var bench = CacheBench.PlayLetters(1, "l1d.replacement=belady l2.size=48 l2.line=16 l2.ways=3 l2.replacement=belady", "ABCDABEABCDE");
+        var bench = CacheBench.PlayLetters(
+            1, "l1d.replacement=belady l2.size=48 l2.line=16 l2.ways=3 l2.replacement=belady", "ABCDABEABCDE");
         Assert.That(bench.Count("l2.read_misses"), Is.EqualTo(7));
         Assert.That(bench.Hierarchy.Warnings, Is.Empty);
     }

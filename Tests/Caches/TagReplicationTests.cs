@@ -5,7 +5,9 @@ using Spear2Emu.Tests.Support;
 
 namespace Spear2Emu.Tests.Caches;
 
-/// <summary>Two sets of two 16-byte lines, with 27-bit tags. The expected values were worked out apart from this code.</summary>
+/// <summary>
+/// Two sets of two 16-byte lines, with 27-bit tags. The expected values were worked out apart from this code.
+/// </summary>
 internal sealed class TagReplicationTests
 {
     private const string Cache = "l1d.size=64 l1d.line=16 l1d.ways=2 l1d.write=back l1d.avf=on ";
@@ -32,43 +34,51 @@ internal sealed class TagReplicationTests
     {
         var bench = new FaultBench(Cache, Script);
         string[] phases = ["rh", "rhfw", "hfw", "hpl", "fwpl", "invalid"];
-        Assert.That(phases.Select(phase => bench.Share($"avf.tag_phases.{phase}") * 12960), Is.EqualTo(new[] { 170, 10, 800, 3340, 5940, 2700 }).Within(1e-9));
+        Assert.That(phases.Select(phase => bench.Share($"avf.tag_phases.{phase}") * 12960),
+            Is.EqualTo(new[] { 170, 10, 800, 3340, 5940, 2700 }).Within(1e-9));
         Assert.That(bench.Share("avf.tag_avf"), Is.EqualTo(6120.0 / 12960).Within(1e-12));
     }
 
     [TestCaseSource(nameof(Variants))]
-    public void EachVariantHasItsRatesAndItsInjectedDuesEqualDor(string settings, string awr, string rwr, int dor, int dwr, int atEviction)
+    public void EachVariantHasItsRatesAndItsInjectedDuesEqualDor(
+        string settings, string awr, string rwr, int dor, int dwr, int atEviction)
     {
         var bench = new FaultBench(settings, Script);
-        string Fraction(string counter) => $"{bench.Metrics.Count($"trb.{counter}_with_replica")}/{bench.Metrics.Count($"trb.{counter}")}";
+        string Fraction(string counter) =>
+            $"{bench.Metrics.Count($"trb.{counter}_with_replica")}/{bench.Metrics.Count($"trb.{counter}")}";
         List<TrialResult> trials =
-            [.. Enumerable.Range(0, FrameCycles).Select(point => bench.Flip($"l1d.tag:set={point & 1},way={(point >> 1) & 1},bit={point % 27}@{point / 4}"))];
+            [.. Enumerable.Range(0, FrameCycles).Select(
+                point => bench.Flip($"l1d.tag:set={point & 1},way={(point >> 1) & 1},bit={point % 27}@{point / 4}"))];
 
         using (Assert.EnterMultipleScope())
         {
             foreach (string owner in awr == "" ? ["avf"] : (string[])["avf", "trb"])
             {
                 string[] metrics = ["dor_avf", "dwr_avf", "dor_avf_at_eviction"];
-                Assert.That(metrics.Select(metric => bench.Share($"{owner}.{metric}") * FrameCycles), Is.EqualTo(new[] { dor, dwr, atEviction }).Within(1e-9));
+                Assert.That(metrics.Select(metric => bench.Share($"{owner}.{metric}") * FrameCycles),
+                    Is.EqualTo(new[] { dor, dwr, atEviction }).Within(1e-9));
             }
 
             Assert.That(awr == "" ? ("", "") : (Fraction("hits"), Fraction("evictions")), Is.EqualTo((awr, rwr)));
             Assert.That(trials.Count(trial => trial.Outcome == Outcome.Due), Is.EqualTo(dor));
-            Assert.That(trials.Count(trial => trial is { Restored: true, Detection: Detection.Dirty }), Is.EqualTo(dwr));
+            Assert.That(
+                trials.Count(trial => trial is { Restored: true, Detection: Detection.Dirty }), Is.EqualTo(dwr));
             Assert.That(trials.Count(trial => trial.Outcome == Outcome.Masked), Is.EqualTo(100));
         }
     }
 
     [Test]
     public void TwoEarlyWriteBacksOccur() => Assert.That(
-        new FaultBench(Trb + "l1d.trb.selective=true l1d.trb.early-writeback=true", Script).Metrics.Count("trb.early_writebacks"), Is.EqualTo(2));
+        new FaultBench(Trb + "l1d.trb.selective=true l1d.trb.early-writeback=true", Script)
+            .Metrics.Count("trb.early_writebacks"), Is.EqualTo(2));
 
     [TestCase("lru", 0)]
     [TestCase("fifo", 0)]
     [TestCase("lru+", 1)]
     [TestCase("fifo+", 1)]
     public void OnlyThePlusPoliciesUseHoles(string policy, double awr) =>
-        Assert.That(new FaultBench(Trb + $"l1d.trb.entries=3 l1d.trb.replacement={policy}", "R10 R00 R20 R40 R10").Share("trb.awr"), Is.EqualTo(awr));
+        Assert.That(new FaultBench(Trb + $"l1d.trb.entries=3 l1d.trb.replacement={policy}", "R10 R00 R20 R40 R10")
+            .Share("trb.awr"), Is.EqualTo(awr));
 
     [TestCase(Outcome.Corrected, "l1d.tag:set=1,way=0,bit=4@5")]
     [TestCase(Outcome.Masked, "l1d.trb.replica:entry=0,bit=4@5")]
@@ -91,7 +101,8 @@ internal sealed class TagReplicationTests
     public void BufferSideCompressionGivesFarTagsNoReplicaAndWritesThemThrough()
     {
         const string Tbsc = Cache + "l1d.trb.compression=tbsc ";
-        Assert.That(new FaultBench(Tbsc, "R10 W100000 R0").Flip("l1d.tag:set=0,way=0,bit=3@15").Outcome, Is.EqualTo(Outcome.Due));
+        Assert.That(new FaultBench(Tbsc, "R10 W100000 R0").Flip("l1d.tag:set=0,way=0,bit=3@15").Outcome,
+            Is.EqualTo(Outcome.Due));
         var early = new FaultBench(Tbsc + "l1d.trb.selective=true l1d.trb.early-writeback=true", "R10 W100000 R0");
         Assert.That((early.Metrics.Count("bytes_out"), early.Metrics.Count("dirty_lines")), Is.EqualTo((4UL, 0UL)));
     }
@@ -100,21 +111,28 @@ internal sealed class TagReplicationTests
     public void TheInvariantsHoldOnRandomTraces() => Seeds.ForEach(150, random =>
     {
         string Pick(params string[] choices) => choices[random.Next(choices.Length)];
-        (int entries, string design, int kind) = (1 + random.Next(6), Pick("ptr", "ptr", "cat", "full"), random.Next(3));
+        (int entries, string design, int kind) =
+            (1 + random.Next(6), Pick("ptr", "ptr", "cat", "full"), random.Next(3));
         const string Baseline = "l1d.size=256 l1d.line=16 l1d.ways=4 l1d.write=back ";
-        string settings = Baseline + $"l1d.avf=on l1d.trb.entries={entries} l1d.trb.design={design} l1d.trb.duplicate={Pick("dnc", "dnc+dtbm")} "
-            + $"l1d.trb.replacement={Pick("fifo", "fifo+", "lru", "lru+", "random")} l1d.trb.compression={Pick("none", "tbsc", "tasc")} "
+        string settings = Baseline
+            + $"l1d.avf=on l1d.trb.entries={entries} l1d.trb.design={design} "
+            + $"l1d.trb.duplicate={Pick("dnc", "dnc+dtbm")} "
+            + $"l1d.trb.replacement={Pick("fifo", "fifo+", "lru", "lru+", "random")} "
+            + $"l1d.trb.compression={Pick("none", "tbsc", "tasc")} "
             + $"l1d.trb.selective={kind > 0} l1d.trb.early-writeback={kind > 1}";
-        string script = string.Join(' ', Enumerable.Range(0, 20 + random.Next(200)).Select(_ => $"{Pick("R", "W")}{(16 * random.Next(30)) + (random.Next(20) == 0 ? 1 << 28 : 0):x}"));
+        string script = string.Join(' ', Enumerable.Range(0, 20 + random.Next(200))
+            .Select(_ => $"{Pick("R", "W")}{(16 * random.Next(30)) + (random.Next(20) == 0 ? 1 << 28 : 0):x}"));
         var bench = CacheBench.Play(settings, script);
         double Share(string path) => (double)bench.Metrics.At($"l1d.{path}");
 
-        Assert.That(Share("trb.dor_avf") + Share("trb.dwr_avf"), Is.EqualTo(Share("avf.tag_phases.fwpl")).Within(1e-12), settings);
+        Assert.That(Share("trb.dor_avf") + Share("trb.dwr_avf"), Is.EqualTo(Share("avf.tag_phases.fwpl")).Within(1e-12),
+            settings);
         Assert.That(Share("trb.dwr_avf"), Is.LessThanOrEqualTo(design == "ptr" ? entries / 16.0 : 1), settings);
         if (kind > 1)
         {
             Assert.That(Share("trb.dor_avf"), Is.Zero, settings);
-            Assert.That(CacheReport.Contents(bench.Hierarchy.L1D!).Count(line => line.IsDirty), Is.LessThanOrEqualTo(design == "ptr" ? entries : 16), settings);
+            Assert.That(CacheReport.Contents(bench.Hierarchy.L1D!).Count(line => line.IsDirty),
+                Is.LessThanOrEqualTo(design == "ptr" ? entries : 16), settings);
         }
         else
         {
@@ -128,5 +146,6 @@ internal sealed class TagReplicationTests
     [TestCase("l1d.trb.replacement=fifo++", "Did you mean 'fifo+'?")]
     [TestCase("l1d.data-protection.interleave=3", "divides the 4 words")]
     public void SenselessCombinationsAreRefusedByName(string settings, string message) =>
-        Assert.That(() => CacheBench.Play(Cache + settings, ""), Throws.TypeOf<InputException>().With.Message.Contains(message));
+        Assert.That(() =>
+            CacheBench.Play(Cache + settings, ""), Throws.TypeOf<InputException>().With.Message.Contains(message));
 }

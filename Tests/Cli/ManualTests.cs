@@ -16,14 +16,16 @@ internal sealed partial class ManualTests
     private const string Prompt = "$ spear2 ";
 
     private static IEnumerable<string> Pages =>
-        Directory.GetFiles(Repository.PathOf("docs"), "*.md").Select(path => $"docs/{Path.GetFileName(path)}").Append("README.md").Order();
+        Directory.GetFiles(Repository.PathOf("docs"), "*.md").Select(path => $"docs/{Path.GetFileName(path)}")
+            .Append("README.md").Order();
 
     private static IEnumerable<string> PagesWithExamples => Pages.Where(page => Read(page).Contains(Prompt));
 
     [Test]
     public void ExamplesPrintWhatThePageShows([ValueSource(nameof(PagesWithExamples))] string page)
     {
-        if (Read(page).Split('\n').Any(line => line.StartsWith(Prompt, StringComparison.Ordinal) && CompilesC().IsMatch(line)))
+        if (Read(page).Split('\n')
+            .Any(line => line.StartsWith(Prompt, StringComparison.Ordinal) && CompilesC().IsMatch(line)))
         {
             Processes.RequireTool("riscv64-unknown-elf-gcc");
         }
@@ -38,7 +40,8 @@ internal sealed partial class ManualTests
             }
             else if (info == "console")
             {
-                Array.ForEach(body.Split(Prompt, StringSplitOptions.RemoveEmptyEntries), example => Check(example, directory.Root));
+                Array.ForEach(body.Split(Prompt, StringSplitOptions.RemoveEmptyEntries), example =>
+                    Check(example, directory.Root));
             }
         }
     }
@@ -54,7 +57,8 @@ internal sealed partial class ManualTests
     {
         string manual = string.Concat(Pages.Select(Read));
         IEnumerable<string> names = new MachineLoader().Catalog.All
-            .SelectMany(mechanism => (mechanism.SettingsType is { } keys ? SettingsBinder.NamesOf(keys) : []).Append(mechanism.Name))
+            .SelectMany(mechanism =>
+                (mechanism.SettingsType is { } keys ? SettingsBinder.NamesOf(keys) : []).Append(mechanism.Name))
             .Concat(Presets.All.Select(preset => preset.Name));
         Assert.That(names.Where(name => !manual.Contains($"`{name}`") && !manual.Contains($"`{name} = ")), Is.Empty);
     }
@@ -62,7 +66,8 @@ internal sealed partial class ManualTests
     private static void Check(string example, string directory)
     {
         string[] lines = example.Split('\n');
-        ProcessResult run = Processes.Run(Processes.Spear2Path, CommandLineParser.SplitCommandLine(lines[0]), directory: directory);
+        ProcessResult run =
+            Processes.Run(Processes.Spear2Path, CommandLineParser.SplitCommandLine(lines[0]), directory: directory);
         string printed = Fold($"{run.Output}\n{run.Error}");
         Assert.That(run.ExitCode, Is.Zero, $"spear2 {lines[0]}\n{printed}");
         Assert.That(

@@ -47,7 +47,8 @@ internal sealed class ModelCommandTests
         JsonElement means = JsonOf("analyze", "trb", "mergesort 500").GetProperty("means");
         foreach ((int row, string preset) in ((string[])["trb-baseline", "trb", "s-trb", "s-trb-ewb"]).Index())
         {
-            JsonElement l1d = JsonOf("run", "mergesort", "500", "--machine", preset).GetProperty("caches").GetProperty("l1d");
+            JsonElement l1d = JsonOf("run", "mergesort", "500", "--machine", preset).GetProperty("caches")
+                .GetProperty("l1d");
             Assert.That(
                 means[row].GetProperty("dor_avf").GetDouble(),
                 Is.EqualTo(l1d.GetProperty("avf").GetProperty("dor_avf").GetDouble()));

@@ -17,18 +17,21 @@ internal sealed class PluginTests
     public void APolicyRunsAndReportsItsCounter()
     {
         // After two fills, MRU misses on every second read of the other 28; LRU would miss on all 30.
-        JsonElement l1d = Run(Loop, "l1d.size=32", "l1d.ways=2", "l1d.replacement=mru").GetProperty("caches").GetProperty("l1d");
+        JsonElement l1d = Run(Loop, "l1d.size=32", "l1d.ways=2", "l1d.replacement=mru").GetProperty("caches")
+            .GetProperty("l1d");
         Assert.That((l1d.Number("read_misses"), l1d.GetProperty("mru").Number("choices")), Is.EqualTo((16UL, 14UL)));
     }
 
     [TestCase(1, 2)]
     [TestCase(2, 1)]
     public void APrefetcherTakesItsSettings(int lines, int misses) =>
-        Assert.That(Run(Loop, $"l1d.burst.lines={lines}").GetProperty("caches").GetProperty("l1d").Number("read_misses"), Is.EqualTo(misses));
+        Assert.That(Run(Loop, $"l1d.burst.lines={lines}").GetProperty("caches").GetProperty("l1d")
+            .Number("read_misses"), Is.EqualTo(misses));
 
     [Test]
     public void AModuleAnswersLoadsAndStores() => Assert.That(
-        Run("li r13, -508 | ldli r0, 6 | stw r0, r13 | addi r13, 4 | ldli r0, 7 | stw r0, r13 | addi r13, 4 | ldw r1, r13 | halt", "modules.multiplier=on")
+        Run("li r13, -508 | ldli r0, 6 | stw r0, r13 | addi r13, 4 | ldli r0, 7 | stw r0, r13 | addi r13, 4 | ldw r1, "
+            + "r13 | halt", "modules.multiplier=on")
             .Number("exit_code"),
         Is.EqualTo(42));
 
@@ -56,14 +59,16 @@ internal sealed class PluginTests
 
     [Test]
     public void TheManualShowsTheSampleAsItIs() => Assert.That(
-        File.ReadAllText(Repository.PathOf("docs", "plugins.md")), Does.Contain(File.ReadAllText(Repository.PathOf("samples", "Plugin", "Mru.cs"))));
+        File.ReadAllText(Repository.PathOf("docs", "plugins.md")),
+        Does.Contain(File.ReadAllText(Repository.PathOf("samples", "Plugin", "Mru.cs"))));
 
     private static JsonElement Run(string source, params string[] settings)
     {
         using var directory = new TemporaryDirectory();
         string json = directory.PathOf("result.json");
         ProcessResult run = Processes.Spear2(
-            ["run", directory.Write("p.s", source), "--plugin", Sample, "--json", json, .. settings.SelectMany(setting => new[] { "--set", setting })]);
+            ["run", directory.Write("p.s", source), "--plugin", Sample, "--json", json,
+                .. settings.SelectMany(setting => new[] { "--set", setting })]);
         Assert.That(run.ExitCode, Is.Zero, run.Error);
         return JsonDocument.Parse(File.ReadAllText(json)).RootElement;
     }

@@ -20,9 +20,11 @@ internal sealed class RunCommandTests
     {
         using var directory = new TemporaryDirectory();
         string program = directory.Write("p.s", "ldli r1, 42 | ldli r2, 8 | stw r1, r2 | halt");
-        (string json, string again, string dump) = (directory.PathOf("a.json"), directory.PathOf("b.json"), directory.PathOf("m.bin"));
+        (string json, string again, string dump) =
+            (directory.PathOf("a.json"), directory.PathOf("b.json"), directory.PathOf("m.bin"));
         ProcessResult run = Processes.Spear2(
-            "run", program, "--set", "l1d.write=back", "--set", "memory.data-size=16", "--json", json, "--dump-memory", dump, "--pass-exit-code");
+            "run", program, "--set", "l1d.write=back", "--set", "memory.data-size=16", "--json", json, "--dump-memory",
+            dump, "--pass-exit-code");
         Processes.Spear2("run", program, "--machine", json, "--json", again, "--engine", "pipeline");
 
         // Six fetches over two lines at 9 + 2 cycles, and one allocating store at 9 + 4.
@@ -30,7 +32,8 @@ internal sealed class RunCommandTests
         using (Assert.EnterMultipleScope())
         {
             Assert.That(run.ExitCode, Is.EqualTo(42));
-            Assert.That((result.Number("schema"), result.Text("stop"), result.Number("exit_code")), Is.EqualTo((1UL, "halt", 42UL)));
+            Assert.That((result.Number("schema"), result.Text("stop"), result.Number("exit_code")),
+                Is.EqualTo((1UL, "halt", 42UL)));
             Assert.That(result.Number("cycles"), Is.EqualTo(6 + 22 + 13));
             Assert.That(result.GetProperty("caches").GetProperty("l1d").Number("dirty_lines"), Is.EqualTo(1));
             Assert.That(Convert.ToHexString(File.ReadAllBytes(dump)), Is.EqualTo("00000000000000002A00000000000000"));
@@ -77,8 +80,11 @@ internal sealed class RunCommandTests
         string kill = Processes.RequireTool("kill");
         using var directory = new TemporaryDirectory();
         string program = directory.Write(
-            "p.s", "ldli r0, 10 | ldli r1, -122 | sth r0, r1 | ldli r0, 0x18 | ldli r1, -120 | stb r0, r1\nspin: addi r0, 1 | jmpi spin");
-        using Process process = Processes.Start(Processes.Spear2Path, ["run", program, "--json", directory.PathOf("r.json")]);
+            "p.s",
+            "ldli r0, 10 | ldli r1, -122 | sth r0, r1 | ldli r0, 0x18 | ldli r1, -120 | stb r0, r1\nspin: addi r0, "
+            + "1 | jmpi spin");
+        using Process process =
+            Processes.Start(Processes.Spear2Path, ["run", program, "--json", directory.PathOf("r.json")]);
         process.StandardOutput.ReadLine();
 
         // SIGTERM takes the same path as Ctrl-C, which a test runner in the background may have set to be ignored.

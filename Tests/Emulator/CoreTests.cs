@@ -29,8 +29,10 @@ internal sealed class CoreTests
         (words[0], words[1], words[511], words[512], words[513]) = (0xADFF, 0xAC00, 0xA811, 0xFE00, 0xAE00);
         foreach (Engine engine in Runs.Engines)
         {
-            RunResult result = Simulation.Run(Runs.Machine("spear2-internal"), Runs.Program(32, words), Runs.On(engine));
-            Assert.That((result.ExitCode, result.Instructions, result.Cycles), Is.EqualTo((1u, 4UL, 4UL + (2 * 2) + 3)));
+            RunResult result =
+                Simulation.Run(Runs.Machine("spear2-internal"), Runs.Program(32, words), Runs.On(engine));
+            Assert.That(
+                (result.ExitCode, result.Instructions, result.Cycles), Is.EqualTo((1u, 4UL, 4UL + (2 * 2) + 3)));
         }
     }
 
@@ -38,7 +40,8 @@ internal sealed class CoreTests
     [TestCase(1, 0u)]
     [TestCase(2, 42u)]
     public void LdvecSeesAStvecOnlyThreeCyclesLater(int nops, uint expected) =>
-        Assert.That(Registers($"ldli r0, 42 | stvec r0, -3\n.rept {nops}\nnop\n.endr\nldvec r1, -3 | halt")[1], Is.EqualTo(expected));
+        Assert.That(Registers($"ldli r0, 42 | stvec r0, -3\n.rept {nops}\nnop\n.endr\nldvec r1, -3 | halt")[1],
+            Is.EqualTo(expected));
 
     [Test]
     public void TrapGoesToVectorSixteenPlusN() => Assert.That(
@@ -90,15 +93,18 @@ internal sealed class CoreTests
     [TestCase(1000UL, 11UL)]
     public void CycleLimitIsExactEvenInsideAFreeze(ulong limit, ulong fetchStalls)
     {
-        RunResult result = Runs.Assembly("spin: addi r0, 1 | jmpi spin", ThesisL1I, options: new() { MaxCycles = limit }).Result;
-        Assert.That((result.Stop, result.Cycles, result.FetchStalls), Is.EqualTo((StopReason.Limit, limit, fetchStalls)));
+        RunResult result =
+            Runs.Assembly("spin: addi r0, 1 | jmpi spin", ThesisL1I, options: new() { MaxCycles = limit }).Result;
+        Assert.That(
+            (result.Stop, result.Cycles, result.FetchStalls), Is.EqualTo((StopReason.Limit, limit, fetchStalls)));
     }
 
     [Test]
     public void WarmUpLeavesOutTheFirstInstructionsButKeepsTheCachesWarm()
     {
         const string Loop = "ldli r0, 10\nagain: ldw r2, r3 | addi r0, -1 | cmpi_gt r0, 0 | jmpi_ct again | halt";
-        RunResult result = Runs.Assembly(Loop, "l1d.size=64 l1d.line=16", options: new() { WarmUpInstructions = 5 }).Result;
+        RunResult result = Runs.Assembly(Loop, "l1d.size=64 l1d.line=16", options: new() { WarmUpInstructions = 5 })
+            .Result;
         Assert.That(result.Instructions, Is.EqualTo(36));
         Assert.That((result.Caches.Count("l1d.reads"), result.Caches.Count("l1d.read_misses")), Is.EqualTo((9UL, 0UL)));
     }

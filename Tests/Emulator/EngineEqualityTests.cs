@@ -31,7 +31,8 @@ internal sealed class EngineEqualityTests
             };
             bool profiles = random.Next(5) == 0;
 
-            Outcome[] outcomes = [.. Runs.Engines.Select(engine => Run(machine, program, options with { Engine = engine }, profiles))];
+            Outcome[] outcomes =
+                [.. Runs.Engines.Select(engine => Run(machine, program, options with { Engine = engine }, profiles))];
             Assert.That(outcomes[1].Everything, Is.EqualTo(outcomes[0].Everything), $"interpreter, {settings}");
             Assert.That(outcomes[2].Everything, Is.EqualTo(outcomes[0].Everything), $"native code, {settings}");
             fastOutcomes.Add(outcomes[2]);
@@ -42,7 +43,8 @@ internal sealed class EngineEqualityTests
         {
             foreach (StopReason stop in (StopReason[])[StopReason.Halt, StopReason.Fault, StopReason.Limit])
             {
-                Assert.That(fastOutcomes.Count(outcome => outcome.Result.Stop == stop), Is.GreaterThan(20), $"runs that end in {stop}");
+                Assert.That(fastOutcomes.Count(outcome => outcome.Result.Stop == stop), Is.GreaterThan(20),
+                    $"runs that end in {stop}");
             }
 
             Assert.That(fastOutcomes.Count(outcome => outcome.Result.Interrupts > 0), Is.GreaterThan(100));
@@ -74,9 +76,11 @@ internal sealed class EngineEqualityTests
     {
         ProgramImage program = new RandomPrograms(new SeededRandom(7), 32, readsTime: false).Create();
         MachineDescription machine = Runs.Machine(settings: "memory.data-size=4KiB");
-        Outcome cramped = Run(machine, program, Runs.On(Engine.Fast) with { NativeCodeBytes = nativeCodeBytes }, profiles: false);
+        Outcome cramped =
+            Run(machine, program, Runs.On(Engine.Fast) with { NativeCodeBytes = nativeCodeBytes }, profiles: false);
 
-        Assert.That(cramped.Everything, Is.EqualTo(Run(machine, program, Runs.On(Engine.Pipeline), profiles: false).Everything));
+        Assert.That(cramped.Everything,
+            Is.EqualTo(Run(machine, program, Runs.On(Engine.Pipeline), profiles: false).Everything));
         Assert.That(cramped.Engine, Is.EqualTo(Runs.HostTranslates ? endsOn : Engine.Interpreter));
     }
 
@@ -84,15 +88,18 @@ internal sealed class EngineEqualityTests
     public void CyclesAddUpAndSoDoesTheProfile() => Seeds.ForEach(60, random =>
     {
         ProgramImage program = new RandomPrograms(random, 32).Create();
-        var options = new RunOptions { MaxCycles = 50_000_000, WarmUpInstructions = (ulong)(random.Next(2) * random.Next(500)) };
+        var options =
+            new RunOptions { MaxCycles = 50_000_000, WarmUpInstructions = (ulong)(random.Next(2) * random.Next(500)) };
         using var simulation = new Simulation(Runs.BareMachine(new RandomMachines(random).Create()), program, options);
         var profiler = new Profiler(simulation.Machine, program.Symbols);
         simulation.Machine.Observe(profiler);
         RunResult result = simulation.Run();
 
-        ulong Total(Func<FunctionProfile, ulong> column) => profiler.Functions.Aggregate(0UL, (sum, row) => sum + column(row));
+        ulong Total(Func<FunctionProfile, ulong> column) =>
+            profiler.Functions.Aggregate(0UL, (sum, row) => sum + column(row));
         Assert.That(
-            (Total(row => row.Cycles), Total(row => row.Instructions), Total(row => row.FetchStalls), Total(row => row.DataStalls)),
+            (Total(row => row.Cycles), Total(row => row.Instructions), Total(row => row.FetchStalls),
+                Total(row => row.DataStalls)),
             Is.EqualTo((result.Cycles, result.Instructions, result.FetchStalls, result.DataStalls)));
         Assert.That(result.OtherCycles, Is.LessThanOrEqualTo(4 + (3 * result.Interrupts)));
     });
@@ -112,7 +119,8 @@ internal sealed class EngineEqualityTests
         everything["profile"] = profiler.Describe();
         everything["output"] = Convert.ToHexString([.. console.Output]);
         everything["memory"] = Convert.ToHexString(SHA256.HashData(simulation.Machine.Data.Bytes));
-        everything["lines"] = string.Join(' ', simulation.Machine.Memory.Hierarchy.Caches.SelectMany(Spear2Emu.Caches.CacheReport.Contents));
+        everything["lines"] = string.Join(
+            ' ', simulation.Machine.Memory.Hierarchy.Caches.SelectMany(Spear2Emu.Caches.CacheReport.Contents));
         return new Outcome(Runs.Json(everything), result, simulation.Engine, simulation.NativeCycles);
     }
 

@@ -9,7 +9,8 @@ namespace Spear2Emu.Tests.Emulator;
 
 internal sealed class MachineFileTests
 {
-    private const string TwoWay = "base = \"spear2-direct\"\n[l1d]\nsize = \"2KiB\" # twice the preset's\nways = 2\nwrite = \"back\"\n";
+    private const string TwoWay =
+        "base = \"spear2-direct\"\n[l1d]\nsize = \"2KiB\" # twice the preset's\nways = 2\nwrite = \"back\"\n";
 
     [TestCase("spear2-direct", 64, 1, "lru")]
     [TestCase("spear2-two-way", 32, 2, "fifo")]
@@ -17,25 +18,29 @@ internal sealed class MachineFileTests
     public void PresetsHaveTheThesisSixtyFourBlocksOfFour(string preset, int sets, int ways, string replacement)
     {
         MachineDescription machine = Runs.Machine(preset);
-        Assert.That(machine.Hierarchy.Caches.Select(cache => cache.Geometry), Is.EqualTo(new CacheGeometry[] { new(sets, ways, 8), new(sets, ways, 16) }));
+        Assert.That(machine.Hierarchy.Caches.Select(cache => cache.Geometry),
+            Is.EqualTo(new CacheGeometry[] { new(sets, ways, 8), new(sets, ways, 16) }));
         Assert.That(machine.Hierarchy.Caches.Select(cache => cache.Settings.Replacement), Is.All.EqualTo(replacement));
     }
 
     [Test]
     public void EveryPresetRuns([ValueSource(typeof(Presets), nameof(Presets.All))] Preset preset) =>
-        Assert.That(Runs.Execute(Runs.Program(32, 0x0071, 0xAC00), machine: Runs.Machine(preset.Name)).Result.ExitCode, Is.EqualTo(7));
+        Assert.That(Runs.Execute(Runs.Program(32, 0x0071, 0xAC00), machine: Runs.Machine(preset.Name)).Result.ExitCode,
+            Is.EqualTo(7));
 
     [Test]
     public void AFileBuildsOnItsBaseAndSettingsOnTheFile()
     {
         using var directory = new TemporaryDirectory();
         directory.Write("sub/two.toml", TwoWay);
-        string path = directory.Write("sub/top.toml", "base = 'two.toml'\nl1i = 'off'\nl2 = { size = '8K', line = 32 }");
+        string path =
+            directory.Write("sub/top.toml", "base = 'two.toml'\nl1i = 'off'\nl2 = { size = '8K', line = 32 }");
         Table machine = new MachineLoader().Load(path, "l1d.ways=full", "memory.latency=0x10").Describe();
 
         Assert.That(machine.Contains("l1i"), Is.False);
         Assert.That(
-            new[] { "l1d.size", "l1d.line", "l1d.ways", "l1d.write-allocate", "l2.size", "l2.write-allocate", "memory.latency" }.Select(machine.At),
+            new[] { "l1d.size", "l1d.line", "l1d.ways", "l1d.write-allocate", "l2.size", "l2.write-allocate",
+                "memory.latency" }.Select(machine.At),
             Is.EqualTo(new object[] { 2048, 16, "full", true, 8192, false, 16 }));
     }
 
@@ -45,7 +50,8 @@ internal sealed class MachineFileTests
     [Test]
     public void AResolvedMachineReadsBackAsItself() => Seeds.ForEach(30, random =>
     {
-        string described = Runs.Json(new Table { ["machine"] = Runs.BareMachine(new RandomMachines(random).Create()).ForWidth(32).Describe() });
+        string described = Runs.Json(
+            new Table { ["machine"] = Runs.BareMachine(new RandomMachines(random).Create()).ForWidth(32).Describe() });
         Assert.That(Runs.Json(new Table { ["machine"] = Load(described).Describe() }), Is.EqualTo(described));
     });
 
@@ -77,7 +83,8 @@ internal sealed class MachineFileTests
 
     [TestCase("[l1d]\nsize = 1024\nlien = 16", "m.toml:3: unknown key 'l1d.lien'. Did you mean 'l1d.line'?")]
     [TestCase("[l1dd]", "m.toml:1: unknown key 'l1dd'. Did you mean 'l1d'?")]
-    [TestCase("[l1d]\nsize = 1024\nline = 16\nreplacement = 'lur'", "m.toml:4: l1d.replacement cannot be 'lur'. Did you mean 'lru'?")]
+    [TestCase("[l1d]\nsize = 1024\nline = 16\nreplacement = 'lur'",
+        "m.toml:4: l1d.replacement cannot be 'lur'. Did you mean 'lru'?")]
     [TestCase("[l1d]\nsize = 1024\nline = 16\nwrite = 'bakc'", "Did you mean 'back'?")]
     [TestCase("[l1d]\nsize = 1024", "l1d.line is missing")]
     [TestCase("[l1d]\nsize = 1000\nline = 16", "not a whole number of 16-byte lines; use a size such as 1KiB")]

@@ -17,7 +17,8 @@ internal sealed class VectorTests
     private static Engine[] Engines => Runs.Engines;
 
     [Test]
-    public void EndsAsTheHardwareDoes([ValueSource(nameof(Programs))] string name, [ValueSource(nameof(Engines))] Engine engine)
+    public void EndsAsTheHardwareDoes(
+        [ValueSource(nameof(Programs))] string name, [ValueSource(nameof(Engines))] Engine engine)
     {
         JsonElement vector = Vectors.HardwareCase(name);
         using var simulation = new Simulation(Runs.BareMachine(OnChip), Vectors.ProgramOf(vector), Runs.On(engine));
@@ -36,7 +37,8 @@ internal sealed class VectorTests
             Assert.That(result.Instructions, Is.EqualTo(vector.Number("instructions")));
             Assert.That(result.TakenJumps, Is.EqualTo(vector.Number("taken_jumps")));
             Assert.That(result.State!.Registers, Is.EqualTo(vector.GetProperty("registers").Deserialize<uint[]>()));
-            Assert.That(result.State.FramePointers, Is.EqualTo(vector.GetProperty("frame_pointers").Deserialize<uint[]>()));
+            Assert.That(
+                result.State.FramePointers, Is.EqualTo(vector.GetProperty("frame_pointers").Deserialize<uint[]>()));
             Assert.That(result.State.Status, Is.EqualTo(vector.Number("status")));
             Assert.That(Convert.ToHexString(simulation.Machine.Data.Bytes), Is.EqualTo(Convert.ToHexString(memory)));
             if (engine == Engine.Fast && Runs.HostTranslates)
@@ -61,17 +63,21 @@ internal sealed class VectorTests
 
         using (Assert.EnterMultipleScope())
         {
-            Assert.That(string.Join(' ', cycles.Select(cycle => cycle.Fetch)), Is.EqualTo(vector.Text("fetch_by_cycle")));
-            Assert.That(string.Concat(cycles.Select(cycle => cycle.Status)), Is.EqualTo(vector.Text("status_by_cycle")));
+            Assert.That(
+                string.Join(' ', cycles.Select(cycle => cycle.Fetch)), Is.EqualTo(vector.Text("fetch_by_cycle")));
+            Assert.That(
+                string.Concat(cycles.Select(cycle => cycle.Status)), Is.EqualTo(vector.Text("status_by_cycle")));
         }
     }
 
     [Test]
-    public void StallsAsTheIndependentModelDoes([ValueSource(nameof(TimingCases))] int index, [ValueSource(nameof(Engines))] Engine engine)
+    public void StallsAsTheIndependentModelDoes(
+        [ValueSource(nameof(TimingCases))] int index, [ValueSource(nameof(Engines))] Engine engine)
     {
         JsonElement vector = Vectors.Timing[index];
         RunResult result = Simulation.Run(
-            Vectors.MachineOf(vector), Vectors.ProgramOf(Vectors.HardwareCase(vector.Text("program"))), Runs.On(engine));
+            Vectors.MachineOf(vector), Vectors.ProgramOf(Vectors.HardwareCase(vector.Text("program"))),
+            Runs.On(engine));
 
         using (Assert.EnterMultipleScope())
         {

@@ -26,7 +26,8 @@ internal sealed class ModuleTests
     [TestCase(3, 2u)]
     public void CounterGoesUpOnceInPrescalerPlusOneCycles(int prescaler, uint expected)
     {
-        string source = $"ldli r0, {prescaler} | li r13, -316 | stb r0, r13\n{StartCounter}.rept 9\nnop\n.endr\nldw r1, r10 | halt";
+        string source =
+            $"ldli r0, {prescaler} | li r13, -316 | stb r0, r13\n{StartCounter}.rept 9\nnop\n.endr\nldw r1, r10 | halt";
         Assert.That(Runs.Assembly(source).Result.ExitCode, Is.EqualTo(expected));
     }
 
@@ -41,7 +42,8 @@ internal sealed class ModuleTests
     [TestCase(0, 3u)]
     [TestCase(2, 0u)]
     public void CounterHoldsOrClears(int config, uint expected) => Assert.That(
-        Runs.Assembly($"{StartCounter}nop | ldli r0, {config} | stb r0, r13 | nop | nop | ldw r1, r10 | halt").Result.ExitCode,
+        Runs.Assembly($"{StartCounter}nop | ldli r0, {config} | stb r0, r13 | nop | nop | ldw r1, r10 | halt")
+            .Result.ExitCode,
         Is.EqualTo(expected));
 
     [TestCase("halt", 0UL)]
@@ -69,7 +71,8 @@ internal sealed class ModuleTests
 
     [Test]
     public void AMaskedTimerDoesNotKeepAProgramFromHalting() => Assert.That(
-        Runs.Assembly("li r0, 100000 | li r13, -376 | stw r0, r13 | ldli r0, 9 | li r13, -381 | stb r0, r13 | halt").Result.Cycles,
+        Runs.Assembly("li r0, 100000 | li r13, -376 | stw r0, r13 | ldli r0, 9 | li r13, -381 | stb r0, r13 | halt")
+            .Result.Cycles,
         Is.LessThan(30));
 
     [TestCase(-32, 14)]
@@ -92,7 +95,8 @@ internal sealed class ModuleTests
             """,
             "l1i.size=512 l1i.line=256").Result;
         Assert.That(result.ExitCode, Is.EqualTo(11), "addi 1, then addi 10");
-        Assert.That(result.State!.Registers[3..5], Is.EqualTo(new uint[] { 0, 1 }), "the bit is cleared and the index advanced");
+        Assert.That(result.State!.Registers[3..5], Is.EqualTo(new uint[] { 0, 1 }),
+            "the bit is cleared and the index advanced");
         Assert.That(result.Caches.Count("l1i.read_misses"), Is.EqualTo(3), "the patched line misses twice");
     }
 
@@ -124,7 +128,8 @@ internal sealed class ModuleTests
     public void WaitingAtTheEndOfInputIsAFault()
     {
         RunResult result = Runs.Assembly(
-            "ldli r0, 0x20 | ldli r13, -120 | stb r0, r13 | ldli r10, -127\nwait: ldbu r0, r10 | btest r0, 2 | jmpi_cf wait").Result;
+            "ldli r0, 0x20 | ldli r13, -120 | stb r0, r13 | ldli r10, -127\nwait: ldbu r0, r10 | btest r0, "
+            + "2 | jmpi_cf wait").Result;
         Assert.That(result.Fault!.Cause, Does.Contain("end of input"));
         Assert.That(result.Cycles, Is.InRange(1_000_000, 1_000_020));
     }

@@ -20,10 +20,12 @@ internal sealed class CampaignTests
     [Test]
     public void DorAvfPredictsTheInjectedDueRate(
         [Values("mergesort 300", "hash 300", "matmul 16")] string program,
-        [Values("tag-protection.code=parity", "trb.entries=8", "trb.entries=8 l1d.trb.selective=true")] string protection)
+        [Values(
+            "tag-protection.code=parity", "trb.entries=8", "trb.entries=8 l1d.trb.selective=true")] string protection)
     {
         CampaignSummary summary = Run(program, $"{WriteBack}l1d.{protection}", new CampaignPlan("l1d.tag", 1500));
-        Assert.That(summary.Predictions[0], Has.Property(nameof(Prediction.Metric)).EqualTo("dor_avf").And.Property(nameof(Prediction.Value)).GreaterThan(0.01));
+        Assert.That(summary.Predictions[0], Has.Property(nameof(Prediction.Metric)).EqualTo("dor_avf")
+            .And.Property(nameof(Prediction.Value)).GreaterThan(0.01));
         Assert.That(summary.Predictions, Has.All.Property(nameof(Prediction.Holds)).True);
     }
 
@@ -39,7 +41,9 @@ internal sealed class CampaignTests
     [Test]
     public void EarlyWriteBackLeavesNoDue([Values("mergesort 300", "hash 300", "matmul 16")] string program)
     {
-        Prediction dor = Run(program, WriteBack + "l1d.trb.entries=8 l1d.trb.selective=true l1d.trb.early-writeback=true", new CampaignPlan("l1d.tag", 500)).Predictions[0];
+        Prediction dor = Run(
+            program, WriteBack + "l1d.trb.entries=8 l1d.trb.selective=true l1d.trb.early-writeback=true",
+            new CampaignPlan("l1d.tag", 500)).Predictions[0];
         Assert.That((dor.Value, dor.Measured.Count), Is.EqualTo((0.0, 0)));
     }
 
@@ -64,18 +68,24 @@ internal sealed class CampaignTests
     {
         var plan = new CampaignPlan(target, 150, Seed: 7, burst) { Threads = 3 };
         CampaignSummary quick = Run(SmallSort, settings, plan);
-        Assert.That(quick.Campaign.Golden.MayRejoin || settings.Contains("prefetch"), Is.True, "the run is long enough for every shortcut");
-        Assert.That(quick.Records, Is.EqualTo(Run(SmallSort, settings, plan with { TakesNoShortcuts = true, Threads = 1 }).Records));
-        Assert.That(quick.Records.Select(record => record.Result).Distinct().Count(), Is.GreaterThan(1), "the faults have different fates");
+        Assert.That(quick.Campaign.Golden.MayRejoin || settings.Contains("prefetch"), Is.True,
+            "the run is long enough for every shortcut");
+        Assert.That(quick.Records,
+            Is.EqualTo(Run(SmallSort, settings, plan with { TakesNoShortcuts = true, Threads = 1 }).Records));
+        Assert.That(quick.Records.Select(record => record.Result).Distinct().Count(), Is.GreaterThan(1),
+            "the faults have different fates");
     }
 
     [Test]
     public void ShortcutsChangeNoResultOnRandomProgramsAndMachines() => Seeds.ForEach(40, random =>
     {
         ProgramImage image = new RandomPrograms(random, 32, readsTime: random.Next(4) == 0).Create();
-        var source = new CampaignSource(new ProgramWorkload("random", [], _ => image), new StudyOptions { MaxCycles = 300_000 });
+        var source =
+            new CampaignSource(new ProgramWorkload("random", [], _ => image), new StudyOptions { MaxCycles = 300_000 });
         MachineDescription machine = Runs.BareMachine(new RandomMachines(random).Create());
-        string target = $"{((string[])["l1i", "l1d", "l1d", "l2"])[random.Next(4)]}.{((string[])["tag", "data", "state"])[random.Next(3)]}";
+        string target =
+            $"{((string[])["l1i", "l1d", "l1d", "l2"])[random.Next(4)]}."
+            + $"{((string[])["tag", "data", "state"])[random.Next(3)]}";
         var plan = new CampaignPlan(target, 30, Burst: 1 + random.Next(2)) { Threads = 1 };
         Campaign[] both;
         try
@@ -108,11 +118,13 @@ internal sealed class CampaignTests
     public void AKilledCampaignResumesToTheSameResultAndEachFaultReplaysAlone()
     {
         using var directory = new TemporaryDirectory();
-        (string journal, string straight, string resumed) = (directory.PathOf("j"), directory.PathOf("a.json"), directory.PathOf("b.json"));
+        (string journal, string straight, string resumed) =
+            (directory.PathOf("j"), directory.PathOf("a.json"), directory.PathOf("b.json"));
         string[] machine = ["--set", "l1d.write=back"];
         string[] inject = ["inject", SmallSort, .. machine, "--target", "l1d.data", "--faults", "400"];
         Processes.Spear2([.. inject, "--json", straight]);
-        using (Process doomed = Processes.Start(Processes.Spear2Path, [.. inject, "--journal", journal, "--no-shortcuts", "--threads", "1"]))
+        using (Process doomed = Processes.Start(
+            Processes.Spear2Path, [.. inject, "--journal", journal, "--no-shortcuts", "--threads", "1"]))
         {
             SpinWait.SpinUntil(() => doomed.HasExited || new FileInfo(journal) is { Exists: true, Length: > 2500 });
             doomed.Kill();
@@ -126,12 +138,15 @@ internal sealed class CampaignTests
         Assert.That(File.ReadLines(journal).Count(), Is.EqualTo(401));
 
         ProcessResult other = Processes.Spear2([.. inject, "--journal", journal, "--set", "l1d.replacement=fifo"]);
-        Assert.That((other.ExitCode, other.Error.Contains("this journal is of another")), Is.EqualTo((2, true)), other.Error);
+        Assert.That(
+            (other.ExitCode, other.Error.Contains("this journal is of another")), Is.EqualTo((2, true)), other.Error);
 
-        IEnumerable<JsonElement> records = JsonDocument.Parse(File.ReadAllText(straight)).RootElement.GetProperty("records").EnumerateArray();
+        IEnumerable<JsonElement> records = JsonDocument.Parse(File.ReadAllText(straight))
+            .RootElement.GetProperty("records").EnumerateArray();
         foreach (JsonElement record in records.DistinctBy(each => each.Text("outcome")))
         {
-            Assert.That(Processes.Spear2(["run", .. SmallSort.Split(' '), .. machine, "--flip", record.Text("flip")]).Error, Does.Contain($"Outcome: {record.Text("outcome")}"));
+            Assert.That(Processes.Spear2(["run", .. SmallSort.Split(' '), .. machine, "--flip", record.Text("flip")])
+                .Error, Does.Contain($"Outcome: {record.Text("outcome")}"));
         }
     }
 
@@ -142,17 +157,22 @@ internal sealed class CampaignTests
         string trace = directory.Write("<b>.din", "1 0\n0 400\n0 10\n0 0\n");
         ProcessResult run = Processes.Run(
             Processes.Spear2Path,
-            ["inject", trace, "--exhaustive", "--set", "l1d.write=back", "--set", "l1d.size=32", "--vary", "l1d.tag-protection.code=none,parity",
+            ["inject", trace, "--exhaustive", "--set", "l1d.write=back", "--set", "l1d.size=32", "--vary",
+                "l1d.tag-protection.code=none,parity",
                 "--json", "r.json", "--csv", "r.csv", "--html", "r.html"],
             directory: directory.Root);
-        JsonElement[] campaigns = [.. JsonDocument.Parse(File.ReadAllText(directory.PathOf("r.json"))).RootElement.GetProperty("campaigns").EnumerateArray()];
+        JsonElement[] campaigns = [.. JsonDocument.Parse(File.ReadAllText(directory.PathOf("r.json")))
+            .RootElement.GetProperty("campaigns").EnumerateArray()];
 
         // Line 0 is dirty from cycle 1 until the second reference evicts it in cycle 15: 14 cycles of 27 or 28 bits.
         Assert.That(run.ExitCode, Is.Zero, run.Error);
-        Assert.That(campaigns[0].GetProperty("outcomes").EnumerateObject().Select(outcome => outcome.Name), Is.EqualTo(new[] { "due", "escaped", "corrected", "masked" }));
+        Assert.That(campaigns[0].GetProperty("outcomes").EnumerateObject().Select(outcome => outcome.Name),
+            Is.EqualTo(new[] { "due", "escaped", "corrected", "masked" }));
         Assert.That(campaigns[1].GetProperty("outcomes").Number("due"), Is.EqualTo(14 * 28));
-        Assert.That(File.ReadLines(directory.PathOf("r.csv")).Count(), Is.EqualTo(1 + campaigns.Sum(campaign => (long)campaign.Number("faults"))));
-        Assert.That(File.ReadAllText(directory.PathOf("r.html")), Does.Contain("Where and when").And.Contain("&lt;b&gt;.din").And.Not.Contain("<b>"));
+        Assert.That(File.ReadLines(directory.PathOf("r.csv")).Count(),
+            Is.EqualTo(1 + campaigns.Sum(campaign => (long)campaign.Number("faults"))));
+        Assert.That(File.ReadAllText(directory.PathOf("r.html")),
+            Does.Contain("Where and when").And.Contain("&lt;b&gt;.din").And.Not.Contain("<b>"));
     }
 
     [Test]
@@ -173,17 +193,21 @@ internal sealed class CampaignTests
                 return remove("in.txt") != 0 || rename("out.txt", "in.txt") != 0;
             }
             """);
-        ProcessResult run = Processes.Spear2("inject", program, "--dir", Path.GetDirectoryName(input)!, "--target", "l1d.data", "--faults", "100", "--json", directory.PathOf("r.json"));
+        ProcessResult run = Processes.Spear2("inject", program, "--dir", Path.GetDirectoryName(input)!, "--target",
+            "l1d.data", "--faults", "100", "--json", directory.PathOf("r.json"));
         Assert.That(run.ExitCode, Is.Zero, run.Error);
-        Assert.That(JsonDocument.Parse(File.ReadAllText(directory.PathOf("r.json"))).RootElement.GetProperty("fault_free").Number("exit_code"), Is.Zero);
-        Assert.That(Directory.GetFiles(Path.GetDirectoryName(input)!).Select(File.ReadAllText), Is.EqualTo(new[] { "41" }));
+        Assert.That(JsonDocument.Parse(File.ReadAllText(directory.PathOf("r.json")))
+            .RootElement.GetProperty("fault_free").Number("exit_code"), Is.Zero);
+        Assert.That(
+            Directory.GetFiles(Path.GetDirectoryName(input)!).Select(File.ReadAllText), Is.EqualTo(new[] { "41" }));
     }
 
     private static CampaignSummary Run(string commandLine, string settings, CampaignPlan plan)
     {
         string[] words = commandLine.Split(' ');
         ProgramImage image = ProgramResolver.Resolve(words[0], null, null);
-        Campaign campaign = new CampaignSource(new ProgramWorkload(commandLine, words, _ => image), new StudyOptions()).Plan(Runs.Machine(settings: settings), plan);
+        Campaign campaign = new CampaignSource(new ProgramWorkload(commandLine, words, _ => image), new StudyOptions())
+            .Plan(Runs.Machine(settings: settings), plan);
         campaign.Run();
         return new CampaignSummary(commandLine, "", campaign);
     }

@@ -10,7 +10,9 @@ using Spear2Emu.Toolchain;
 
 namespace Spear2Emu.Tests.Studies;
 
-/// <summary>Flips in programs that are small enough to foresee the wrong answer. Instruction n executes in cycle n + 3.</summary>
+/// <summary>
+/// Flips in programs that are small enough to foresee the wrong answer. Instruction n executes in cycle n + 3.
+/// </summary>
 internal sealed class FlipTests
 {
     // Two direct-mapped lines, so that addresses 0 and 32 differ in tag bit 0 alone.
@@ -48,14 +50,16 @@ internal sealed class FlipTests
 
     [Test]
     public void ALoopThatNoLongerEndsIsAHang() => Assert.That(
-        Flip("ldli r2, 5\nagain: addi r2, -1 | cmpi_eq r2, 0 | jmpi_cf again | halt", Machine, "core.registers:register=2,bit=30@5").Run.Result!.Outcome,
+        Flip("ldli r2, 5\nagain: addi r2, -1 | cmpi_eq r2, 0 | jmpi_cf again | halt", Machine,
+            "core.registers:register=2,bit=30@5").Run.Result!.Outcome,
         Is.EqualTo(Outcome.Hang));
 
     [TestCase("ldw r0, r2", Outcome.Corrected, StopReason.Halt)]
     [TestCase("stw r5, r2", Outcome.Due, StopReason.Due)]
     public void ParityRefetchesACleanLineAndStopsOnADirtyOne(string access, Outcome outcome, StopReason stop)
     {
-        (FlipRun run, RunResult result) = Flip($"{Start}{access} | nop | ldw r1, r2 | halt{Data}", Machine + "l1d.tag-protection.code=parity", "l1d.tag:set=0,bit=3@7");
+        (FlipRun run, RunResult result) = Flip($"{Start}{access} | nop | ldw r1, r2 | halt{Data}",
+            Machine + "l1d.tag-protection.code=parity", "l1d.tag:set=0,bit=3@7");
         Assert.That((run.Result!.Outcome, result.Stop), Is.EqualTo((outcome, stop)));
         Assert.That(run.Story.Select(line => line.Cycle), Is.EqualTo(new[] { 7, 9 }));
         Assert.That(run.Story[0].Text, Does.Contain("which holds first"));
@@ -78,10 +82,12 @@ internal sealed class FlipTests
             return;
         }
 
-        Assert.That(Runs.Json(real.Finish().Result.Describe()), Is.EqualTo(Runs.Json(plain.Finish().Result.Describe())));
+        Assert.That(
+            Runs.Json(real.Finish().Result.Describe()), Is.EqualTo(Runs.Json(plain.Finish().Result.Describe())));
         Assert.That(real.DataPath?.IsCoherent(), Is.Not.False);
         real.DataPath?.Collapse();
-        Assert.That(Convert.ToHexString(real.Simulation.Machine.Data.Bytes), Is.EqualTo(Convert.ToHexString(plain.Simulation.Machine.Data.Bytes)));
+        Assert.That(Convert.ToHexString(real.Simulation.Machine.Data.Bytes),
+            Is.EqualTo(Convert.ToHexString(plain.Simulation.Machine.Data.Bytes)));
     });
 
     [Test]
@@ -89,11 +95,13 @@ internal sealed class FlipTests
     {
         ProgramImage program = new RandomPrograms(random, 32).Create();
         MachineDescription machine = Runs.BareMachine(new RandomMachines(random).Create());
-        using var original = new ProgramSubject(machine, program, new RunOptions { MaxCycles = 2_000_000 }, new Supervision(null, default));
+        using var original = new ProgramSubject(
+            machine, program, new RunOptions { MaxCycles = 2_000_000 }, new Supervision(null, default));
         original.RunUntil((ulong)random.Next(5000));
         using IFaultSubject copy = original.Snapshot(new SnapshotTools());
         (Ending first, Ending second) = (copy.Finish(), original.Finish());
-        Assert.That(Runs.Json(first.Result.Describe()) + first.Behaviour, Is.EqualTo(Runs.Json(second.Result.Describe()) + second.Behaviour));
+        Assert.That(Runs.Json(first.Result.Describe()) + first.Behaviour,
+            Is.EqualTo(Runs.Json(second.Result.Describe()) + second.Behaviour));
     });
 
     [TestCase("l1d.tga:set=0,bit=0@1", "Did you mean 'l1d.tag'?")]
@@ -103,19 +111,23 @@ internal sealed class FlipTests
     [TestCase("l1d.tag:set=0@1", "bit is missing")]
     [TestCase("l1d.tag:set=0,bit=0@4000", "the run is over by then")]
     public void ABadFlipNamesTheFix(string flip, string message) =>
-        Assert.That(() => Flip("nop | halt", Machine, flip), Throws.TypeOf<InputException>().With.Message.Contains(message));
+        Assert.That(
+            () => Flip("nop | halt", Machine, flip), Throws.TypeOf<InputException>().With.Message.Contains(message));
 
     [Test]
     public void ABurstSpreadsOverInterleavedWordsAndEndsAtTheirEdge()
     {
         // Four words of 8 data bits and a check bit, interleaved in pairs.
-        var shape = new FaultTargetShape("array", "row", Rows: 1, Bits: 36) { WordsPerRow = 4, CheckBitsPerWord = 1, Interleave = 2 };
+        var shape = new FaultTargetShape(
+            "array", "row", Rows: 1, Bits: 36)
+        { WordsPerRow = 4, CheckBitsPerWord = 1, Interleave = 2 };
         Assert.That(shape.Burst(0, 23, 9).Select(flip => flip.Bit), Is.EqualTo(new[] { 23, 31, 34, 35 }));
     }
 
     private static (FlipRun Run, RunResult Result) Flip(string source, string settings, string flip)
     {
-        using var run = new FlipRun(Runs.BareMachine(settings), Assembler.Assemble(source), new RunOptions(), [flip], new Supervision(null, default));
+        using var run = new FlipRun(Runs.BareMachine(settings), Assembler.Assemble(source), new RunOptions(), [flip],
+            new Supervision(null, default));
         return (run, run.Run());
     }
 }

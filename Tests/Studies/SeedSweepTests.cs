@@ -25,7 +25,8 @@ internal sealed class SeedSweepTests
         JsonElement[] groups = [.. json.RootElement.GetProperty("seeds").EnumerateArray()];
         JsonElement[] cycles = [.. groups.Select(group => group.GetProperty("metrics").GetProperty("cycles"))];
         Assert.That(cycles.Select(each => Number(each, "deviation") > 0), Is.EqualTo(new[] { false, true }));
-        Assert.That((Number(cycles[1], "mean"), Number(cycles[1], "max")), Is.EqualTo((random.Average(), random.Max())));
+        Assert.That(
+            (Number(cycles[1], "mean"), Number(cycles[1], "max")), Is.EqualTo((random.Average(), random.Max())));
         Assert.That(
             groups[1].GetProperty("worst").GetString(),
             Is.EqualTo($"l1d.replacement=random seed={1 + Array.LastIndexOf(random, random.Max())}"));

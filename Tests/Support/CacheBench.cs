@@ -16,7 +16,8 @@ internal sealed class CacheBench
     private readonly List<int> _stalls = [];
 
     public CacheBench(MachineDescription machine, string script, bool classify = false)
-        : this(machine, script, classify, Foresight.Rehearse(machine.Hierarchy, partial => _ = new CacheBench(machine, script, false, partial)))
+        : this(machine, script, classify,
+            Foresight.Rehearse(machine.Hierarchy, partial => _ = new CacheBench(machine, script, false, partial)))
     {
     }
 
@@ -49,7 +50,8 @@ internal sealed class CacheBench
     public ulong Count(string path) => Metrics.Count(path);
 
     /// <summary>The letters of the lines in the L1D, by set and way.</summary>
-    public string Letters() => string.Concat(CacheReport.Contents(Hierarchy.L1D!).Select(line => (char)('A' + (line.Address / 16))));
+    public string Letters() =>
+        string.Concat(CacheReport.Contents(Hierarchy.L1D!).Select(line => (char)('A' + (line.Address / 16))));
 
     private void Step(string step)
     {
@@ -65,7 +67,8 @@ internal sealed class CacheBench
         Memory.PassCycles(1);
         _stalls.Add(step[0] == 'I'
             ? Memory.ServeFetch(numbers[0])
-            : Memory.AccessData(step[0] == 'W' ? AccessKind.Write : AccessKind.Read, numbers[0], 4, numbers.Length > 1 ? numbers[1] : DefaultPc));
+            : Memory.AccessData(step[0] == 'W' ? AccessKind.Write : AccessKind.Read, numbers[0], 4,
+                numbers.Length > 1 ? numbers[1] : DefaultPc));
         Outcomes += first?.Counters.Misses == missesBefore ? 'h' : 'm';
     }
 }

@@ -24,7 +24,8 @@ internal sealed class FaultBench
         List<TraceStep> steps =
         [
             .. words.Where(word => word[0] != 'T').Select((word, i) =>
-                new TraceStep(word[0] == 'W' ? StepKind.Write : StepKind.Read, i == 0 ? 0 : Spacing, Convert.ToUInt64(word[1..], 16))),
+                new TraceStep(word[0] == 'W' ? StepKind.Write : StepKind.Read, i == 0 ? 0 : Spacing,
+                    Convert.ToUInt64(word[1..], 16))),
         ];
         int tail = words[^1][0] == 'T' ? int.Parse(words[^1][1..]) - (Spacing * (steps.Count - 1)) : Spacing;
         _script = new TraceScript([.. steps, new TraceStep(StepKind.Idle, tail, 0)]);
@@ -43,7 +44,8 @@ internal sealed class FaultBench
         var trial = new Trial(subject, GoldenRun.Of(Subject(_machine)), new SymbolTable([]));
         foreach (string flip in flips)
         {
-            trial.Strike(Fault.TargetOf(flip), Fault.Parse(flip, FaultTargets.Find(subject, Fault.TargetOf(flip)).Shape));
+            trial.Strike(
+                Fault.TargetOf(flip), Fault.Parse(flip, FaultTargets.Find(subject, Fault.TargetOf(flip)).Shape));
         }
 
         return trial.ConcludeInFull();

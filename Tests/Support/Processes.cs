@@ -29,7 +29,8 @@ internal static class Processes
         return path;
     }
 
-    public static ProcessResult Run(string program, IEnumerable<string> arguments, string input = "", string? directory = null)
+    public static ProcessResult Run(
+        string program, IEnumerable<string> arguments, string input = "", string? directory = null)
     {
         using Process process = Start(program, arguments, directory);
         Task<string> output = process.StandardOutput.ReadToEndAsync();

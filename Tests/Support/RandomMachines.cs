@@ -15,10 +15,12 @@ internal sealed class RandomMachines(SeededRandom random)
 
     private static readonly string[] Extras =
     [
-        "prefetch=always", "prefetch=miss", "prefetch=tagged", "prefetch=stride", "prefetch=dbcp", "prefetch=flow-block",
+        "prefetch=always", "prefetch=miss", "prefetch=tagged", "prefetch=stride", "prefetch=dbcp",
+        "prefetch=flow-block",
         "stream.depth=2", "write-miss=validate", "write-miss=invalidate", "sub-line=4", "write-buffer.entries=2",
         "victim-cache.entries=2", "registered=on", "early-restart=on", "critical-word-first=on", "paged.entries=2",
-        "lock.ranges=[[0,64],[0x80000020,0x80000060]]", "avf=on", "tag-protection.code=parity", "data-protection.extra-latency=1",
+        "lock.ranges=[[0,64],[0x80000020,0x80000060]]", "avf=on", "tag-protection.code=parity",
+        "data-protection.extra-latency=1",
         "trb.entries=2", "trb.design=cat", "trb.selective=true trb.early-writeback=true trb.entries=3",
         "variation=on", "variation.fractions=[0.3,0.3] variation.rearrange=spread replacement=la-lru",
         "variation.fractions=[0.5,0.2] replacement=la-fifo", "variation.timing=predicted variation.rearrange=gather",
@@ -40,13 +42,15 @@ internal sealed class RandomMachines(SeededRandom random)
         ];
         int? commonLine = random.Next(3) == 0 ? 16 : null;
         string[] caches = [.. ((string[])["l1i", "l1d", "l2"]).Where(cache => random.Next(cache == "l2" ? 2 : 6) > 0)];
-        settings.AddRange(caches.SelectMany(cache => Cache(isPlain, commonLine).Select(setting => $"{cache}.{setting}")));
+        settings.AddRange(
+            caches.SelectMany(cache => Cache(isPlain, commonLine).Select(setting => $"{cache}.{setting}")));
         if (!isPlain)
         {
             AddIfPossible(settings, $"l2.inclusion={(commonLine is null ? Pick("none", "inclusive") : "exclusive")}");
             foreach (string cache in caches.SelectMany(cache => Enumerable.Repeat(cache, random.Next(4))))
             {
-                AddIfPossible(settings, string.Join(' ', Pick(Extras).Split(' ').Select(setting => $"{cache}.{setting}")));
+                AddIfPossible(
+                    settings, string.Join(' ', Pick(Extras).Split(' ').Select(setting => $"{cache}.{setting}")));
             }
         }
 
@@ -57,7 +61,8 @@ internal sealed class RandomMachines(SeededRandom random)
     {
         try
         {
-            _ = new Hierarchy(Runs.BareMachine(string.Join(' ', [.. settings, extra])).Hierarchy, seed: 0, new CounterBank());
+            _ = new Hierarchy(
+                Runs.BareMachine(string.Join(' ', [.. settings, extra])).Hierarchy, seed: 0, new CounterBank());
             settings.Add(extra);
         }
         catch (InputException)

@@ -19,7 +19,8 @@ internal sealed class RandomPrograms(SeededRandom random, int width, bool readsT
     private readonly InstructionDefinition[] _alu =
         [.. InstructionSet.For(width).Definitions.Where(row => row.Operation <= Operation.BitTest)];
 
-    private readonly InstructionDefinition[] _transfers = [.. InstructionSet.For(width).Definitions.Where(row => row.AccessBytes > 0)];
+    private readonly InstructionDefinition[] _transfers =
+        [.. InstructionSet.For(width).Definitions.Where(row => row.AccessBytes > 0)];
     private readonly string _storeWord = width == 32 ? "stw" : "sth";
     private int _labels;
 
@@ -162,7 +163,8 @@ internal sealed class RandomPrograms(SeededRandom random, int width, bool readsT
         }
     }
 
-    private void Store(int address, int value, string mnemonic) => Emit($"li r0, {value}", $"li r13, {address}", $"{mnemonic} r0, r13");
+    private void Store(int address, int value, string mnemonic) =>
+        Emit($"li r0, {value}", $"li r13, {address}", $"{mnemonic} r0, r13");
 
     private void Word(ushort word) => Emit($".short {word}");
 

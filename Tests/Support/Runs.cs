@@ -16,7 +16,8 @@ internal static class Runs
 
     private static readonly MachineLoader Loader = new();
 
-    public static bool HostTranslates => OperatingSystem.IsLinux() && RuntimeInformation.ProcessArchitecture == Architecture.X64;
+    public static bool HostTranslates =>
+        OperatingSystem.IsLinux() && RuntimeInformation.ProcessArchitecture == Architecture.X64;
 
     /// <summary>A preset with <c>--set</c> values, separated by spaces.</summary>
     public static MachineDescription Machine(string preset = Presets.DefaultName, string settings = "") =>
@@ -25,7 +26,8 @@ internal static class Runs
     /// <summary>A machine that has no cache but those in the settings.</summary>
     public static MachineDescription BareMachine(string settings) => Machine("spear2-external", settings);
 
-    public static ProgramImage Program(int width, params ushort[] words) => new(width, 0, [new CodeSegment(0, words)], []);
+    public static ProgramImage Program(int width, params ushort[] words) =>
+        new(width, 0, [new CodeSegment(0, words)], []);
 
     /// <summary>Options under which the fast engine translates every block that it meets.</summary>
     public static RunOptions On(Engine engine) => new() { Engine = engine, TranslateAtOnce = true };
@@ -43,13 +45,16 @@ internal static class Runs
 
     /// <summary>Runs assembly source on every engine, checks that they agree, and gives the one answer.</summary>
     public static (RunResult Result, string Output) Assembly(
-        string source, string settings = "memory.kind=internal", string input = "", RunOptions? options = null, int width = 32)
+        string source, string settings = "memory.kind=internal", string input = "", RunOptions? options = null,
+        int width = 32)
     {
         ProgramImage program = Spear2Emu.Toolchain.Assembler.Assemble(source, width);
         MachineDescription machine = BareMachine("memory.data-size=32KiB " + settings);
         options = (options ?? new RunOptions()) with { TranslateAtOnce = true };
-        (RunResult Result, string Output)[] runs = [.. Engines.Select(engine => Execute(program, input, options with { Engine = engine }, machine))];
-        Assert.That(runs.Select(run => Json(run.Result.Describe()) + run.Output).Distinct().Count(), Is.EqualTo(1), "the engines agree");
+        (RunResult Result, string Output)[] runs =
+            [.. Engines.Select(engine => Execute(program, input, options with { Engine = engine }, machine))];
+        Assert.That(runs.Select(run => Json(run.Result.Describe()) + run.Output).Distinct().Count(), Is.EqualTo(1),
+            "the engines agree");
         return runs[0];
     }
 

@@ -30,16 +30,19 @@ internal static class Vectors
     /// <summary>Checks every counter that the vector gives for each cache.</summary>
     public static void AssertCaches(JsonElement vector, Spear2Emu.Common.Metrics.Table actual)
     {
-        Assert.That(actual.Select(cache => cache.Key), Is.EquivalentTo(vector.GetProperty("caches").EnumerateObject().Select(c => c.Name)));
+        Assert.That(actual.Select(cache => cache.Key),
+            Is.EquivalentTo(vector.GetProperty("caches").EnumerateObject().Select(c => c.Name)));
         foreach (JsonProperty cache in vector.GetProperty("caches").EnumerateObject())
         {
             foreach (JsonProperty counter in cache.Value.EnumerateObject())
             {
-                Assert.That(actual.Count($"{cache.Name}.{counter.Name}"), Is.EqualTo(counter.Value.GetUInt64()), $"{cache.Name}.{counter.Name}");
+                Assert.That(actual.Count($"{cache.Name}.{counter.Name}"), Is.EqualTo(counter.Value.GetUInt64()),
+                    $"{cache.Name}.{counter.Name}");
             }
         }
     }
 
     private static List<JsonElement> Read(string file) =>
-        [.. File.ReadLines(Repository.PathOf("Tests", "Vectors", file)).Select(line => JsonDocument.Parse(line).RootElement)];
+        [.. File.ReadLines(Repository.PathOf("Tests", "Vectors", file))
+            .Select(line => JsonDocument.Parse(line).RootElement)];
 }

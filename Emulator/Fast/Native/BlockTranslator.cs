@@ -44,7 +44,9 @@ internal sealed class BlockTranslator
                 _log.Fetch(_block.Bubbles + index + 1);
             }
 
-            Operation? compare = index > 0 && _block.Body[index - 1].Definition.SetsCondition ? _block.Body[index - 1].Operation : null;
+            Operation? compare = index > 0 && _block.Body[index - 1].Definition.SetsCondition
+                ? _block.Body[index - 1].Operation
+                : null;
             bool isBranchFree = AluTranslator.CanSelect(instruction.Definition, flags.After[index]);
             Label? skipped = isBranchFree ? null : EmitCondition(instruction.Definition.Condition, compare);
             if (instruction.Definition.IsJump)

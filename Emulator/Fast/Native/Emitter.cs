@@ -10,7 +10,9 @@ internal sealed class Emitter(TranslationTarget target) : Assembler(64)
 
     public TranslationTarget Target => target;
 
-    /// <summary>The host register that holds a guest register, after loading it into the scratch if it has none.</summary>
+    /// <summary>
+    /// The host register that holds a guest register, after loading it into the scratch if it has none.
+    /// </summary>
     public AssemblerRegister32 Read(int guest, AssemblerRegister32 scratch)
     {
         if (target.Registers.HostOf(guest) is { } host)
@@ -23,7 +25,8 @@ internal sealed class Emitter(TranslationTarget target) : Assembler(64)
     }
 
     /// <summary>Where to compute a guest register's new value, before <see cref="Write"/>.</summary>
-    public AssemblerRegister32 PlaceOf(int guest, AssemblerRegister32 scratch) => target.Registers.HostOf(guest) ?? scratch;
+    public AssemblerRegister32 PlaceOf(int guest, AssemblerRegister32 scratch) =>
+        target.Registers.HostOf(guest) ?? scratch;
 
     public void Write(int guest, AssemblerRegister32 value)
     {
@@ -54,9 +57,11 @@ internal sealed class Emitter(TranslationTarget target) : Assembler(64)
         }
     }
 
-    public static AssemblerRegister64 Full(AssemblerRegister32 register) => new(Register.RAX + (register.Value - Register.EAX));
+    public static AssemblerRegister64 Full(AssemblerRegister32 register) =>
+        new(Register.RAX + (register.Value - Register.EAX));
 
-    public static AssemblerRegister16 Low16(AssemblerRegister32 register) => new(Register.AX + (register.Value - Register.EAX));
+    public static AssemblerRegister16 Low16(AssemblerRegister32 register) =>
+        new(Register.AX + (register.Value - Register.EAX));
 
     public static AssemblerRegister8 Low8(AssemblerRegister32 register)
     {

@@ -2,7 +2,9 @@ using System.Runtime.InteropServices;
 
 namespace Spear2Emu.Emulator.Fast.Native;
 
-/// <summary>A program that roams its data memory spends much of its time in the host's page walks, unless pages are large.</summary>
+/// <summary>
+/// A program that roams its data memory spends much of its time in the host's page walks, unless pages are large.
+/// </summary>
 internal static partial class HugePages
 {
     private const int PageBytes = 2 << 20;

@@ -50,11 +50,14 @@ internal sealed unsafe class NativeBackend(
         return TranslationOutcome.Done;
     }
 
-    /// <summary>Runs a translated block, and those that it leads to, until one is missing or the budget is spent.</summary>
+    /// <summary>
+    /// Runs a translated block, and those that it leads to, until one is missing or the budget is spent.
+    /// </summary>
     public void Run(Block block)
     {
         _links[LinkOf(block.Entry)] = block.NativeCode;
-        ((delegate* unmanaged<CoreFrame*, nint, uint, void>)_target!.Gateway.Enter)(frame, block.NativeCode, block.Entry.Pc);
+        ((delegate* unmanaged<CoreFrame*, nint, uint, void>)_target!.Gateway.Enter)(frame, block.NativeCode,
+            block.Entry.Pc);
     }
 
     public void Clear()

@@ -22,7 +22,8 @@ internal sealed class RegisterMap
             uses[instruction.Y] += instruction.Definition.Form == Isa.OperandForm.TwoRegisters ? 1 : 0;
         }
 
-        foreach (AssemblerRegister32 host in (AssemblerRegister32[])[edx, esi, edi, r8d, r9d, r10d, r11d, r12d, r13d, r14d])
+        foreach (AssemblerRegister32 host in (AssemblerRegister32[])[edx, esi, edi, r8d, r9d, r10d, r11d, r12d, r13d,
+            r14d])
         {
             int busiest = Array.IndexOf(uses, uses.Max());
             (_hosts[busiest], uses[busiest]) = (host, -1);

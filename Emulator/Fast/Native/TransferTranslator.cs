@@ -15,7 +15,8 @@ internal sealed class TransferTranslator(Emitter asm, LogTranslator log)
         InstructionDefinition definition = instruction.Definition;
         Label done = asm.CreateLabel();
         AssemblerRegister32 address = EmitAddress(instruction);
-        EmitCheck(address, definition.AccessBytes, asm.Cold(() => EmitOutsideMemory(instruction, address, done, handBack)));
+        EmitCheck(
+            address, definition.AccessBytes, asm.Cold(() => EmitOutsideMemory(instruction, address, done, handBack)));
         log.Data(instruction, index, address, () => EmitAddress(instruction));
 
         AssemblerMemoryOperand place = rbp + Emitter.Full(address);

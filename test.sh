@@ -10,6 +10,9 @@ tools=(
     readelf:binutils
     kill:procps
     gcc:gcc
+    chromium:chromium
+    node:nodejs
+    npm:npm
     /usr/include/stdio.h:libc6-dev
     riscv64-unknown-elf-gcc:gcc-riscv64-unknown-elf
     /usr/lib/picolibc/riscv64-unknown-elf/picolibc.specs:picolibc-riscv64-unknown-elf
@@ -29,6 +32,8 @@ fi
 
 dotnet build -c Release
 dotnet format --verify-no-changes --no-restore
+npm ci --no-audit --no-fund
+npm run check
 
 results=$(mktemp -d)
 trap 'rm -rf "$results"' EXIT

@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.CommandLine.Invocation;
 using Spear2Emu.Cli;
 using Spear2Emu.Cli.Commands;
+using Spear2Emu.Cli.Lab;
 using Spear2Emu.Common;
 using Spear2Emu.Emulator.Description;
 
@@ -12,6 +13,7 @@ var commands = new Dictionary<string, Func<Command>>
     ["sweep"] = SweepCommand.Create,
     ["inject"] = InjectCommand.Create,
     ["analyze"] = AnalyzeCommand.Create,
+    ["lab"] = LabCommand.Create,
     ["asm"] = AsmCommand.Create,
     ["cc"] = CcCommand.Create,
     ["place"] = PlaceCommand.Create,

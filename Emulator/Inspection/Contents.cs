@@ -1,4 +1,5 @@
 using Spear2Emu.Caches;
+using Spear2Emu.Caches.Faults;
 using Spear2Emu.Caches.Variation;
 
 namespace Spear2Emu.Emulator.Inspection;
@@ -9,7 +10,9 @@ internal static class Contents
     public static SetView ReadSet(this Session session, Cache cache, int set)
     {
         CacheGeometry geometry = cache.Geometry;
-        List<int>? order = (cache.Mechanisms.Replacement as IOrdersWays)?.NextVictimFirst(set).ToList();
+        Dictionary<int, int>? ranks = (cache.Mechanisms.Replacement as IOrdersWays)?.NextVictimFirst(set)
+            .Index().ToDictionary(way => way.Item, way => way.Index);
+        ITagBackup? backup = cache.Mechanisms.TagBackup;
         LatencyMap? map = cache.Mechanisms.OfRole<ProcessVariation>().FirstOrDefault()?.Map;
         FrameView View(int way)
         {
@@ -17,9 +20,8 @@ internal static class Contents
             ulong? address = cache.Tags[frame] == TagStore.Empty ? null : cache.Tags[frame] << geometry.LineShift;
             return new FrameView(
                 way, address, address >> geometry.TagShift, address is { } at ? session.Names.OfAddress(at) : null,
-                cache.IsDirty(frame), order?.IndexOf(way), map?.OfFrame(frame), map?.OfFrame(frame) > map?.Fastest,
-                cache.Mechanisms.TagBackup?.HasReplica(frame) == true,
-                cache.Bits?.Tags.DamagedFrames.Contains(frame) == true);
+                cache.IsDirty(frame), ranks?[way], map?.OfFrame(frame), map?.OfFrame(frame) > map?.Fastest,
+                backup?.HasReplica(frame) == true, cache.Bits?.Tags.DamagedFrames.Contains(frame) == true);
         }
 
         return new SetView(set, [.. Enumerable.Range(0, geometry.Ways).Select(View)]);

@@ -41,5 +41,7 @@ internal sealed class Names(ProgramImage program, Func<Instruction, string?, str
         ? spell(instruction, instruction.Operation == Operation.JumpRelative ? TargetOf(pc, instruction) : null)
         : "(no code)";
 
-    private string TargetOf(uint pc, Instruction jump) => OfCode(pc + (uint)jump.Immediate);
+    // "jmpi 0" is how programs halt, and is known by that spelling.
+    private string? TargetOf(uint pc, Instruction jump) =>
+        jump.Immediate == 0 ? null : OfCode(pc + (uint)jump.Immediate);
 }

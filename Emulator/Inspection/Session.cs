@@ -84,6 +84,25 @@ internal sealed class Session
         return registers;
     }
 
+    /// <summary>Where the latest few unfrozen cycles begin. A chart from there needs no re-execution.</summary>
+    public ulong StartOfLatest(int unfrozenCycles) =>
+        _run.Beats[Math.Max(_run.Beats.Oldest, _run.Beats.Count - unfrozenCycles)].Start;
+
+    /// <summary>A cache's latest lookup, if that is still remembered. The way is -1 if it took no line.</summary>
+    public (int Set, int Way, ulong Address)? LatestLookup(Cache cache)
+    {
+        for (long number = _run.Lookups.Count - 1; number >= _run.Lookups.Oldest; number--)
+        {
+            Lookup lookup = _run.Lookups[number];
+            if (Machine.Memory.Hierarchy.Caches[lookup.Cache] == cache)
+            {
+                return (lookup.Set, lookup.Way, lookup.Access.Address);
+            }
+        }
+
+        return null;
+    }
+
     public CpiStack Stack()
     {
         (MemorySystem memory, CoreCounters core) = (Machine.Memory, Machine.Counters);

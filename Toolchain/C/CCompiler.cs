@@ -43,6 +43,13 @@ internal sealed class CCompiler(RiscVCompiler gcc)
             [.. Options(runtime, arguments), .. arguments.Output is { } output ? new[] { "-o", output } : []]);
     }
 
+    /// <summary>Gives one file's RISC-V assembly as the output's text.</summary>
+    public CompilerOutput Translate(CompilerArguments arguments)
+    {
+        using var runtime = new RuntimeFiles();
+        return gcc.Run([.. Options(runtime, arguments), "-S", "-o", "-"]);
+    }
+
     public CompiledProgram Build(CompilerArguments arguments)
     {
         var retargeter = new Retargeter(arguments.AssemblyFiles.Select(SourceFile.Read));

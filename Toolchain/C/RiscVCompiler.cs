@@ -23,6 +23,9 @@ internal sealed class RiscVCompiler(string path)
         "riscv32-elf-gcc",
     ];
 
+    /// <summary>Kills a running gcc, after which <see cref="Run"/> throws OperationCanceledException.</summary>
+    public CancellationToken Cancellation { get; set; }
+
     public static RiscVCompiler Find()
     {
         if (Environment.GetEnvironmentVariable(Setting) is { Length: > 0 } chosen)
@@ -55,9 +58,11 @@ internal sealed class RiscVCompiler(string path)
         try
         {
             using Process gcc = Process.Start(start)!;
-            Task<string> text = gcc.StandardOutput.ReadToEndAsync();
+            using CancellationTokenRegistration kill = Cancellation.Register(() => gcc.Kill(entireProcessTree: true));
+            Task<string> text = gcc.StandardOutput.ReadToEndAsync(CancellationToken.None);
             string messages = gcc.StandardError.ReadToEnd();
             gcc.WaitForExit();
+            Cancellation.ThrowIfCancellationRequested();
             return gcc.ExitCode == 0
                 ? new CompilerOutput(text.Result, messages)
                 : throw Failure(messages.TrimEnd(), gcc.ExitCode);

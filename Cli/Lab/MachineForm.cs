@@ -1,0 +1,73 @@
+using Spear2Emu.Caches;
+using Spear2Emu.Caches.Description;
+using Spear2Emu.Cli.Reports;
+using Spear2Emu.Common;
+using Spear2Emu.Common.Metrics;
+using Spear2Emu.Common.Settings;
+using Spear2Emu.Emulator;
+using Spear2Emu.Emulator.Description;
+using Spear2Emu.Memory;
+
+namespace Spear2Emu.Cli.Lab;
+
+/// <summary>The page's form for a machine, made from the declarations that machine files are read with.</summary>
+internal static class MachineForm
+{
+    // Snapshots copy the machine, so the lab takes smaller ones than the other commands.
+    private const int MostDataBytes = 64 << 20;
+    private const int MostCacheBytes = 8 << 20;
+    private const int MostFrames = 1 << 17;
+
+    public static object Catalog()
+    {
+        IReadOnlyList<MechanismType> mechanisms = new MechanismCatalog(BuiltInMechanisms.Types).All;
+        return new
+        {
+            Presets = Presets.All.Select(preset => new { preset.Name, preset.Summary }),
+            Programs =
+                BundledPrograms.Names.Select(name => new { Name = name, Summary = BundledPrograms.Summary(name) }),
+            General = Part(typeof(GeneralSettings), []),
+            Core = Part(typeof(CoreSettings), CoreContext.Catalog.All),
+            Cache = Part(typeof(CacheSettings), mechanisms),
+            Memory = Part(typeof(MemorySettings), []),
+        };
+    }
+
+    public static MachineDescription Read(MachineRequest request)
+    {
+        // The loader would take any other name for a file.
+        Preset preset = Presets.Find(request.Preset) ?? throw new InputException($"'{request.Preset}' is no preset.");
+        MachineDescription machine = new MachineLoader().Load(preset.Name, [.. request.Settings.OfType<string>()]);
+        HierarchyDescription hierarchy = machine.Hierarchy;
+        bool isTooLarge = hierarchy.Memory.DataSize > MostDataBytes
+            || new[] { hierarchy.L1I, hierarchy.L1D, hierarchy.L2 }
+                .Any(cache => cache?.Geometry is { SizeBytes: > MostCacheBytes } or { Frames: > MostFrames });
+        return !isTooLarge ? machine : throw new InputException(
+            $"The lab takes up to {ByteSize.Format(MostDataBytes)} of data memory, and caches of up to "
+            + $"{ByteSize.Format(MostCacheBytes)} and {MostFrames:N0} lines.");
+    }
+
+    /// <summary>By dotted key. A table that is present has the value "on".</summary>
+    public static Dictionary<string, string> ValuesOf(MachineDescription machine) =>
+        Flatten(machine.Describe(), "").ToDictionary();
+
+    private static IEnumerable<(string, string)> Flatten(Table table, string prefix) => table.SelectMany(
+        entry => entry.Value is Table inner
+            ? Flatten(inner, $"{prefix}{entry.Key}.").Prepend((prefix + entry.Key, "on"))
+            : [(prefix + entry.Key, ValueText.Of(entry.Value))]);
+
+    private static object Part(Type settings, IReadOnlyList<MechanismType> mechanisms) => new
+    {
+        Keys = KeysOf(settings),
+        Mechanisms = mechanisms.Select(mechanism => new
+        {
+            mechanism.Name,
+            mechanism.Summary,
+            Selector = CacheReader.SelectorOf(mechanism),
+            Keys = mechanism.SettingsType is { } own ? KeysOf(own) : [],
+        }),
+    };
+
+    private static IEnumerable<object> KeysOf(Type settings) => SettingsBinder.KeysOf(settings)
+        .Where(key => key.Name != "schema").Select(key => new { key.Name, key.Summary, key.Choices });
+}

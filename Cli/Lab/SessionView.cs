@@ -1,0 +1,139 @@
+using System.Text;
+using Spear2Emu.Caches;
+using Spear2Emu.Common;
+using Spear2Emu.Emulator.Inspection;
+using Spear2Emu.Emulator.Results;
+using Spear2Emu.Loader;
+using Spear2Emu.Memory;
+
+namespace Spear2Emu.Cli.Lab;
+
+/// <summary>What the page shows of one machine. Its size depends neither on the run nor on the caches.</summary>
+internal sealed class SessionView(Session session, Viewport viewport)
+{
+    private const int ChartColumns = 12;
+    private const int ChartCycles = 2048;
+    private const int MostSets = 8;
+    private const int MostFrames = 32;
+    private const int MemoryBytes = 128;
+    private const int OutputBytes = 8192;
+    private const int CodeBefore = 24;
+    private const int CodeWords = 96;
+
+    private Hierarchy Hierarchy => session.Machine.Memory.Hierarchy;
+
+    /// <summary>The first instruction of each line of the editor's text that has one.</summary>
+    public static Dictionary<int, uint> LinesOf(ProgramImage program) => program.Lines.Entries
+        .Where(IsInEditor).DistinctBy(line => line.Line).ToDictionary(line => line.Line, line => line.Start);
+
+    public object Describe()
+    {
+        ulong first =
+            Math.Max(session.StartOfLatest(ChartColumns), session.Cycle - Math.Min(session.Cycle, ChartCycles));
+        var chart = Chart.Of(session.Cycles(first, session.Cycle));
+        CycleView? current = session.Current;
+        RunResult? result = session.HasEnded ? session.Result() : null;
+        uint pc = current?.Stages[(int)Stage.Execute].Pc ?? session.Pc;
+        return new
+        {
+            session.Cycle,
+            Ending = result is null ? null : Ending(result),
+            HasFailed = result?.Fault is not null,
+            Current = current,
+            Chart = chart,
+            Code = Code(pc),
+            Line = session.Program.Lines.At(pc) is { } line && IsInEditor(line) ? line.Line : 0,
+            Registers = session.Registers(),
+            FramePointers = session.Machine.Control.FramePointers.ToArray(),
+            session.Machine.Control.Status,
+            Memory = Memory(),
+            Output = Encoding.UTF8.GetString([.. session.Output.Skip(session.Output.Count - OutputBytes)]),
+            Stack = session.Stack(),
+            Samples = session.Samples.ToList(),
+            Counts = Hierarchy.Caches.Select(Counts).ToList(),
+            Cache = Contents(),
+            Flips = session.Flips.ToList(),
+            Story = session.Story(),
+        };
+    }
+
+    private static bool IsInEditor(SourceLine line) =>
+        line.Line > 0 && Path.GetFileNameWithoutExtension(line.File) == LabPrograms.SourceName;
+
+    private static string Ending(RunResult result) => result.Stop switch
+    {
+        StopReason.Halt => $"halted with exit code {result.ExitCode}",
+        StopReason.Limit => "stopped at the lab's cycle limit",
+        StopReason.Due => $"unrecoverable error: {result.Fault}",
+        _ => $"guest fault: {result.Fault}",
+    };
+
+    private static object Counts(Cache cache) => new
+    {
+        cache.Name,
+        cache.Counters.Accesses,
+        cache.Counters.Misses,
+        Writebacks = cache.Counters.Writebacks.Value,
+    };
+
+    private List<object> Code(uint pc) =>
+    [
+        .. from offset in Enumerable.Range(0, CodeWords)
+           let index = pc - Math.Min(pc, CodeBefore) + (uint)offset
+           let word = session.Machine.Code.Read(index)
+           where word != CodeMemory.NoCode
+           let function = session.Program.Symbols.FunctionAt(index)
+           let label = function?.Address == index ? function.Name : null
+           select new { Pc = index, Label = label, Text = session.Names.Spell(index, word) },
+    ];
+
+    private object? Memory()
+    {
+        string place = viewport.Memory.Trim();
+        long address = session.Program.Symbols.Find(place) is { Kind: SymbolKind.Data } symbol ? symbol.Address
+            : Numbers.TryParseInteger(place, out long number) ? number
+            : -1;
+        if (address < 0 || address >= session.Machine.Data.Bytes.Length)
+        {
+            return null;
+        }
+
+        uint start = (uint)address & ~15u;
+        return new
+        {
+            Address = start,
+            Bytes = session.ReadMemory(start, MemoryBytes).Select(value => (int)value).ToList(),
+            Names = Enumerable.Range(0, MemoryBytes / 16)
+                .Select(row => session.Names.OfAddress(start + (16 * (ulong)row))).ToList(),
+        };
+    }
+
+    /// <summary>The sets around the chosen frame, or else around the latest access.</summary>
+    private object? Contents()
+    {
+        if (Hierarchy.Caches.OrderBy(each => each.Name != viewport.Cache).FirstOrDefault() is not { } cache)
+        {
+            return null;
+        }
+
+        CacheGeometry geometry = cache.Geometry;
+        (int Set, int Way, ulong Address)? latest = session.LatestLookup(cache);
+        int accessed = geometry.FrameOf(latest?.Set ?? 0, Math.Max(latest?.Way ?? 0, 0));
+        int frame = Math.Clamp(viewport.Frame ?? accessed, 0, geometry.Frames - 1);
+        (int set, int way) = Math.DivRem(frame, geometry.Ways);
+        int sets = Math.Clamp(MostFrames / geometry.Ways, 1, Math.Min(MostSets, geometry.Sets));
+        int firstSet = Math.Min(set / sets * sets, geometry.Sets - sets);
+        SetView Window(SetView whole) =>
+            whole with { Frames = [.. whole.Frames.Skip(way / MostFrames * MostFrames).Take(MostFrames)] };
+        return new
+        {
+            cache.Name,
+            Geometry = geometry,
+            WritesBack = cache.Description.Settings.Write == Caches.Description.WritePolicy.Back,
+            Sets = Enumerable.Range(firstSet, sets).Select(each => Window(session.ReadSet(cache, each))).ToList(),
+            Address = latest?.Address,
+            Frame = frame,
+            Bytes = session.ReadLine(cache, frame).Take(MemoryBytes).Select(value => (int)value).ToList(),
+        };
+    }
+}

@@ -9,6 +9,7 @@ using Spear2Emu.Emulator.Description;
 var commands = new Dictionary<string, Func<Command>>
 {
     ["run"] = RunCommand.Create,
+    ["debug"] = DebugCommand.Create,
     ["replay"] = ReplayCommand.Create,
     ["sweep"] = SweepCommand.Create,
     ["inject"] = InjectCommand.Create,

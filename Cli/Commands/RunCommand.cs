@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.Diagnostics;
 using Spear2Emu.Cli.Reports;
 using Spear2Emu.Cli.Terminal;
+using Spear2Emu.Cli.Timeline;
 using Spear2Emu.Common;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Emulator;
@@ -71,6 +72,18 @@ internal sealed class RunCommand
         HelpName = "ARRAY:PLACE@CYCLE",
     };
 
+    private readonly Option<string> _timeline = new("--timeline")
+    {
+        Description = "Charts instructions by cycles: as .txt, as .html, or as .kanata for the Konata viewer.",
+        HelpName = "FILE",
+    };
+
+    private readonly Option<string> _cycles = new("--cycles")
+    {
+        Description = $"The cycles that --timeline charts. [default: {TimelineRequest.DefaultCycles}]",
+        HelpName = "A..B",
+    };
+
     public static Command Create()
     {
         var run = new RunCommand();
@@ -88,6 +101,8 @@ internal sealed class RunCommand
         command.Add(run._directory);
         command.Add(run._traceOut);
         command.Add(run._flips);
+        command.Add(run._timeline);
+        command.Add(run._cycles);
         command.SetAction(run.Execute);
         return command;
     }
@@ -103,6 +118,10 @@ internal sealed class RunCommand
         OutputFile? json = outputs.Open(parsed.GetValue(_machine.Json));
         OutputFile? dump = outputs.Open(parsed.GetValue(_dumpMemory));
         TraceWriter? trace = parsed.GetValue(_traceOut) is { } path ? new TraceWriter(outputs.Open(path)!, path) : null;
+        TimelineRequest? timeline = parsed.GetValue(_timeline) is { } chart
+            ? new TimelineRequest(outputs.Open(chart)!, chart, parsed.GetValue(_cycles))
+            : parsed.GetValue(_cycles) is null ? null
+            : throw new InputException("--cycles chooses what --timeline charts; add --timeline FILE.");
 
         using var interruption = new Interruption();
         var progress = new ProgressLine();
@@ -118,6 +137,8 @@ internal sealed class RunCommand
             WarmUpInstructions = parsed.GetValue(_machine.WarmUp) ?? 0,
             Classify = parsed.GetValue(_machine.Classify),
         };
+        options = timeline?.Write(name, machine, program, options, parsed.GetValue(_flips) ?? [], interruption.Token)
+            ?? options;
         var supervision = new Supervision(running => console.ShowProgress(running.Memory.Now), interruption.Token);
         FlipRun? flips = parsed.GetValue(_flips) is { Length: > 0 } texts
             ? new FlipRun(machine, program, options, texts, supervision)

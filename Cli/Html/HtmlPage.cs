@@ -10,7 +10,7 @@ namespace Spear2Emu.Cli.Html;
 internal sealed record Figure(string Name, string Title, string Caption, string Svg);
 
 /// <summary>
-/// A self-contained page without scripts. Every string that it is given is text, and is escaped here.
+/// A self-contained page without scripts. Every string but markup is text, and is escaped here.
 /// </summary>
 internal sealed class HtmlPage(string title)
 {
@@ -54,6 +54,9 @@ internal sealed class HtmlPage(string title)
             .Append("</tbody></table></div></details>\n");
     }
 
+    /// <summary>The caller has passed all text in it through <see cref="Escape"/>.</summary>
+    public void AddMarkup(string html) => _body.Append(html);
+
     public byte[] ToBytes()
     {
         using var style = new StreamReader(typeof(HtmlPage).Assembly.GetManifestResourceStream("page.css")!);
@@ -75,7 +78,7 @@ internal sealed class HtmlPage(string title)
             """);
     }
 
-    private static string Escape(string text) => WebUtility.HtmlEncode(ValueText.Printable(text));
+    public static string Escape(string text) => WebUtility.HtmlEncode(ValueText.Printable(text));
 
     private void AddGroup(string style, IEnumerable<string> members) =>
         _body.Append($"<div class=\"{style}\">\n").AppendJoin("", members).Append("</div>\n");

@@ -61,7 +61,7 @@ internal static class RunReport
         return $"Engine: {name}; {elapsed.TotalSeconds:F2} s{speed}";
     }
 
-    private static string Outcome(RunResult result) => result.Stop switch
+    public static string Outcome(RunResult result) => result.Stop switch
     {
         StopReason.Halt when result.State is null => "reached the end",
         StopReason.Halt => $"halted with exit code {result.ExitCode}",

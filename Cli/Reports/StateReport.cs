@@ -29,6 +29,14 @@ internal static class StateReport
             _ => string.Concat(machine.Memory.Hierarchy.Caches.Select(cache => Contents(cache, machine, symbols))),
         }));
 
+    /// <summary>Up to 16 bytes of data memory.</summary>
+    public static string Row(uint address, byte[] row, SymbolTable symbols)
+    {
+        string letters = string.Concat(row.Select(value => value is >= 0x20 and < 0x7F ? (char)value : '.'));
+        string variable = ValueText.Printable(symbols.VariableAt(address)?.Name ?? "");
+        return $"  {address:x8}  {Bytes(row),-47}  {letters,-16}  {variable}".TrimEnd();
+    }
+
     private static string Registers(CoreState state, int width)
     {
         string Hex(uint value) => value.ToString($"x{width / 4}");
@@ -57,9 +65,7 @@ internal static class StateReport
         {
             start += skipped / RowBytes * RowBytes;
             byte[] row = memory[start..Math.Min(start + RowBytes, memory.Length)];
-            string letters = string.Concat(row.Select(value => value is >= 0x20 and < 0x7F ? (char)value : '.'));
-            string variable = ValueText.Printable(symbols.VariableAt((uint)start)?.Name ?? "");
-            text.Append($"  {start:x8}  {Bytes(row),-47}  {letters,-16}  {variable}".TrimEnd()).Append('\n');
+            text.Append(Row((uint)start, row, symbols)).Append('\n');
             start += row.Length;
         }
 

@@ -63,7 +63,7 @@ internal sealed partial class TimelineTests
         Assert.That(events.Count(each => each is ["R", _, _, "0"]), Is.EqualTo(result.Instructions).Within(1));
         Assert.That(
             events.Count(each => each is ["R", _, _, "1"]),
-            Is.InRange((2 * (int)result.TakenJumps) - 2, (2 * (int)result.TakenJumps) + (3 * (int)result.Interrupts)));
+            Is.InRange((2 * (int)result.TakenJumps) - 2, (2 * (int)result.TakenJumps)));
         Assert.That(
             events.Where(each => each[0] == "I").Select((each, index) => each[1] == $"{index}"), Has.All.True);
     }

@@ -243,9 +243,11 @@ internal sealed class StoredTags : IFaultTarget
     private sealed class HighCellTarget(StoredTags tags) : IFaultTarget
     {
         public FaultTargetShape Shape =>
-            FaultTargetShape.PerFrame($"{tags.Shape.Name}-high", tags._cache.Geometry,
-                tags._cellBits - tags.BitsAlwaysInUse) with
-            { Reach = FaultReach.Tag };
+            FaultTargetShape.PerFrame(Name, tags._cache.Geometry, Cells) with { Reach = FaultReach.Tag };
+
+        private string Name => $"{tags.Shape.Name}-high";
+
+        private int Cells => tags._cellBits - tags.BitsAlwaysInUse;
 
         public Holding Describe(int row, int bit) =>
             StoredBits.DescribeFrame(

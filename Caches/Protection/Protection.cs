@@ -78,8 +78,9 @@ internal sealed class DataProtection : IAddsLatency, IStorageCost, IIgnoresRepea
 {
     public DataProtection(CacheContext cache, DataProtectionSettings settings)
     {
-        cache.Require(BitOperations.IsPow2(settings.WordBits)
-            && settings.WordBytes <= cache.LineBytes, "word-bits of 8, 16, 32 or 64, and no more than a line has");
+        cache.Require(
+            BitOperations.IsPow2(settings.WordBits) && settings.WordBytes <= cache.LineBytes,
+            "word-bits of 8, 16, 32 or 64, and no more than a line has");
         settings.RequireSense(cache, cache.LineBytes / settings.WordBytes, "words of a line");
         Settings = settings;
         StorageBits = cache.Geometry.SizeBytes / settings.WordBytes * settings.CodeFor(settings.WordBits).CheckBits;

@@ -32,9 +32,8 @@ internal sealed class ReplicaStore
             (settings, cache.Random, settings.Design == TrbDesign.Full ? geometry.Frames : settings.Entries);
         int entryBits = settings.Design == TrbDesign.Cat ? CacheGeometry.BitsFor(_entries) : 0;
         int frameBits = settings.Design == TrbDesign.Ptr ? CacheGeometry.BitsFor(geometry.Frames) : 0;
-        _copies = new(FaultTargetShape.PerFrame(
-            $"{cache.Key}.copy", geometry, 2 + entryBits) with
-        { Reach = FaultReach.NeverAlone });
+        var copyBits = FaultTargetShape.PerFrame($"{cache.Key}.copy", geometry, 2 + entryBits);
+        _copies = new(copyBits with { Reach = FaultReach.NeverAlone });
         _pointers =
             new(new($"{cache.Key}.pointer", "entry", _entries, 2 + frameBits) { Reach = FaultReach.NeverAlone });
         _replicas =

@@ -96,9 +96,10 @@ internal sealed class CampaignSummary(string workload, string label, Campaign ca
 
     /// <summary>Of the faults detected in one kind of line, those that a replica repaired.</summary>
     public Proportion RecoveryRate(Detection lines) =>
-        Share(result => result.Detection == lines
-            && result.Restored) with
-        { Total = Records.Count(record => record.Result.Detection == lines) };
+        Share(result => result.Detection == lines && result.Restored) with
+        {
+            Total = Records.Count(record => record.Result.Detection == lines),
+        };
 
     public Table Describe()
     {

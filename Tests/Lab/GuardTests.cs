@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Net;
 using System.Net.Http.Json;
 using System.Text.Json.Nodes;
@@ -113,6 +114,21 @@ internal sealed class GuardTests
         JsonNode answer = await Load("c", $"#define M0\n{string.Concat(macros)}M60");
 
         Assert.That((string?)answer["error"], Does.StartWith("Compiling took over"));
+    }
+
+    [Test]
+    public void OtherCommandsLoadNoPartOfTheServer()
+    {
+        using Process run = Processes.Start(Processes.Spear2Path, ["run", "echo"]);
+        run.BeginOutputReadLine();
+
+        // This is more than a pipe holds, so the run is under way once it is written.
+        run.StandardInput.Write(new string('x', 200_000));
+        string[] loaded = [.. run.Modules.Cast<ProcessModule>().Select(module => module.FileName)];
+        run.StandardInput.Close();
+        run.WaitForExit();
+
+        Assert.That(loaded, Has.Some.Contain("System.Private.CoreLib").And.None.Contain("AspNetCore"));
     }
 
     private Task<JsonNode> RunOn() => Post("move", new { bench = "test", motion = "breakpoint", viewport = new { } });

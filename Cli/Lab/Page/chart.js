@@ -1,7 +1,7 @@
 import { classes, count, html } from "./dom.js";
 
 const STAGES = ["fetch", "decode", "execute", "writeBack"];
-const MOST_COLUMNS = 12;
+const MOST_COLUMNS = 12, MOST_ROWS = 9;
 
 /**
  * A freeze becomes one wide column that names its cause, since it would otherwise push all else off the chart.
@@ -40,20 +40,20 @@ export function chart({ chart: { columns, rows } }) {
   if (columns.length === 0) {
     return [html("p", { class: "hint" }, "Step a cycle to begin the chart.")];
   }
-  const shown = fold(columns);
+  const visible = rows.slice(-MOST_ROWS);
+  const shown = fold(columns.filter(column => column.cycle >= visible[0].cells[0].cycle));
   const heads = shown.map(column => column.cause
     ? html("th", { class: "cause", title: `From cycle ${count(column.cycle)}` }, `${column.cycles} × ${column.cause}`)
     : html("th", { title: count(column.cycle) }, `${column.cycle}`.slice(-3)));
-  const visible = rows.filter(row => row.cells.some(cell => cell.cycle >= shown[0].cycle));
   const causes = new Set(visible.flatMap(row => row.cells.map(cell => cell.bubble)).filter(Boolean));
   return [
     html("table", { class: "chart" },
       html("tr", {}, html("th"), ...heads),
-      ...visible.map(row => html("tr", {},
+      ...visible.filter(row => row.cells.some(cell => cell.cycle >= shown[0].cycle)).map(row => html("tr", {},
         html("th", { scope: "row", title: row.text, class: classes({ discarded: row.cells.at(-1)?.bubble }) },
           row.text),
         ...shown.map(column => chartCell(row.cells.find(cell => cell.cycle === column.cycle), column))))),
-    html("p", { class: "hint" },
-      ["↓ takes a forwarded value", ...[...causes].map(cause => `○ ${cause}`)].join(" · ")),
+    html("p", { class: "hint legend" }, html("span", {}, "↓ takes a forwarded value"),
+      ...[...causes].map(cause => html("span", {}, `○ ${cause}`))),
   ];
 }

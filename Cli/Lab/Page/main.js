@@ -131,6 +131,12 @@ byId("lessons").onchange = () => {
   openLesson(Number(byId("lessons").value));
   byId("lessons").blur();
 };
+byId("kind").addEventListener("change", () => {
+  openLesson(-1);
+  showPanel(lab.editor.program().kind === "bundled" ? "Code" : "Source");
+  byId("kind").blur();
+});
+byId("file").addEventListener("change", () => openLesson(-1));
 byId("theme").onclick = switchTheme;
 byId("cycle").onchange = () => goTo(Number(byId("cycle").value));
 byId("timeline").onchange = () => goTo(Number(byId("timeline").value));

@@ -10,8 +10,8 @@ internal sealed class GuardTests
 {
     private const string Secret = "not_for_the_page";
 
-    private RunningLab _lab;
-    private HttpClient _client;
+    private RunningLab _lab = null!;
+    private HttpClient _client = null!;
 
     [OneTimeSetUp]
     public void StartLab()

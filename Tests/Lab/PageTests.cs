@@ -11,7 +11,7 @@ internal sealed class PageTests
     private RunningLab? _lab;
     private IPlaywright? _playwright;
     private IBrowser? _browser;
-    private IPage _page;
+    private IPage _page = null!;
 
     /// <summary>For each step of each lesson, what its text speaks of, as the machines must then show it.</summary>
     private static IEnumerable<TestCaseData> Lessons =>

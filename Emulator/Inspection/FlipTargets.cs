@@ -7,25 +7,17 @@ namespace Spear2Emu.Emulator.Inspection;
 /// <summary>The bit arrays of a run under inspection.</summary>
 internal static class FlipTargets
 {
-    /// <summary>Null for the core's arrays.</summary>
-    public static Cache? CacheOf(string target, Machine machine) =>
-        machine.Memory.Hierarchy.Caches.FirstOrDefault(cache => cache.Name == target.Split('.')[0]);
-
     /// <summary>Also for a cache that holds no real bits yet.</summary>
     public static FaultTargetShape ShapeOf(string target, Simulation simulation)
     {
         Machine machine = simulation.Machine;
-        var log = new FaultLog(machine.Memory.Hierarchy.Clock);
         List<FaultTargetShape> shapes =
-        [
-            .. machine.Memory.Hierarchy.Caches
-                .SelectMany(cache => (cache.Bits ?? new StoredBits(cache, BytesOf(machine), log)).FaultTargets)
-                .Concat(simulation.CoreFaultTargets).Select(each => each.Shape),
-        ];
-        return shapes.Find(shape => shape.Name == target) ?? throw new InputException(
-            $"This machine has no bit array '{target}'."
-            + Suggestion.WithChoices(target, shapes.ConvertAll(shape => shape.Name)));
+            BitArrays.Shapes(machine.Memory.Hierarchy, BytesOf(machine), simulation.CoreFaultTargets);
+        return shapes.Find(shape => shape.Name == target) ?? throw BitArrays.Unknown(target, shapes);
     }
+
+    /// <summary>Null for the core's arrays.</summary>
+    public static Cache? CacheOf(string target, Machine machine) => BitArrays.CacheOf(target, machine.Memory.Hierarchy);
 
     /// <summary>Makes an array's cache hold real bits. The run must not have started.</summary>
     public static void Attach(string target, Machine machine) => machine.DataPath =

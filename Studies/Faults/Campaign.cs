@@ -29,7 +29,7 @@ internal sealed class Campaign
         using (IFaultSubject subject = CreateTrialSubject())
         {
             Shape = FaultTargets.Find(subject, plan.Target).Shape;
-            Cache = FaultTargets.CacheOf(plan.Target, subject.Hierarchy)?.Description;
+            Cache = BitArrays.CacheOf(plan.Target, subject.Hierarchy)?.Description;
         }
 
         _measuredMachine = machine with { Hierarchy = machine.Hierarchy.WithAvfOnlyOn(Cache?.Name) };
@@ -147,7 +147,7 @@ internal sealed class Campaign
 
         bool canLieDormant = Shape.Reach is FaultReach.Tag or FaultReach.Data && !Golden.WroteCode;
         using IFaultSubject subject = _createSubject(_measuredMachine);
-        Cache cache = FaultTargets.CacheOf(Plan.Target, subject.Hierarchy)!;
+        Cache cache = BitArrays.CacheOf(Plan.Target, subject.Hierarchy)!;
         var scout = new Scout(cache, subject.Hierarchy.Clock, Shape, canLieDormant ? Faults : []);
         cache.Mechanisms.Watch(scout);
         subject.Finish();

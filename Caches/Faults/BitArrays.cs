@@ -1,0 +1,26 @@
+using Spear2Emu.Common;
+
+namespace Spear2Emu.Caches.Faults;
+
+/// <summary>Resolves the names of bit arrays, for campaigns, single flips and the lab alike.</summary>
+internal static class BitArrays
+{
+    /// <summary>The cache that an array belongs to; null for the core's.</summary>
+    public static Cache? CacheOf(string target, Hierarchy hierarchy) =>
+        hierarchy.Caches.FirstOrDefault(cache => target.StartsWith(cache.Name + ".", StringComparison.Ordinal));
+
+    /// <summary>Every array of a machine, also in caches that hold no real bits yet.</summary>
+    public static List<FaultTargetShape> Shapes(Hierarchy hierarchy, IByteStore memory, IEnumerable<IFaultTarget> core)
+    {
+        var log = new FaultLog(hierarchy.Clock);
+        return
+        [
+            .. hierarchy.Caches.SelectMany(cache => (cache.Bits ?? new StoredBits(cache, memory, log)).FaultTargets)
+                .Concat(core).Select(target => target.Shape),
+        ];
+    }
+
+    public static InputException Unknown(string target, List<FaultTargetShape> known) => new(
+        $"This machine has no bit array '{target}'."
+        + Suggestion.WithChoices(target, known.ConvertAll(shape => shape.Name)));
+}

@@ -114,7 +114,8 @@ internal sealed class ReferenceWriter(Func<ReferenceBatch, ReferenceBatch> excha
     public void Words(ReadOnlySpan<ulong> words)
     {
         const ulong Fetched = 2;
-        if (!_hasFetched || _warmAt != Never || _count + words.Length > Capacity)
+        if (!_hasFetched || _warmAt != Never || _count + words.Length > Capacity
+            || _repeatBytes != RepeatedLineBytes || _cycles >= MaxCyclesWithRepeats)
         {
             foreach (ulong word in words)
             {
@@ -133,21 +134,22 @@ internal sealed class ReferenceWriter(Func<ReferenceBatch, ReferenceBatch> excha
 
         // The same without a branch, since no predictor can tell which kind comes next.
         Span<Reference> added = _batch.Buffer.AsSpan(_count, words.Length);
-        (int cycle, int writes, ulong pc) = (_cycles, 0, _latestPc);
-        for (int i = 0; i < words.Length; i++)
+        (int kept, int cycle, int writes, ulong pc, ulong repeatBytes) = (0, _cycles, 0, _latestPc, _repeatBytes);
+        foreach (ulong word in words)
         {
-            (ulong address, int isFetch, int isWrite) =
-                (words[i] & ~3UL, (int)(words[i] & Fetched) >> 1, (int)words[i] & 1);
+            (ulong address, int isFetch, int isWrite) = (word & ~3UL, (int)(word & Fetched) >> 1, (int)word & 1);
+            int isRepeat = isFetch & (((pc ^ address) | 3) < repeatBytes ? 1 : 0);
             pc ^= (pc ^ address) & (ulong)-isFetch;
             (cycle, writes) = (cycle + isFetch, writes + isWrite);
-            added[i] = new Reference(
+            added[kept] = new Reference(
                 address, pc, cycle, sizeof(uint), (ReferenceKind)(((int)ReferenceKind.Read + isWrite) & (isFetch - 1)));
+            kept += 1 - isRepeat;
         }
 
         int fetches = cycle - _cycles;
         (_reads, _writes) = (_reads + words.Length - fetches - writes, _writes + writes);
-        (_count, _cycles, _latestPc, _instructions) =
-            (_count + words.Length, cycle, pc, _instructions + (ulong)fetches);
+        (_count, _cycles, _instructions) = (_count + kept, cycle, _instructions + (ulong)fetches);
+        (_latestPc, _latestFetchedByte) = (pc, pc + sizeof(uint) - 1);
     }
 
     /// <summary>The instruction of the current cycle makes the mark, and so completes after it.</summary>

@@ -27,6 +27,19 @@ internal sealed class ReplayTests
             vector, (Table)TraceRuns.Replay(TraceRuns.Mixed, Vectors.MachineOf(vector), options)["caches"]);
     }
 
+    // Din lines are read in bulk, and xdin lines one by one. The trace is several batches long.
+    [Test]
+    public void DinAndXdinGiveTheSameResultWhenFetchesRepeatTheirLine() => Seeds.ForEach(10, random =>
+    {
+        const string Settings = $"l1i.size=32 l1i.line=16 l1i.ways=1 {SmallData}";
+        List<(int Kind, int Address)> words =
+            [.. Enumerable.Range(0, 100_000).Select(_ => (Math.Min(2, random.Next(6)), 4 * random.Next(16)))];
+        string din = string.Concat(words.Select(word => $"{word.Kind} {word.Address:x}\n"));
+        string xdin = string.Concat(words.Select(word => $"{"rwi"[word.Kind]} {word.Address:x} 4\n"));
+        Assert.That(
+            Runs.Json(TraceRuns.Replay(din, Settings)), Is.EqualTo(Runs.Json(TraceRuns.Replay(xdin, Settings))));
+    });
+
     [Test]
     public void AReferenceThatStraddlesLinesIsAnAccessToEach()
     {

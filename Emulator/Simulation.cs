@@ -150,6 +150,12 @@ internal sealed class Simulation : IDisposable
 
     private void RunSlice(ulong limit)
     {
+        if (_fast is null && !_isWarmingUp && Machine.Donors is null && !Machine.Control.IsAsleep)
+        {
+            RunPipeline(limit);
+            return;
+        }
+
         bool tryFast = true;
         Counter unfrozen = Machine.Memory.UnfrozenCycles;
         ulong sliceEnd = unfrozen.Value + FastSlice;
@@ -163,6 +169,19 @@ internal sealed class Simulation : IDisposable
 
             // After a failed attempt, the next jump target is the first place where another is likely to succeed.
             tryFast = ranFast || _pipeline.HasJustJumped;
+        }
+    }
+
+    /// <summary>A slice of <see cref="Step"/>s, while none of them has more to do than step the pipeline.</summary>
+    private void RunPipeline(ulong limit)
+    {
+        try
+        {
+            _pipeline.Run(PipelineSlice, limit);
+        }
+        catch (Exception cause) when (cause is GuestFaultException or UnrecoverableErrorException)
+        {
+            Stop(cause, Machine.Memory.Hierarchy.Clock.Cycle);
         }
     }
 

@@ -82,7 +82,8 @@ internal sealed record InstructionDefinition(string Mnemonic, ushort Opcode, Ope
         || (Form == OperandForm.Register && Operation is >= Operation.Add and <= Operation.BitTest);
 
     /// <summary>Whether the register in bits 3:0 receives the result.</summary>
-    public bool WritesX => Operation is <= Operation.RotateThroughCarry or Operation.LoadVector || IsLoad;
+    public bool WritesX { get; } = Operation is <= Operation.RotateThroughCarry or Operation.LoadVector
+        or Operation.LoadSigned or Operation.LoadUnsigned or Operation.LoadFrame;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool RunsWhen(bool cond) => Condition != (cond ? Condition.IfFalse : Condition.IfTrue);

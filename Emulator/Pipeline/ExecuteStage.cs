@@ -5,10 +5,16 @@ using Spear2Emu.Memory.Modules;
 
 namespace Spear2Emu.Emulator.Pipeline;
 
-/// <summary>What the execute stage hands on.</summary>
-/// <param name="EntersException">A trap or an interrupt entry, during which no further interrupt is accepted.</param>
-internal readonly record struct ExecuteOutcome(
-    WriteBackLatch Result = default, uint? JumpTarget = null, bool EntersException = false, bool Halts = false);
+/// <summary>Where the execute stage sends the program.</summary>
+internal enum Flow
+{
+    GoesOn,
+    Jumps,
+
+    /// <summary>A trap or an interrupt entry: a jump during which no further interrupt is accepted.</summary>
+    EntersException,
+    Halts,
+}
 
 /// <summary>
 /// The third stage, where operands are forwarded and every ALU operation, load, store and jump happens.
@@ -21,23 +27,27 @@ internal sealed class ExecuteStage(Machine machine)
 
     public int DataStall { get; private set; }
 
+    /// <summary>Of the latest instruction that did not go on to the next.</summary>
+    public uint JumpTarget { get; private set; }
+
     /// <param name="forwarded">The result of the instruction before, which decode was too early to read.</param>
-    /// <param name="following">The word behind this one, to recognise the idle loop of the original start-up
-    /// code.</param>
+    /// <param name="followingWord">Shows the idle loop of the original start-up code.</param>
+    /// <param name="result">Empty, and left so unless there is something to write back.</param>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public ExecuteOutcome Run(in ExecuteLatch latch, in WriteBackLatch forwarded, in DecodeLatch following, ulong cycle)
+    public Flow Run(
+        in ExecuteLatch latch, WriteBackLatch forwarded, int followingWord, ulong cycle, ref WriteBackLatch result)
     {
         DataStall = 0;
         switch (latch.Slot)
         {
             case Slot.Empty:
-                return default;
+                return Flow.GoesOn;
             case Slot.JumpBubble:
                 _counters.JumpBubbles.Add();
-                return default;
+                return Flow.GoesOn;
             case Slot.InterruptEntry:
                 _counters.Interrupts.Add();
-                return EnterException(latch.Pc, latch.Vector);
+                return EnterException(latch.Pc, latch.Vector, out result);
         }
 
         if (latch.Instruction.Definition is null)
@@ -46,79 +56,96 @@ internal sealed class ExecuteStage(Machine machine)
         }
 
         Instruction instruction = latch.Instruction;
-        if (instruction.IsIdleLoop(following.Word) && _control.NextInterruptCycle == InterruptLines.Never)
+        if (instruction.IsIdleLoop(followingWord) && _control.NextInterruptCycle == InterruptLines.Never)
         {
-            return new ExecuteOutcome(Halts: true);
+            return Flow.Halts;
         }
 
-        bool forwards = forwarded.Destination == Destination.Register;
-        uint x = forwards && forwarded.Index == instruction.X ? forwarded.Value : latch.X;
-        uint y = forwards && forwarded.Index == instruction.Y ? forwarded.Value : latch.Y;
+        int forwardedRegister = forwarded.Destination == Destination.Register ? forwarded.Index : -1;
+        uint x = forwardedRegister == instruction.X ? forwarded.Value : latch.X;
+        uint y = forwardedRegister == instruction.Y ? forwarded.Value : latch.Y;
         bool runs = instruction.Definition.RunsWhen((_control.Status & StatusFlags.Cond) != 0);
-        ExecuteOutcome outcome = runs ? Perform(latch, x, y, cycle) : default;
+        Flow flow = runs ? Perform(latch, x, y, cycle, ref result) : Flow.GoesOn;
         _counters.Instructions.Add();
-        if (outcome.JumpTarget is not null)
+        if (flow != Flow.GoesOn)
         {
             _counters.TakenJumps.Add();
         }
 
-        return outcome;
+        return flow;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static ExecuteOutcome Result(int register, uint value) =>
-        new(new WriteBackLatch(Destination.Register, register, value));
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private ExecuteOutcome Perform(in ExecuteLatch latch, uint x, uint y, ulong cycle)
+    private Flow Perform(in ExecuteLatch latch, uint x, uint y, ulong cycle, ref WriteBackLatch result)
     {
         Instruction instruction = latch.Instruction;
         InstructionDefinition definition = instruction.Definition;
         uint nextPc = (latch.Pc + 1) & _alu.Mask;
+        uint value;
         switch (definition.Operation)
         {
             case <= Operation.BitTest:
                 byte status = _control.Status;
                 uint b = definition.ReadsY ? y : instruction.ImmediateOperand & _alu.Mask;
-                uint value = _alu.Execute(definition.Operation, x, b, ref status);
+                value = _alu.Execute(definition.Operation, x, b, ref status);
                 _control.Status = status;
-                return definition.SetsCondition ? default : Result(instruction.X, value);
+                break;
             case Operation.LoadSigned or Operation.LoadUnsigned or Operation.Store:
-                return Transfer(latch, y, x, cycle);
+                value = Transfer(latch, y, x, cycle);
+                break;
             case Operation.LoadFrame or Operation.StoreFrame:
-                return TransferThroughFramePointer(latch, x, cycle);
+                value = TransferThroughFramePointer(latch, x, cycle);
+                break;
+            case Operation.LoadVector:
+                value = latch.Vector;
+                break;
             case Operation.JumpRelative:
-                return new(JumpTarget: (latch.Pc + instruction.ImmediateOperand) & _alu.Mask);
+                return JumpTo((latch.Pc + instruction.ImmediateOperand) & _alu.Mask);
             case Operation.JumpRegister:
-                return new(JumpTarget: x);
+                return JumpTo(x);
             case Operation.Call:
-                return Result(Instruction.LinkRegister, nextPc) with { JumpTarget = x };
+                result = new(Destination.Register, Instruction.LinkRegister, nextPc);
+                return JumpTo(x);
             case Operation.Trap:
-                return EnterException(nextPc, latch.Vector);
+                return EnterException(nextPc, latch.Vector, out result);
             case Operation.ReturnFromException:
                 _control.LeaveException();
-                return new(JumpTarget: x);
-            case Operation.LoadVector:
-                return Result(instruction.X, latch.Vector);
+                return JumpTo(x);
             case Operation.StoreVector:
-                return new(new WriteBackLatch(Destination.Vector, Instruction.VectorOf(instruction.Word), x));
+                result = new(Destination.Vector, Instruction.VectorOf(instruction.Word), x);
+                return Flow.GoesOn;
             case Operation.Illegal when (machine.Interrupts.Mask >> InterruptLines.Illegal & 1) != 0:
                 throw MaskedIllegal(instruction.Word);
             case Operation.Illegal:
                 machine.Interrupts.Pending |= 1 << InterruptLines.Illegal;
-                return default;
+                return Flow.GoesOn;
             default:
-                return default;
+                return Flow.GoesOn;
         }
+
+        if (definition.WritesX)
+        {
+            result = new(Destination.Register, instruction.X, value);
+        }
+
+        return Flow.GoesOn;
     }
 
-    private ExecuteOutcome EnterException(uint returnPc, uint handler)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Flow JumpTo(uint target)
+    {
+        JumpTarget = target;
+        return Flow.Jumps;
+    }
+
+    private Flow EnterException(uint returnPc, uint handler, out WriteBackLatch result)
     {
         _control.EnterException();
-        return Result(Instruction.ExceptionRegister, returnPc) with { JumpTarget = handler, EntersException = true };
+        (result, JumpTarget) = (new(Destination.Register, Instruction.ExceptionRegister, returnPc), handler);
+        return Flow.EntersException;
     }
 
-    private ExecuteOutcome TransferThroughFramePointer(in ExecuteLatch latch, uint value, ulong cycle)
+    private uint TransferThroughFramePointer(in ExecuteLatch latch, uint value, ulong cycle)
     {
         InstructionDefinition definition = latch.Instruction.Definition;
         ref uint pointer = ref _control.FramePointers[definition.FramePointer];
@@ -133,12 +160,13 @@ internal sealed class ExecuteStage(Machine machine)
             return Transfer(latch, address, value, cycle);
         }
 
-        ExecuteOutcome loaded = Transfer(latch, address, value, cycle);
+        uint loaded = Transfer(latch, address, value, cycle);
         pointer = moved;
         return loaded;
     }
 
-    private ExecuteOutcome Transfer(in ExecuteLatch latch, uint address, uint value, ulong cycle)
+    /// <returns>What a load has read.</returns>
+    private uint Transfer(in ExecuteLatch latch, uint address, uint value, ulong cycle)
     {
         InstructionDefinition definition = latch.Instruction.Definition;
         int size = definition.AccessBytes;
@@ -155,10 +183,7 @@ internal sealed class ExecuteStage(Machine machine)
             value = machine.Modules.Read(_alu.SignExtend(address), size, cycle);
         }
 
-        bool isSigned = definition.Operation == Operation.LoadSigned;
-        return definition.IsStore
-            ? default
-            : Result(latch.Instruction.X, isSigned ? DataMemory.SignExtend(value, size) & _alu.Mask : value);
+        return definition.Operation == Operation.LoadSigned ? DataMemory.SignExtend(value, size) & _alu.Mask : value;
     }
 
     private uint TransferWithMemory(bool isStore, uint address, int size, uint value, uint pc)

@@ -45,6 +45,16 @@ internal sealed class PipelineEngine(Machine machine, uint entry)
         get => _decode.Slot == Slot.Instruction ? _decode.Pc : FetchPc;
     }
 
+    /// <summary>Steps until the core halts or sleeps, or the clock reaches a limit.</summary>
+    public void Run(int mostSteps, ulong limit)
+    {
+        do
+        {
+            Step();
+        }
+        while (--mostSteps > 0 && !HasHalted && machine.Memory.Now < limit && !machine.Control.IsAsleep);
+    }
+
     /// <summary>Runs one unfrozen cycle, and lets the clock run on through the freeze that it causes.</summary>
     /// <exception cref="GuestFaultException">The cycle counts, and <see cref="Pc"/> is the culprit.</exception>
     [SkipLocalsInit]
@@ -54,39 +64,44 @@ internal sealed class PipelineEngine(Machine machine, uint entry)
         machine.Interrupts.Update(cycle);
         int requests = machine.Control.InterruptsEnabled ? machine.Interrupts.UnmaskedPending : 0;
 
-        DecodeLatch fetched = Fetch();
+        int word = Fetch();
 
         // Decode reads the vector table before write-back reaches it, but sees that stage's register at once.
-        uint vector = _decode.Slot == Slot.Instruction ? machine.Vectors[Instruction.VectorOf(_decode.Word)] : 0;
+        uint vector = machine.Vectors[Instruction.VectorOf(_decode.Word)];
         uint handler = requests == 0 ? 0 : machine.Vectors[FirstInterruptVector + BitOperations.Log2((uint)requests)];
         WriteBackLatch forwarded = _writeBack;
         WriteBack();
-        ExecuteLatch decoded = Decode(vector);
 
-        ExecuteOutcome outcome = _executeStage.Run(_execute, forwarded, _decode, cycle);
-        if (outcome.Halts)
+        // From here on the stages go back to front, so that each can fill the latch that the next has finished with.
+        Flow flow = _executeStage.Run(_execute, forwarded, _decode.Word, cycle, ref _writeBack);
+        if (flow == Flow.Halts)
         {
             HasHalted = true;
             return;
         }
 
         uint nextPc = NextPc;
-        FetchPc = (FetchPc + 1) & _pcMask;
-        if (outcome.JumpTarget is { } target)
+        if (flow == Flow.GoesOn)
+        {
+            Decode(vector);
+            _decode = new(Slot.Instruction, FetchPc, word);
+            FetchPc = (FetchPc + 1) & _pcMask;
+        }
+        else
         {
             Slot discarded = _execute.Slot == Slot.InterruptEntry ? Slot.Empty : Slot.JumpBubble;
-            (fetched, decoded, FetchPc, nextPc) = (new(discarded), new(discarded), target, target);
+            _decode = new(discarded);
+            _execute = new(discarded);
+            FetchPc = nextPc = _executeStage.JumpTarget;
         }
 
-        if (requests != 0 && !outcome.EntersException)
+        if (requests != 0 && flow != Flow.EntersException)
         {
             // The highest line wins, but the hardware clears them all.
             machine.Interrupts.Pending &= ~requests;
             machine.Control.IsAsleep = false;
-            decoded = new ExecuteLatch(Slot.InterruptEntry, nextPc, Vector: handler);
+            _execute = new ExecuteLatch(Slot.InterruptEntry, nextPc, Vector: handler);
         }
-
-        (_decode, _execute, _writeBack) = (fetched, decoded, outcome.Result);
     }
 
     /// <summary>The registers with the result that is still in write-back.</summary>
@@ -145,41 +160,38 @@ internal sealed class PipelineEngine(Machine machine, uint entry)
         }
 
         _decode = WordAt(state.Pc);
-        _execute = Decode(machine.Vectors[Instruction.VectorOf(_decode.Word)]);
+        Decode(machine.Vectors[Instruction.VectorOf(_decode.Word)]);
         _decode = WordAt((state.Pc + 1) & _pcMask);
         FetchPc = (state.Pc + 2) & _pcMask;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private DecodeLatch Fetch()
+    private int Fetch()
     {
         machine.Observer?.OnCycle(FetchPc, Pc, _execute.Slot == Slot.Instruction);
         ulong address = AddressSpace.OfInstruction(FetchPc);
         machine.Memory.Fetch(address);
-        DecodeLatch fetched = WordAt(FetchPc);
-        return machine.DataPath?.FetchWire is { } wire && fetched.Word != CodeMemory.NoCode
-            ? fetched with
-            {
-                Word = (int)DataMemory.Read(
-                wire.At(address, AddressSpace.InstructionBytes), 0, AddressSpace.InstructionBytes)
-            }
-            : fetched;
+        int word = machine.Code.Read(FetchPc);
+        return machine.DataPath?.FetchWire is { } wire && word != CodeMemory.NoCode
+            ? (int)DataMemory.Read(wire.At(address, AddressSpace.InstructionBytes), 0, AddressSpace.InstructionBytes)
+            : word;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private DecodeLatch WordAt(uint pc) => new(Slot.Instruction, pc, machine.Code.Read(pc));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private ExecuteLatch Decode(uint vector)
+    private void Decode(uint vector)
     {
         if (_decode.Slot != Slot.Instruction || _decode.Word == CodeMemory.NoCode)
         {
-            return new ExecuteLatch(_decode.Slot, _decode.Pc);
+            _execute = new ExecuteLatch(_decode.Slot, _decode.Pc);
+            return;
         }
 
         Instruction instruction = machine.Isa.Decode((ushort)_decode.Word);
         uint[] registers = machine.Registers;
-        return new(
+        _execute = new(
             Slot.Instruction, _decode.Pc, instruction, registers[instruction.X], registers[instruction.Y], vector);
     }
 

@@ -18,17 +18,21 @@ internal static class ProgramResolver
     {
         string name = fileOrBundledName;
         byte[] content = Read(name);
-        if (Path.GetExtension(name) == ".c" && !ProgramLoader.Recognises(content))
+        string extension = Path.GetExtension(name);
+        bool isSource = extension == ".c" || AssemblyExtensions.Contains(extension, StringComparer.OrdinalIgnoreCase);
+        return isSource && !ProgramLoader.Recognises(content)
+            ? Build(name, content, width, dataSizeBytes)
+            : ProgramLoader.Parse(content, name, width);
+    }
+
+    // Apart, so that running a binary does not load the toolchain.
+    private static ProgramImage Build(string name, byte[] content, int? width, uint? dataSizeBytes)
+    {
+        if (Path.GetExtension(name) == ".c")
         {
             // gcc would take a name like these for an option or for a file of options.
             string path = name[0] is '-' or '@' ? $"./{name}" : name;
             return CcCommand.Build(new CompilerArguments(["-O2", path])).ToImage();
-        }
-
-        if (ProgramLoader.Recognises(content)
-            || !AssemblyExtensions.Contains(Path.GetExtension(name), StringComparer.OrdinalIgnoreCase))
-        {
-            return ProgramLoader.Parse(content, name, width);
         }
 
         var options = new AssemblerOptions

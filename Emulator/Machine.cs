@@ -141,8 +141,12 @@ internal sealed class Machine : ICodeWriter, IRegionListener
 
     private void Load(ProgramImage program)
     {
-        ulong dataEnd = program.Data.Select(segment => (ulong)segment.Address + segment.SizeBytes).DefaultIfEmpty()
-            .Max();
+        ulong dataEnd = 0;
+        foreach (DataSegment segment in program.Data)
+        {
+            dataEnd = Math.Max(dataEnd, (ulong)segment.Address + segment.SizeBytes);
+        }
+
         if (dataEnd > (ulong)Data.Bytes.Length)
         {
             throw new InputException(

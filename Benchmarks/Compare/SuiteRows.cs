@@ -6,7 +6,7 @@ namespace Spear2Emu.Benchmarks.Compare;
 internal static partial class SuiteRows
 {
     private const double LongRun = 2e9;
-    private const double CachegrindRun = 5e8;
+    private const double CachegrindRun = 3e8;
     private const double InterpreterRun = 2e8;
     private const double PipelineRun = 3e7;
     private const double MechanismRun = 4e8;

@@ -46,7 +46,6 @@ internal static class BuiltInMechanisms
         typeof(InstructionTlb),
         typeof(ProcessVariation),
 
-        // The AVF has to see a line leave before the TRB lets its replica go.
         typeof(TagProtection),
         typeof(DataProtection),
         typeof(Avf),

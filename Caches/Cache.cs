@@ -33,7 +33,12 @@ internal sealed class Cache : IMemoryPort, IVictimStore
         _isExclusive = description.Settings.Inclusion == Inclusion.Exclusive;
         _writeMiss = description.WriteMiss;
         _isDirty = new bool[Geometry.Frames];
-        _candidates = [.. Enumerable.Range(0, _ways)];
+        _candidates = new int[_ways];
+        for (int way = 0; way < _ways; way++)
+        {
+            _candidates[way] = way;
+        }
+
         _subLines = description.TracksPartsOfLines ? new SubLines(description) : null;
         Tags = new TagStore(Geometry.Sets, _ways);
         Counters = new CacheCounters(surroundings.Counters);
@@ -42,8 +47,7 @@ internal sealed class Cache : IMemoryPort, IVictimStore
         _link = new CacheLink(Mechanisms.Next, Counters);
 
         // The first cycle of an L1 access is the pipeline stage's own.
-        HitCycles = description.Settings.HitLatency - (description.IsFirstLevel ? 1 : 0)
-            + Mechanisms.OfRole<IAddsLatency>().Sum(mechanism => mechanism.ExtraCycles);
+        HitCycles = description.Settings.HitLatency - (description.IsFirstLevel ? 1 : 0) + Mechanisms.ExtraCycles;
     }
 
     public string Name => Description.Name;
@@ -115,9 +119,7 @@ internal sealed class Cache : IMemoryPort, IVictimStore
     {
         // A fill, a write passed on and a victim.
         long miss = (2 * Mechanisms.Next.WorstCaseCycles(Geometry.LineBytes)) + WorstCaseWriteBack;
-        long lookup = HitCycles + Mechanisms.Gates.Sum(gate => gate.WorstCaseWait) + miss
-            + Mechanisms.Finishers.Sum(finisher => finisher.WorstCaseFinish)
-            + (Mechanisms.Timing?.WorstCaseSettle ?? 0);
+        long lookup = HitCycles + miss + Mechanisms.WorstCaseDelay;
 
         // With a prefetcher: the access, its prefetches, and the wait for an earlier one.
         int lookups = Mechanisms.Prefetching is null ? 1 : 2 + PrefetchRequests.Capacity;

@@ -14,6 +14,9 @@ namespace Spear2Emu.Caches;
 internal sealed class CacheMechanisms(IMemoryPort next)
 {
     private readonly List<(string Name, object Instance, CacheContext Context)> _all = [];
+
+    // The mechanisms and what they share, in the order in which they are told of events.
+    private readonly List<object> _instances = [];
     private MissClassifier? _classifier;
 
     /// <summary>The next level, behind whatever mechanisms have put themselves in between so far.</summary>
@@ -57,13 +60,33 @@ internal sealed class CacheMechanisms(IMemoryPort next)
     /// <summary>Whether nothing here depends on when an access arrives.</summary>
     public bool IgnoreTime { get; private set; }
 
-    public long StorageBits => OfRole<IStorageCost>().Sum(mechanism => mechanism.StorageBits);
+    public long StorageBits => Total<IStorageCost>(mechanism => mechanism.StorageBits);
+
+    /// <summary>What they add to every access.</summary>
+    public int ExtraCycles => (int)Total<IAddsLatency>(mechanism => mechanism.ExtraCycles);
+
+    /// <summary>A bound on what they add to one lookup beyond that.</summary>
+    public long WorstCaseDelay => Total<IAccessGate>(gate => gate.WorstCaseWait)
+        + Total<IAccessFinisher>(finisher => finisher.WorstCaseFinish) + (Timing?.WorstCaseSettle ?? 0);
 
     public T[] OfRole<T>() =>
     [
-        .. _all.Select(mechanism => mechanism.Instance)
-            .SelectMany(instance => ((instance as IHasParts)?.Parts ?? []).Prepend(instance)).OfType<T>(),
+        .. _instances.SelectMany(instance => ((instance as IHasParts)?.Parts ?? []).Prepend(instance)).OfType<T>(),
     ];
+
+    /// <summary>
+    /// For constructors: the cache's one <typeparamref name="T"/>, which takes its roles ahead of whoever asks first.
+    /// </summary>
+    public T Share<T>(Func<T> create)
+        where T : class
+    {
+        if (OfRole<T>() is not [T shared, ..])
+        {
+            _instances.Add(shared = create());
+        }
+
+        return shared;
+    }
 
     public void Create(Cache cache, CacheSurroundings surroundings)
     {
@@ -73,6 +96,7 @@ internal sealed class CacheMechanisms(IMemoryPort next)
             var context = new CacheContext(cache, choice, surroundings);
             object mechanism = choice.Create(context);
             _all.Add((choice.Mechanism.Name, mechanism, context));
+            _instances.Add(mechanism);
             Next = mechanism as IMemoryPort ?? Next;
             IgnoreTime &= mechanism is IIgnoresRepeatedHits;
 
@@ -137,5 +161,17 @@ internal sealed class CacheMechanisms(IMemoryPort next)
                 cacheMetrics[name] = metrics;
             }
         }
+    }
+
+    // LINQ's Sum is not precompiled, and would cost every start a millisecond.
+    private long Total<T>(Func<T, long> amount)
+    {
+        long total = 0;
+        foreach (T mechanism in OfRole<T>())
+        {
+            total += amount(mechanism);
+        }
+
+        return total;
     }
 }

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using Spear2Emu.Caches.Variation;
+using Spear2Emu.Caches.Vulnerability;
 using Spear2Emu.Memory;
 
 namespace Spear2Emu.Caches;
@@ -21,13 +22,15 @@ internal sealed class CorePort
 {
     private readonly Bus _nextLevel;
     private readonly FastFrameHits? _fastFrameHits;
+    private readonly WatchedHits? _watchedHits;
 
     /// <param name="ignoresTime">Whether no cache would notice if stalls were added up late.</param>
     /// <param name="uncachedCycles">What an access costs without an L1, if that never varies.</param>
     public CorePort(Cache? cache, Bus nextLevel, bool ignoresTime, int? uncachedCycles)
     {
         (Cache, _nextLevel) = (cache, nextLevel);
-        _fastFrameHits = cache is null ? null : FastFrameHits.For(cache);
+        (_fastFrameHits, _watchedHits) =
+            cache is null ? default : (FastFrameHits.For(cache), WatchedHits.For(cache));
         if (cache is null)
         {
             (Shortcut, ShortcutCycles) = uncachedCycles is { } cycles ? (Shortcut.All, cycles) : (Shortcut.None, 0);
@@ -47,6 +50,19 @@ internal sealed class CorePort
 
     /// <summary>A bound on the stall of one access by the core.</summary>
     public long WorstCaseCycles => ((IMemoryPort?)Cache ?? _nextLevel).WorstCaseCycles(sizeof(uint));
+
+    /// <summary>Whether <see cref="TryFreeHit"/> may be called.</summary>
+    public bool HasFreeHits =>
+        (_fastFrameHits?.IsUsable ?? _watchedHits?.IsUsable) == true
+        && Cache is { HitCycles: 0, Geometry.LineBytes: >= sizeof(uint) };
+
+    /// <summary>
+    /// Serves an aligned access if it is a hit that mechanisms have to see but that does not stall. The caller passes
+    /// it to <see cref="CountShortcuts"/>, and need not move the clock first.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool TryFreeHit(ulong address, int sizeBytes, bool isWrite, ulong cycle) =>
+        _fastFrameHits?.TryServe(address, isWrite, cycle) ?? _watchedHits!.TryServe(address, sizeBytes, isWrite, cycle);
 
     /// <returns>The stall in cycles.</returns>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -69,9 +85,13 @@ internal sealed class CorePort
     [MethodImpl(MethodImplOptions.NoInlining)]
     private int ServeWithHooks(AccessKind kind, ulong address, int sizeBytes, ulong pc, ulong cycle)
     {
-        if (_fastFrameHits?.TryServe(address, sizeBytes, kind == AccessKind.Write, cycle) == true)
+        bool isWrite = kind == AccessKind.Write;
+        if (_fastFrameHits is { IsUsable: true } hits
+            && (address ^ (address + (ulong)sizeBytes - 1)) < (ulong)Cache!.Geometry.LineBytes
+            && hits.TryServe(address, isWrite, cycle))
         {
-            return Cache!.HitCycles;
+            (isWrite ? Cache.Counters.Writes : Cache.Counters.Reads).Add();
+            return Cache.HitCycles;
         }
 
         var access = new Access(kind, address, sizeBytes, pc, cycle);

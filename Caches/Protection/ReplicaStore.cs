@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Spear2Emu.Caches.Faults;
 using Spear2Emu.Caches.Replacement;
 using Spear2Emu.Common;
@@ -38,14 +39,15 @@ internal sealed class ReplicaStore
             new(new($"{cache.Key}.pointer", "entry", _entries, 2 + frameBits) { Reach = FaultReach.NeverAlone });
         _replicas =
             new(new($"{cache.Key}.replica", "entry", _entries, replicaBits + 1) { Reach = FaultReach.NeverAlone });
+        TracksRecency = settings.Replacement is TrbReplacement.Lru or TrbReplacement.LruPlus;
         _recency = new WayOrder(sets: 1, _entries);
     }
 
     public ParityWords[] Arrays => [_replicas, _pointers, _copies];
 
-    private bool TracksRecency => _settings.Replacement is TrbReplacement.Lru or TrbReplacement.LruPlus;
+    private bool TracksRecency { get; }
 
-    public bool HasCopy(int frame) => _copies[frame] != 0;
+    public bool HasCopy(int frame) => _copies.HoldsAny(frame);
 
     public bool TryRead(int frame, out ulong replica)
     {
@@ -54,6 +56,7 @@ internal sealed class ReplicaStore
         return entry >= 0 && _replicas.IsSound(entry);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Refresh(int frame)
     {
         if (TracksRecency && EntryOf(frame) is >= 0 and int entry)
@@ -116,7 +119,10 @@ internal sealed class ReplicaStore
         _replicas[entry] = replica;
         _pointers[entry] = Set | (_settings.Design == TrbDesign.Ptr ? (ulong)frame << 1 : 0);
         _copies[frame] = Set | (_settings.Design == TrbDesign.Cat ? (ulong)entry << 1 : 0);
-        _recency.MakeNewest(0, entry);
+        if (TracksRecency)
+        {
+            _recency.MakeNewest(0, entry);
+        }
     }
 
     /// <summary>Two lines change places, and keep their replicas.</summary>

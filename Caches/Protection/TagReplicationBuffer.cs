@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Spear2Emu.Caches.Description;
 using Spear2Emu.Caches.Faults;
 using Spear2Emu.Caches.Vulnerability;
@@ -49,7 +50,7 @@ internal sealed class TagReplicationBuffer :
         int replicaBits = OmitsHighBits ? HighTags!.LowBits : _geometry.TagBits;
         _replicaMask = (1UL << replicaBits) - 1;
         _store = new ReplicaStore(cache, settings, replicaBits);
-        _dirtyTime = new DirtyTagTime(cache);
+        _dirtyTime = DirtyTagTime.Of(cache);
         (_hits, _hitsWithReplica) = (cache.CreateCounter("hits"), cache.CreateCounter("hits_with_replica"));
         (_evictions, _evictionsWithReplica) =
             (cache.CreateCounter("evictions"), cache.CreateCounter("evictions_with_replica"));
@@ -88,30 +89,38 @@ internal sealed class TagReplicationBuffer :
 
     public void OnLookup(int setIndex, int way, bool isHit, in Access access)
     {
-        _dirtyTime.CheckSet(setIndex);
         _wantsReplica = false;
-        if (way < 0 || access.IsPrefetch || !Guards(_cache.IsDirty(setIndex, way)))
+        if (way >= 0 && !access.IsPrefetch
+            && !TryCountHit(_geometry.FrameOf(setIndex, way), _cache.IsDirty(setIndex, way)))
         {
-            return;
-        }
-
-        int frame = _geometry.FrameOf(setIndex, way);
-        _hits.Add();
-        if (_store.HasCopy(frame))
-        {
-            _hitsWithReplica.Add();
-            _store.Refresh(frame);
-        }
-        else
-        {
+            _hits.Add();
             _wantsReplica = _settings.Duplicate == TrbDuplication.OnFillAndHit;
         }
+    }
+
+    /// <returns>False, with nothing counted, if the line is guarded and has no replica.</returns>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool TryCountHit(int frame, bool isDirty)
+    {
+        if (!Guards(isDirty))
+        {
+            return true;
+        }
+
+        if (!_store.HasCopy(frame))
+        {
+            return false;
+        }
+
+        _hits.Add();
+        _hitsWithReplica.Add();
+        _store.Refresh(frame);
+        return true;
     }
 
     public void OnEvict(int setIndex, int way, ulong lineAddress, bool isDirty)
     {
         int frame = _geometry.FrameOf(setIndex, way);
-        _dirtyTime.End(frame);
         if (Guards(isDirty))
         {
             _evictions.Add();
@@ -127,15 +136,10 @@ internal sealed class TagReplicationBuffer :
         _wantsReplica = !_settings.Selective;
     }
 
-    public void OnDirtied(int frame)
-    {
-        _dirtyTime.Begin(frame);
-        _wantsReplica |= _settings.Selective;
-    }
+    public void OnDirtied(int frame) => _wantsReplica |= _settings.Selective;
 
     public void OnCleaning(int frame)
     {
-        _dirtyTime.End(frame);
         if (_settings.Selective)
         {
             _store.Release(frame);
@@ -145,8 +149,13 @@ internal sealed class TagReplicationBuffer :
     public int Finish(int frame, in Access access)
     {
         ulong tag = access.Address >> _geometry.TagShift;
-        if (!_wantsReplica || frame < 0 || !CanReplicate(tag) || _cache.Tags[frame] == TagStore.Empty
-            || _store.TryShare(frame, tag & _replicaMask))
+        if (!_wantsReplica || frame < 0 || !CanReplicate(tag) || _cache.Tags[frame] == TagStore.Empty)
+        {
+            return 0;
+        }
+
+        _dirtyTime.Settle(frame);
+        if (_store.TryShare(frame, tag & _replicaMask))
         {
             return 0;
         }
@@ -155,6 +164,7 @@ internal sealed class TagReplicationBuffer :
         int cycles = 0;
         for (int owner; (owner = _store.FindOwner(entry)) >= 0; _store.Disown(entry, owner))
         {
+            _dirtyTime.Settle(owner);
             (int set, int way) = Math.DivRem(owner, _geometry.Ways);
             if (_settings.EarlyWriteback && _cache.IsDirty(set, way))
             {
@@ -173,11 +183,7 @@ internal sealed class TagReplicationBuffer :
         return cycles;
     }
 
-    public void OnExchange(int frame, int other)
-    {
-        _dirtyTime.Exchange(frame, other);
-        _store.Exchange(frame, other);
-    }
+    public void OnExchange(int frame, int other) => _store.Exchange(frame, other);
 
     public void Report(Table metrics)
     {
@@ -186,7 +192,7 @@ internal sealed class TagReplicationBuffer :
         _dirtyTime.Report(metrics);
     }
 
-    private bool Guards(bool isDirty) => isDirty || !_settings.Selective;
+    private bool Guards(bool isDirty) => isDirty | !_settings.Selective;
 
     private bool CanReplicate(ulong tag) => !OmitsHighBits || HighTags!.Matches(tag);
 }

@@ -14,6 +14,9 @@ internal sealed class FastFrameHits(Cache cache, LatencyAwarePolicy policy, HitT
     private readonly int _ways = cache.Geometry.Ways;
     private readonly bool _writesBack = cache.Description.Settings.Write == WritePolicy.Back;
 
+    /// <summary>False once anything watches, or the cache holds real bits: both can be added late.</summary>
+    public bool IsUsable => cache.Mechanisms.Observers.Length == 0 && cache.Bits is null;
+
     /// <summary>Null if any other mechanism has to see such hits.</summary>
     public static FastFrameHits? For(Cache cache) =>
         !cache.Description.TracksPartsOfLines && cache.Mechanisms is
@@ -25,25 +28,21 @@ internal sealed class FastFrameHits(Cache cache, LatencyAwarePolicy policy, HitT
             ? new FastFrameHits(cache, policy, timing)
             : null;
 
+    /// <summary>Serves an access by the core within one line, but leaves it to the caller to count it.</summary>
     /// <returns>False, with nothing changed, if the access has to take the full path.</returns>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public bool TryServe(ulong address, int sizeBytes, bool isWrite, ulong cycle)
+    public bool TryServe(ulong address, bool isWrite, ulong cycle)
     {
         ulong line = address >> _lineShift;
         int set = (int)line & _setMask;
         int way = cache.Tags.Find(set, line);
         int frame = (set * _ways) + way;
-
-        // Observers and real bits can be added after the cache is built.
-        if (way < 0 || (address + (ulong)sizeBytes - 1) >> _lineShift != line
-            || (isWrite && !(_writesBack && cache.IsDirty(frame)))
-            || cache.Mechanisms.Observers.Length > 0 || cache.Bits is not null
+        if (way < 0 || (isWrite & !(_writesBack & cache.IsDirty(frame)))
             || !timing.TryCountFastHit(frame, cycle, cache.HitCycles))
         {
             return false;
         }
 
-        (isWrite ? cache.Counters.Writes : cache.Counters.Reads).Add();
         policy.Touch(frame);
         return true;
     }

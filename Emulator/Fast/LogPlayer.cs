@@ -12,6 +12,7 @@ namespace Spear2Emu.Emulator.Fast;
 internal sealed class LogPlayer(Machine machine, LogPlan fetches)
 {
     private readonly MemorySystem _memory = machine.Memory;
+    private readonly CorePort _data = machine.Memory.Hierarchy.Data;
     private readonly IFetchRunObserver? _runObserver = machine.Observer as IFetchRunObserver;
     private int _cyclesPlayed;
     private uint _fetchPc;
@@ -25,8 +26,10 @@ internal sealed class LogPlayer(Machine machine, LogPlan fetches)
         (_cyclesPlayed, _runStart) = (0, start.Pc);
         _fetchPc = start.Pc + (start.AfterJump ? 0u : Block.BubblesPerJump);
         int unloggedFetches = fetches.Shortcut == Shortcut.None ? 0 : cycles;
-        foreach (ref readonly LogRecord record in log)
+        bool hasFreeHits = _data.HasFreeHits && fetches.Shortcut != Shortcut.None && machine.Observer is null;
+        for (int i = 0; (i = hasFreeHits ? PlayFreeHits(log, i, budget) : i) < log.Length; i++)
         {
+            ref readonly LogRecord record = ref log[i];
             int cycle = budget - record.Remaining;
             if (record.Kind == LogKind.Jump)
             {
@@ -54,6 +57,31 @@ internal sealed class LogPlayer(Machine machine, LogPlan fetches)
         PlayUntil(cycles);
         _memory.CountShortcutFetches((ulong)unloggedFetches);
         _memory.CountShortcutData(loads, stores);
+    }
+
+    /// <summary>Plays on while records are hits that take no time, and so need no clock but their own cycle.</summary>
+    /// <returns>The first record that is not one.</returns>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private int PlayFreeHits(ReadOnlySpan<LogRecord> log, int next, int budget)
+    {
+        // An access in a cycle that has begun already may come behind that cycle's fetch miss.
+        if (next < log.Length && budget - log[next].Remaining < _cyclesPlayed)
+        {
+            return next;
+        }
+
+        ulong endOfBudget = _memory.Now + (ulong)(budget + 1 - _cyclesPlayed);
+        for (CorePort data = _data; (uint)next < (uint)log.Length; next++)
+        {
+            ref readonly LogRecord record = ref log[next];
+            if (record.Kind < LogKind.Load || !data.TryFreeHit(
+                record.Address, record.SizeBytes, record.Kind == LogKind.Store, endOfBudget - (ulong)record.Remaining))
+            {
+                break;
+            }
+        }
+
+        return next;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

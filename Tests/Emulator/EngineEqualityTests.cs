@@ -56,6 +56,24 @@ internal sealed class EngineEqualityTests
         }
     }
 
+    [TestCase("l1d.avf=on l1d.data-protection.code=parity")]
+    [TestCase("l1d.avf=on l1d.trb.entries=3 l1d.trb.replacement=lru")]
+    [TestCase("l1d.trb.entries=2 l1d.trb.design=cat l1d.replacement=fifo")]
+    [TestCase("l1d.avf=on l1d.trb.entries=2 l1d.trb.selective=true l1d.trb.early-writeback=true")]
+    [TestCase("l1d.replacement=la-lru l1d.variation.fractions=[0.3,0.2]")]
+    public void PlayingFreeHitsWithoutTheClockChangesNothing(string mechanisms) => Seeds.ForEach(20, random =>
+    {
+        ProgramImage program = new RandomPrograms(random, 32).Create();
+        MachineDescription machine = Runs.BareMachine(
+            $"memory.data-size={RandomPrograms.DataBytes} l1i.size=64 l1i.line=16 "
+            + $"l1d.size=256 l1d.line=16 l1d.ways=4 l1d.write=back {mechanisms}");
+        var options = new RunOptions { MaxCycles = 1_000_000 };
+        Assert.That(new Machine(machine, program, options).Memory.Hierarchy.Data.HasFreeHits);
+        Assert.That(
+            Run(machine, program, options, profiles: false).Everything,
+            Is.EqualTo(Run(machine, program, options with { Engine = Engine.Pipeline }, profiles: false).Everything));
+    });
+
     [TestCase("")]
     [TestCase("l1d.prefetch=tagged l1i.prefetch=miss")]
     public void PlayingTheLogOnASecondCoreChangesNothing(string settings)

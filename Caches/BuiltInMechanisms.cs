@@ -2,6 +2,9 @@ using Spear2Emu.Caches.Defects;
 using Spear2Emu.Caches.Organisation;
 using Spear2Emu.Caches.Prefetching;
 using Spear2Emu.Caches.Protection;
+using Spear2Emu.Caches.Protection.Guards;
+using Spear2Emu.Caches.Protection.LastStore;
+using Spear2Emu.Caches.Protection.Smartag;
 using Spear2Emu.Caches.Replacement;
 using Spear2Emu.Caches.Variation;
 using Spear2Emu.Caches.Vulnerability;
@@ -50,6 +53,15 @@ internal static class BuiltInMechanisms
         typeof(DataProtection),
         typeof(Avf),
         typeof(TagReplicationBuffer),
+        typeof(SmartTags),
+        typeof(LastStorePredictor),
+
+        // The errors have to meet an access before the guard gives its line an entry; the scrubber looks for both.
+        typeof(ErrorInjector),
+        typeof(ParityCache),
+        typeof(ShadowCache),
+        typeof(SelectiveCheck),
+        typeof(Scrubber),
 
         // Those that stand between a cache and the next level, from the far end to the near.
         typeof(RegisteredMode),

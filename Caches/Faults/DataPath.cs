@@ -1,4 +1,5 @@
 using Spear2Emu.Caches.Description;
+using Spear2Emu.Caches.Protection.Guards;
 using Spear2Emu.Common;
 
 namespace Spear2Emu.Caches.Faults;
@@ -38,7 +39,7 @@ internal sealed class DataPath
 
     public Wire? DataWire { get; }
 
-    public bool AwaitsDetection => Target.Tags.AwaitsDetection || Target.Data.AwaitsDetection;
+    public bool AwaitsDetection => Target.AwaitsDetection;
 
     /// <summary>
     /// Whether nothing that is left of the fault can be met by a program that uses only the given lines.
@@ -101,6 +102,13 @@ internal sealed class DataPath
         string? obstacle = _hierarchy.L2?.Description.Settings.Inclusion is Inclusion.Inclusive or Inclusion.Exclusive
             ? "l2.inclusion"
             : ObstacleIn(cache, cache == target);
+        if (cache == target && cache.Mechanisms.OfRole<ErrorInjector>() is not [])
+        {
+            throw new InputException(
+                $"Faults in {cache.Name} cannot be combined with {cache.Name}.inject, which has errors of its own; "
+                + "remove it.");
+        }
+
         cache.Bits = obstacle is null
             ? new StoredBits(cache, below, Log)
             : throw new InputException(

@@ -33,6 +33,9 @@ internal sealed class FaultLog(Clock clock)
     /// <summary>The access that the damaged cache is serving.</summary>
     public Access? Current { get; set; }
 
+    /// <summary>The unfrozen cycle that was started last.</summary>
+    public ulong Cycle => clock.Cycle;
+
     public bool Has(FaultEventKind kind) => _counts[(int)kind] > 0;
 
     /// <exception cref="UnrecoverableErrorException">The event is of that kind, which ends the run.</exception>

@@ -1,4 +1,6 @@
 using Spear2Emu.Caches.Description;
+using Spear2Emu.Caches.Protection.Guards;
+using Spear2Emu.Caches.Protection.Smartag;
 using Spear2Emu.Memory;
 
 namespace Spear2Emu.Caches.Faults;
@@ -22,7 +24,11 @@ internal sealed class StoredBits : IFaultTarget
     public StoredBits(Cache cache, IByteStore below, FaultLog log)
     {
         (_cache, _below, _log, _lineBytes) = (cache, below, log, cache.Geometry.LineBytes);
-        (Tags, Data) = (new StoredTags(cache, log), new StoredData(cache, log));
+        Tags = cache.Mechanisms.OfRole<SmartTags>() is [var smartag]
+            ? new StoredPairs(cache, log, smartag)
+            : new StoredTags(cache, log);
+        Data = new StoredData(cache, log);
+        Guarded = LineGuard.Of(cache) is { } guard ? new GuardedLines(this, (StoredTags)Tags, guard, log) : null;
         _leaving = new byte[_lineBytes];
         _lastLine =
             [.. Enumerable.Range(0, cache.Geometry.Frames).Select(frame => (ulong)(frame / cache.Geometry.Ways))];
@@ -35,17 +41,22 @@ internal sealed class StoredBits : IFaultTarget
     /// <summary>Whoever asks this cache puts a write's bytes here first, and finds a read's here afterwards.</summary>
     public Wire Wire { get; } = new();
 
-    public StoredTags Tags { get; }
+    public TagCells Tags { get; }
 
     public StoredData Data { get; }
+
+    /// <summary>Set if the cache keeps codes or copies for some of its lines.</summary>
+    public GuardedLines? Guarded { get; }
 
     public FaultTargetShape Shape { get; }
 
     public bool HasLostADirtyBit => _frameThatLostItsDirtyBit >= 0;
 
-    public bool IsDamaged => Tags.IsDamaged || Data.IsDamaged || HasLostADirtyBit;
+    public bool IsDamaged => Tags.IsDamaged || Data.IsDamaged || HasLostADirtyBit || Guarded?.AwaitsDetection == true;
 
-    public IEnumerable<IFaultTarget> FaultTargets => new[] { Tags, Tags.HighCells, this, Data }.OfType<IFaultTarget>()
+    public bool AwaitsDetection => Tags.AwaitsDetection || Data.AwaitsDetection || Guarded?.AwaitsDetection == true;
+
+    public IEnumerable<IFaultTarget> FaultTargets => (Guarded?.FaultTargets ?? [Tags, .. Tags.SideArrays, this, Data])
         .Concat(_cache.Mechanisms.OfRole<IHasFaultTargets>().SelectMany(mechanism => mechanism.FaultTargets));
 
     public static Holding DescribeFrame(Cache cache, int frame, string part)
@@ -102,7 +113,14 @@ internal sealed class StoredBits : IFaultTarget
 
         _log.Current = access;
         ulong line = access.Address >> _cache.Geometry.LineShift;
+        Guarded?.CheckSet(set);
         Tags.CheckSet(set, line, isDemand: !access.IsPrefetch);
+        if (!access.IsPrefetch && Guarded is not null && _cache.Tags.Find(set, line) is >= 0 and int guardedWay)
+        {
+            Guarded.CheckHit(_cache.Geometry.FrameOf(set, guardedWay), access);
+        }
+
+        // Each check may have cost the line its place.
         if (!access.IsPrefetch && _cache.Tags.Find(set, line) is >= 0 and int way)
         {
             Data.CheckBefore(_cache.Geometry.FrameOf(set, way), OffsetOf(access), access.SizeBytes, access.IsWrite);
@@ -184,6 +202,7 @@ internal sealed class StoredBits : IFaultTarget
         if (IsDamaged)
         {
             NoteLostChanges(frame);
+            Guarded?.Forget(frame);
             Tags.Forget(frame);
             Data.Forget(frame);
         }
@@ -204,6 +223,7 @@ internal sealed class StoredBits : IFaultTarget
     {
         if (IsDamaged)
         {
+            Guarded?.CheckLeaving(frame);
             Tags.CheckLeaving(frame);
             Data.CheckLeaving(frame);
         }

@@ -71,6 +71,20 @@ internal sealed class StoredData : IFaultTarget
         Store(word, Load(word) ^ (isCheck ? 0 : 1UL << inWord));
     }
 
+    /// <summary>Inverts the bits that something other than the words' own check bits takes to be wrong.</summary>
+    public void Repair(int frame, int firstBit, ulong error)
+    {
+        for (int bit = firstBit; error != 0; bit++, error >>= 1)
+        {
+            if ((error & 1) != 0)
+            {
+                Flip(frame, bit);
+                int word = (int)Shape.WordOf(frame, bit).Word;
+                Settle(word, _damage[word].TrueValue);
+            }
+        }
+    }
+
     /// <summary>
     /// Checks the words that an access reads or partly overwrites. This may cost a clean line its place.
     /// </summary>

@@ -4,13 +4,10 @@ namespace Spear2Emu.Caches.Faults;
 
 /// <summary>
 /// The cells of a tag array with their check bits. An undamaged tag's check bits follow from it, so they are worked
-/// out when a flip first strikes it; from then on it is decoded at every check. The cache's own tags always show
-/// what the cells say, which is what makes false hits, false misses and misdirected write-backs happen.
+/// out when a flip first strikes it; from then on it is decoded at every check.
 /// </summary>
-internal sealed class StoredTags : IFaultTarget
+internal sealed class StoredTags : TagCells
 {
-    private readonly Cache _cache;
-    private readonly FaultLog _log;
     private readonly ProtectionSettings _protection;
     private readonly ErrorCode _code;
     private readonly ITagBackup? _backup;
@@ -21,8 +18,9 @@ internal sealed class StoredTags : IFaultTarget
     private readonly SortedDictionary<int, Damage> _damage = [];
 
     public StoredTags(Cache cache, FaultLog log)
+        : base(cache, log)
     {
-        (_cache, _log, _protection) = (cache, log, TagProtection.Of(cache));
+        _protection = TagProtection.Of(cache);
         _backup = cache.Mechanisms.TagBackup;
         _shared = (_backup as TagReplicationBuffer)?.HighTags is { ServesTagArray: true } register ? register : null;
         _setBits = CacheGeometry.BitsFor(cache.Geometry.Sets);
@@ -37,101 +35,69 @@ internal sealed class StoredTags : IFaultTarget
         };
     }
 
-    public FaultTargetShape Shape { get; }
+    public override FaultTargetShape Shape { get; }
 
     /// <summary>Under tag array side compression, the cells that only an uncompressed tag uses.</summary>
-    public IFaultTarget? HighCells => _shared is null ? null : new HighCellTarget(this);
+    public override IEnumerable<IFaultTarget> SideArrays => _shared is null ? [] : [new HighCellTarget(this)];
 
-    public bool IsDamaged => _damage.Count > 0 || _shared?.IsDamaged == true;
+    public override bool IsDamaged => _damage.Count > 0 || _shared?.IsDamaged == true;
 
-    /// <summary>Whether a check that is still to come would find something.</summary>
-    public bool AwaitsDetection =>
+    public override bool AwaitsDetection =>
         _shared?.IsDamaged == true || _damage.Values.Any(damage => _code.Encode(damage.Cells) != damage.Check);
 
-    /// <summary>The frames whose tag is wrong.</summary>
-    public IEnumerable<int> DamagedFrames => _damage.Keys;
+    public override IEnumerable<int> DamagedFrames => _damage.Keys;
 
     // With compression: the low bits, then the bit that says whether the shared register gives the rest.
     private int BitsAlwaysInUse => _shared is null ? _cellBits : _shared.LowBits + 1;
 
-    public Holding Describe(int row, int bit) =>
-        StoredBits.DescribeFrame(_cache, row, bit >= BitsAlwaysInUse ? "a check bit of the tag" : "the tag");
+    public override Holding Describe(int row, int bit) =>
+        StoredBits.DescribeFrame(Cache, row, bit >= BitsAlwaysInUse ? "a check bit of the tag" : "the tag");
 
-    public void Flip(int row, int bit) =>
+    public override void Flip(int row, int bit) =>
         Change(row, bit < BitsAlwaysInUse ? 1UL << bit : 0, bit < BitsAlwaysInUse ? 0 : 1u << (bit - BitsAlwaysInUse));
 
-    public void Exchange(int frame, int other) => _damage.Exchange(frame, other, each: 1);
+    public override void Exchange(int frame, int other) => _damage.Exchange(frame, other, each: 1);
 
-    /// <summary>An empty frame has become valid, with whatever tag it had last.</summary>
-    public void Revive(int frame, ulong line)
+    public override void Revive(int frame, ulong line)
     {
         ulong cells = ToCells(line);
         _damage[frame] = new Damage(cells, _code.Encode(cells), TrueLine: TagStore.Empty, line);
         Show(frame);
     }
 
-    public void Forget(int frame)
+    public ulong TagOf(int frame) => (Cache.Tags[frame] >> _setBits) & _cellMask;
+
+    /// <summary>Writes the tag that something other than its own check bits takes to be right.</summary>
+    public void Repair(int frame, ulong tag)
     {
-        if (_damage.Remove(frame))
-        {
-            _log.Add(FaultEventKind.Noted, _cache.IsDirty(frame), "the damaged tag left the cache with its line");
-        }
+        Change(frame, 0, 0);
+        Rewrite(frame, _damage[frame], ToCells(tag << _setBits));
     }
 
-    /// <summary>
-    /// Checks every valid tag of a set, as a lookup does, and notes what a wrong one does to this lookup.
-    /// </summary>
-    public void CheckSet(int set, ulong line, bool isDemand)
+    protected override ulong TrueLineOf(int frame) =>
+        _damage.TryGetValue(frame, out Damage damage) ? damage.TrueLine : Cache.Tags[frame];
+
+    protected override bool RemoveDamage(int frame) => _damage.Remove(frame);
+
+    protected override void Check(int firstFrame, int count, bool isLookup)
     {
         CheckSharedBits();
-        int ways = _cache.Geometry.Ways;
-        for (int frame = set * ways; frame < (set + 1) * ways && _damage.Count > 0; frame++)
+        for (int frame = firstFrame; frame < firstFrame + count && _damage.Count > 0; frame++)
         {
-            Check(frame, _protection.CorrectsOnRead);
-        }
-
-        int way = _cache.Tags.Find(set, line);
-        foreach ((int frame, Damage damage) in _damage)
-        {
-            bool isDirty = _cache.IsDirty(frame);
-            if (way >= 0 && frame == (set * ways) + way && damage.TrueLine != line)
-            {
-                _log.Add(isDemand ? FaultEventKind.Escaped : FaultEventKind.Noted, isDirty,
-                    "false hit: the damaged tag matched another line's address");
-            }
-            else if (way < 0 && damage.TrueLine == line)
-            {
-                _log.Add(isDirty ? FaultEventKind.Escaped : FaultEventKind.Noted, isDirty,
-                    $"false miss: the line is fetched again{(isDirty ? ", without its changes" : "")}");
-            }
-        }
-    }
-
-    /// <summary>Checks one tag before its line is written back, or at the end of the run.</summary>
-    public void CheckLeaving(int frame)
-    {
-        CheckSharedBits();
-        Check(frame, _code.Corrects);
-        if (_damage.TryGetValue(frame, out Damage damage) && _cache.IsDirty(frame)
-            && _cache.Tags[frame] != damage.TrueLine)
-        {
-            _log.Add(
-                FaultEventKind.Escaped, true,
-                "the line was written back to the wrong address, "
-                + $"0x{_cache.Tags[frame] << _cache.Geometry.LineShift:x}");
+            Check(frame, isLookup ? _protection.CorrectsOnRead : _code.Corrects);
         }
     }
 
     private void Change(int frame, ulong cellError, uint checkError)
     {
-        if (_cache.Tags[frame] is TagStore.Empty)
+        if (Cache.Tags[frame] is TagStore.Empty)
         {
             return;
         }
 
         if (!_damage.TryGetValue(frame, out Damage damage))
         {
-            ulong line = _cache.Tags[frame];
+            ulong line = Cache.Tags[frame];
             damage = new Damage(ToCells(line), _code.Encode(ToCells(line)), line, line);
         }
 
@@ -146,7 +112,7 @@ internal sealed class StoredTags : IFaultTarget
             return;
         }
 
-        (ulong cells, uint check, bool isDirty) = (damage.Cells, damage.Check, _cache.IsDirty(frame));
+        (ulong cells, uint check, bool isDirty) = (damage.Cells, damage.Check, Cache.IsDirty(frame));
         Verdict verdict = _code.Decode(ref cells, ref check);
         if (verdict == Verdict.Clean)
         {
@@ -155,19 +121,19 @@ internal sealed class StoredTags : IFaultTarget
 
         if (verdict == Verdict.Corrected && mayCorrect)
         {
-            _log.Add(FaultEventKind.Corrected, isDirty, "SEC-DED corrected the tag");
+            Log.Add(FaultEventKind.Corrected, isDirty, "SEC-DED corrected the tag");
             Rewrite(frame, damage, cells);
         }
         else if (_backup is not null && _backup.TryRestore(frame, out ulong tag))
         {
-            _log.Add(FaultEventKind.RestoredFromReplica, isDirty,
+            Log.Add(FaultEventKind.RestoredFromReplica, isDirty,
                 "the tag failed its check and was restored from its replica");
             Rewrite(frame, damage, ToCells(tag << _setBits));
         }
         else
         {
             _damage.Remove(frame);
-            StoredBits.GiveUp(_cache, frame, _log, "the tag failed its check");
+            StoredBits.GiveUp(Cache, frame, Log, "the tag failed its check");
         }
     }
 
@@ -175,7 +141,7 @@ internal sealed class StoredTags : IFaultTarget
     {
         _damage[frame] = damage with { Cells = cells, Check = _code.Encode(cells) };
         Show(frame);
-        if (_cache.Tags[frame] == damage.TrueLine)
+        if (Cache.Tags[frame] == damage.TrueLine)
         {
             _damage.Remove(frame);
         }
@@ -188,20 +154,20 @@ internal sealed class StoredTags : IFaultTarget
             return;
         }
 
-        List<int> compressed = [.. Enumerable.Range(0, _cache.Geometry.Frames)
-            .Where(frame => _cache.Tags[frame] != TagStore.Empty && _shared.Matches(_cache.Tags[frame] >> _setBits))];
+        List<int> compressed = [.. Enumerable.Range(0, Cache.Geometry.Frames)
+            .Where(frame => Cache.Tags[frame] != TagStore.Empty && _shared.Matches(Cache.Tags[frame] >> _setBits))];
         Verdict verdict = _shared.Read(out ulong value);
         if (verdict == Verdict.Uncorrectable)
         {
             _shared.Write(_shared.Value);
             compressed.ForEach(
-                frame => StoredBits.GiveUp(_cache, frame, _log, "the shared high tag bits failed their check"));
+                frame => StoredBits.GiveUp(Cache, frame, Log, "the shared high tag bits failed their check"));
             return;
         }
 
         if (verdict == Verdict.Corrected)
         {
-            _log.Add(FaultEventKind.Corrected, false, "SEC-DED corrected the shared high tag bits");
+            Log.Add(FaultEventKind.Corrected, false, "SEC-DED corrected the shared high tag bits");
         }
 
         // A burst can pass for a lesser error, and then every compressed line has moved.
@@ -234,7 +200,7 @@ internal sealed class StoredTags : IFaultTarget
         }
 
         // The set, and any address bits beyond the tag's width, are not in the cells.
-        _cache.Tags.Corrupt(frame, (damage.BaseLine & ~(_cellMask << _setBits)) | (tag << _setBits));
+        Cache.Tags.Corrupt(frame, (damage.BaseLine & ~(_cellMask << _setBits)) | (tag << _setBits));
     }
 
     /// <param name="TrueLine">The line whose data the frame holds; none for a revived frame.</param>
@@ -243,7 +209,7 @@ internal sealed class StoredTags : IFaultTarget
     private sealed class HighCellTarget(StoredTags tags) : IFaultTarget
     {
         public FaultTargetShape Shape =>
-            FaultTargetShape.PerFrame(Name, tags._cache.Geometry, Cells) with { Reach = FaultReach.Tag };
+            FaultTargetShape.PerFrame(Name, tags.Cache.Geometry, Cells) with { Reach = FaultReach.Tag };
 
         private string Name => $"{tags.Shape.Name}-high";
 
@@ -251,7 +217,7 @@ internal sealed class StoredTags : IFaultTarget
 
         public Holding Describe(int row, int bit) =>
             StoredBits.DescribeFrame(
-                tags._cache, row, IsInUse(row) ? "the tag" : "a cell that is switched off, in the compressed tag");
+                tags.Cache, row, IsInUse(row) ? "the tag" : "a cell that is switched off, in the compressed tag");
 
         public void Flip(int row, int bit)
         {
@@ -262,6 +228,6 @@ internal sealed class StoredTags : IFaultTarget
         }
 
         private bool IsInUse(int frame) =>
-            tags._damage.ContainsKey(frame) || !tags._shared!.Matches(tags._cache.Tags[frame] >> tags._setBits);
+            tags._damage.ContainsKey(frame) || !tags._shared!.Matches(tags.Cache.Tags[frame] >> tags._setBits);
     }
 }

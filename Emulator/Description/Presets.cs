@@ -6,6 +6,7 @@ internal sealed record Preset(string Name, string Summary, string Settings);
 internal static class Presets
 {
     public const string DefaultName = "spear2-direct";
+    public const string UnprotectedName = "unprotected";
 
     // The thesis' 64 blocks of 4: instructions in the L1I, data words in the L1D.
     private const string ThesisCaches = "l1i.size=512 l1i.line=8 l1d.size=1KiB l1d.line=16";
@@ -26,6 +27,15 @@ internal static class Presets
         + "memory.latency=225 memory.burst-setup=0 memory.beat-cycles=12 memory.bus-bytes=16";
 
     private const string SelectiveTrb = $"{TrbBaseline} l1d.trb.selective=true";
+
+    // Ghaemi et al.'s table 1, with 1-cycle L1s, as our pipeline cannot hide a second. The memory's times are ours.
+    private const string Unprotected = "l1i.size=32KiB l1i.line=64 l1i.ways=4 "
+        + "l1d.size=32KiB l1d.line=64 l1d.ways=4 l1d.write=back "
+        + "l2.size=256KiB l2.line=64 l2.ways=8 l2.write=back l2.hit-latency=10 memory.latency=100 memory.bus-bytes=16";
+
+    // Kim and Somani's table 1. They assume a cycle for each instruction, so memory never stalls.
+    private const string ParityCaches = "l1i.size=16KiB l1i.line=32 l1i.parity-cache=on "
+        + "l1d.size=32KiB l1d.line=32 l1d.parity-cache=on l1d.scrub=on memory.kind=internal";
 
     // The paper gives ways, lines and the L2's size. The L1s' sizes, which suit our programs, and the times are ours.
     private const string Interplay = "l1i.size=4KiB l1i.line=64 l1i.ways=4 "
@@ -50,6 +60,10 @@ internal static class Presets
         new("s-trb", "That with replicas for dirty lines only.", SelectiveTrb),
         new("s-trb-ewb", "That with early write-back of lines that lose their replica.",
             $"{SelectiveTrb} l1d.trb.early-writeback=true"),
+        new(UnprotectedName, "Ghaemi et al.'s hierarchy with no code: 32 KiB 4-way L1s, a 256 KiB L2.", Unprotected),
+        new("smartag", "That with SMARTag in the L1D.", $"{Unprotected} l1d.smartag=on"),
+        new("parity-cache", "Kim and Somani's direct-mapped L1s, with parity caches; the L1D's is scrubbed.",
+            ParityCaches),
         .. VariationPresets.All,
         new("interplay", "Nikolaou et al.'s hierarchy: 4-way L1s, an 8-way 256 KiB L2, 64 B lines.", Interplay),
     ];

@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using Spear2Emu.Caches.Faults;
 using Spear2Emu.Common;
 using Spear2Emu.Emulator.Description;
 using Spear2Emu.Loader;
@@ -14,24 +15,17 @@ internal sealed class CampaignSource(Workload workload, StudyOptions options, IH
 
     public Campaign Plan(MachineDescription machine, CampaignPlan plan)
     {
-        if (workload is ProgramWorkload program)
-        {
-            ProgramImage image = program.Build(machine);
-            var supervision = new Supervision(null, options.Cancellation);
-            return new Campaign(
-                machine,
-                plan,
-                variant => new ProgramSubject(variant, image,
-                    options.ForRun(program.Arguments) with { Files = files, IsOneOfMany = true }, supervision),
-                image.Symbols);
-        }
+        (Func<MachineDescription, IFaultSubject> create, SymbolTable symbols) = SubjectsFor(machine);
+        return new Campaign(machine, plan, create, symbols);
+    }
 
-        var trace = (TraceWorkload)workload;
-        TraceScript script = _script ??= TraceScript.Read(trace.Trace, options);
-        options.Cancellation.ThrowIfCancellationRequested();
-        return !script.HasPcs && machine.Hierarchy.NeedsPcs is not null
-            ? throw new InputException(TraceReplay.LackOfPcs(trace.Trace, machine))
-            : new Campaign(machine, plan, variant => new TraceSubject(variant, script), new SymbolTable([]));
+    /// <summary>The bit arrays of one cache, those of its mechanisms included.</summary>
+    public List<FaultTargetShape> ArraysOf(MachineDescription machine, string cache)
+    {
+        Campaign.RefuseRehearsal(machine);
+        using IFaultSubject subject = SubjectsFor(machine).Create(machine);
+        return BitArrays.Shapes(subject.Hierarchy, subject.Memory, core: [])
+            .FindAll(shape => BitArrays.CacheOf(shape.Name, subject.Hierarchy)!.Name == cache);
     }
 
     /// <summary>Bytes that differ between programs or traces.</summary>
@@ -46,5 +40,26 @@ internal sealed class CampaignSource(Workload workload, StudyOptions options, IH
         ProgramImage image = program.Build(machine);
         return [.. image.Code.SelectMany(code => MemoryMarshal.AsBytes(code.Words.AsSpan()).ToArray()),
             .. image.Data.SelectMany(data => data.Content), .. options.Input];
+    }
+
+    private (Func<MachineDescription, IFaultSubject> Create, SymbolTable Symbols) SubjectsFor(
+        MachineDescription machine)
+    {
+        if (workload is ProgramWorkload program)
+        {
+            ProgramImage image = program.Build(machine);
+            var supervision = new Supervision(null, options.Cancellation);
+            return (
+                variant => new ProgramSubject(variant, image,
+                    options.ForRun(program.Arguments) with { Files = files, IsOneOfMany = true }, supervision),
+                image.Symbols);
+        }
+
+        var trace = (TraceWorkload)workload;
+        TraceScript script = _script ??= TraceScript.Read(trace.Trace, options);
+        options.Cancellation.ThrowIfCancellationRequested();
+        return !script.HasPcs && machine.Hierarchy.NeedsPcs is not null
+            ? throw new InputException(TraceReplay.LackOfPcs(trace.Trace, machine))
+            : (variant => new TraceSubject(variant, script), new SymbolTable([]));
     }
 }

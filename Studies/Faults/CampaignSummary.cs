@@ -1,4 +1,6 @@
 using Spear2Emu.Caches.Protection;
+using Spear2Emu.Caches.Protection.Guards;
+using Spear2Emu.Caches.Protection.Smartag;
 using Spear2Emu.Caches.Vulnerability;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Emulator.Results;
@@ -66,10 +68,14 @@ internal sealed class CampaignSummary(string workload, string label, Campaign ca
                 return [];
             }
 
-            var avf = (Table)((Table)Golden.Caches[cache.Name])[Avf.Name];
-            Prediction Predict(string metric, string of, Func<TrialResult, bool> counts, bool isBound = false) =>
-                new(metric, (double)avf[metric], of, Share(counts), isBound);
-            Prediction Due(string metric) => Predict(metric, "due", result => result.Outcome == Outcome.Due);
+            var metrics = (Table)Golden.Caches[cache.Name];
+            bool Has<T>() => cache.Mechanisms.Any(choice => choice.Mechanism.Is<T>());
+            Prediction Predict(
+                string metric, string of, Func<TrialResult, bool> counts, bool isBound = false,
+                string from = Avf.Name) =>
+                new(metric, (double)((Table)metrics[from])[metric], of, Share(counts), isBound);
+            Prediction Due(string metric, string from = Avf.Name) =>
+                Predict(metric, "due", result => result.Outcome == Outcome.Due, from: from);
             Prediction Bound(string metric) => Predict(metric, Golden.State is null ? "escaped" : "crash + hang + sdc",
                 result => result.IsHarmful, isBound: true);
 
@@ -79,8 +85,12 @@ internal sealed class CampaignSummary(string workload, string label, Campaign ca
             return (array, protection?.Code ?? CodeKind.None) switch
             {
                 ("tag", CodeKind.None) => [Bound("tag_avf")],
-                ("tag", CodeKind.Parity) when cache.Mechanisms.Any(
-                    choice => choice.Mechanism.Is<TagReplicationBuffer>()) =>
+
+                // The factors know nothing of what a guard repairs.
+                ("data", CodeKind.None) when Has<LineGuard>() => [Bound("data_avf")],
+                _ when Has<LineGuard>() => [],
+                ("tag", CodeKind.Parity) when Has<SmartTags>() => [Due("due_avf", SmartTags.Name)],
+                ("tag", CodeKind.Parity) when Has<TagReplicationBuffer>() =>
                     [Due("dor_avf"), Predict("dwr_avf", "restored in a dirty line", result =>
                         result is { Restored: true, Detection: Detection.Dirty })],
                 ("tag", CodeKind.Parity) => [Due("dor_avf")],

@@ -1,6 +1,7 @@
 using Spear2Emu.Caches;
 using Spear2Emu.Caches.Faults;
 using Spear2Emu.Caches.Protection;
+using Spear2Emu.Caches.Protection.Guards;
 using Spear2Emu.Memory;
 
 namespace Spear2Emu.Studies.Faults;
@@ -19,6 +20,7 @@ internal sealed class Scout : ICacheObserver, IDirtyObserver, IFollowsLines
     private readonly FaultTargetShape _shape;
     private readonly Fault[] _faults;
     private readonly int[] _byCycle;
+    private readonly bool _checksWholeLines;
     private readonly bool _isChecked;
     private readonly List<Dormant>?[] _dormant;
     private int _struck;
@@ -28,7 +30,9 @@ internal sealed class Scout : ICacheObserver, IDirtyObserver, IFollowsLines
     {
         (_cache, _geometry, _clock, _shape, _faults) = (cache, cache.Geometry, clock, shape, faults);
         _byCycle = [.. Enumerable.Range(0, faults.Length).OrderBy(index => faults[index].Cycle)];
-        _isChecked = shape.Reach == FaultReach.Tag ? TagProtection.Of(cache).Detects : DataProtection.Of(cache).Detects;
+        _checksWholeLines = LineGuard.Of(cache) is not null;
+        _isChecked = _checksWholeLines
+            || (shape.Reach == FaultReach.Tag ? TagProtection.Of(cache) : DataProtection.Of(cache)).Detects;
         _dormant = new List<Dormant>?[_geometry.Sets];
         LastQuietCycles = [.. faults.Select(_ => NeverMet)];
     }
@@ -93,7 +97,8 @@ internal sealed class Scout : ICacheObserver, IDirtyObserver, IFollowsLines
         }
 
         int offset = (int)access.Address & (_geometry.LineBytes - 1);
-        return line == held && offset < fault.EndByte && offset + access.SizeBytes > fault.FirstByte;
+        return line == held
+            && (_checksWholeLines || (offset < fault.EndByte && offset + access.SizeBytes > fault.FirstByte));
     }
 
     private void Leave(int frame, bool isMet, ulong cycle)

@@ -41,6 +41,7 @@ internal sealed class Trial
     public Holding Strike(string targetName, Fault fault)
     {
         _subject.RunUntil(_cycle = fault.Cycle);
+        _subject.DataPath?.Target.Guarded?.ScrubUntil(fault.Cycle);
         IFaultTarget target = FaultTargets.Find(_subject, targetName);
         Holding holding = target.Describe(fault.Row, fault.Bit);
         fault.Strike(target);

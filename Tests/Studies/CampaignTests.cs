@@ -15,6 +15,8 @@ internal sealed class CampaignTests
     private const string WriteBack = "l1d.write=back l1d.ways=2 memory.data-size=256KiB ";
     private const string WithL2 = WriteBack + "l2.size=4KiB l2.line=32 l2.ways=2 l2.write=back ";
     private const string Moving = WriteBack + "l1d.ways=4 l1d.replacement=la-lru l1d.variation.fractions=[0.4,0.3] ";
+    private const string Guarded = WriteBack + "l1d.parity-cache.entries=8 ";
+    private const string Predicting = WriteBack + "l1d.size=256 l1d.last-store=on l1d.data-protection.code=parity ";
     private const string SmallSort = "mergesort 40";
 
     [Test]
@@ -38,6 +40,25 @@ internal sealed class CampaignTests
         Assert.That(summary.Predictions, Has.All.Property(nameof(Prediction.Holds)).True);
     }
 
+    [TestCase("l1d.tag", WriteBack + "l1d.smartag.upper-bits=20", "due_avf")]
+    [TestCase("l1d.data", Predicting, "data_due_avf")]
+    public void TheAnalysisOfASchemePredictsItsDueRate(string target, string settings, string metric)
+    {
+        Prediction due = Run("hash 300", settings, new CampaignPlan(target, 1500)).Predictions.Single();
+        Assert.That((due.Metric, due.Holds), Is.EqualTo((metric, true)));
+        Assert.That(due.Value, Is.InRange(0.02, 0.9));
+    }
+
+    [Test]
+    public void FlipsInTheLastStorePredictorAreMasked([Values("history", "table")] string array)
+    {
+        // Real bits travel with the early write-backs here, so a lost one would show.
+        var plan = new CampaignPlan($"l1d.last-store.{array}", 40) { TakesNoShortcuts = true };
+        CampaignSummary summary = Run(SmallSort, Predicting + "l1d.last-store.entries=8", plan);
+        Assert.That(summary.Golden.Caches.Count("l1d.last-store.early_writebacks"), Is.Positive);
+        Assert.That(summary.Records.Select(record => record.Result), Is.All.EqualTo(TrialResult.Masked));
+    }
+
     [Test]
     public void EarlyWriteBackLeavesNoDue([Values("mergesort 300", "hash 300", "matmul 16")] string program)
     {
@@ -58,6 +79,19 @@ internal sealed class CampaignTests
     [TestCase("l1d.data", Moving + "l1d.data-protection.code=parity", 1)]
     [TestCase("l1d.state", Moving, 1)]
     [TestCase("l1d.trb.htr", WriteBack + "l1d.trb=on", 3)]
+    [TestCase("l1d.tag", WriteBack + "l1d.ways=4 l1d.smartag=on", 1)]
+    [TestCase("l1d.tag", WriteBack + "l1d.ways=4 l1d.smartag=on", 2)]
+    [TestCase("l1d.state", WriteBack + "l1d.smartag=on", 1)]
+    [TestCase("l1d.smartag.upl", WriteBack + "l1d.ways=4 l1d.smartag=on", 1)]
+    [TestCase("l1d.tag", Guarded, 1)]
+    [TestCase("l1d.data", Guarded, 2)]
+    [TestCase("l1d.data", Guarded + "l1d.scrub=on", 1)]
+    [TestCase("l1d.state", Guarded, 1)]
+    [TestCase("l1d.parity-cache.code", Guarded, 3)]
+    [TestCase("l1d.parity-cache.tag", Guarded, 2)]
+    [TestCase("l1d.shadow.code", WriteBack + "l1d.shadow.entries=8 l1d.shadow.copies=1", 1)]
+    [TestCase("l1d.selective-check.code", WriteBack + "l1d.selective-check=on l1d.scrub.pick=lru", 1)]
+    [TestCase("l1d.data", Predicting, 1)]
     [TestCase("l1i.tag", WriteBack + "l1i.size=64", 1)]
     [TestCase("l1i.data", WriteBack, 1)]
     [TestCase("l2.tag", WithL2 + "l1d.size=64 l2.size=512", 1)]

@@ -26,7 +26,7 @@ internal sealed class CacheBench
         var bank = new CounterBank();
         Hierarchy = new Hierarchy(machine.Hierarchy, machine.Seed, bank, classify, foresight);
         Memory = new MemorySystem(Hierarchy, bank);
-        Array.ForEach(script.Split(' ', StringSplitOptions.RemoveEmptyEntries), Step);
+        Continue(script);
     }
 
     public Hierarchy Hierarchy { get; }
@@ -46,6 +46,9 @@ internal sealed class CacheBench
     public static CacheBench PlayLetters(int ways, string settings, string letters) => Play(
         $"l1d.size={16 * ways} l1d.line=16 l1d.ways={ways} {settings}",
         string.Join(' ', letters.Select(letter => $"R{16 * (letter - 'A'):x}")));
+
+    public void Continue(string script) =>
+        Array.ForEach(script.Split(' ', StringSplitOptions.RemoveEmptyEntries), Step);
 
     public ulong Count(string path) => Metrics.Count(path);
 

@@ -5,7 +5,7 @@ namespace Spear2Emu.Cli.Commands;
 internal static class AnalyzeCommand
 {
     public static List<Command> Models() =>
-        [StackCommand.Create(), .. PaperCommands.Create(), .. DefectCommands.Create()];
+        [StackCommand.Create(), .. PaperCommands.Create(), ProtectionCommand.Create(), .. DefectCommands.Create()];
 
     public static Command Create()
     {

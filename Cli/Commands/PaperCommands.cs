@@ -1,6 +1,7 @@
 using System.CommandLine;
 using Spear2Emu.Cli.Reports;
 using Spear2Emu.Studies.Models;
+using Spear2Emu.Studies.Models.Protection;
 using Spear2Emu.Studies.Models.SlowCaches;
 
 namespace Spear2Emu.Cli.Commands;
@@ -22,6 +23,15 @@ internal static class PaperCommands
         Compare(
             "trb", "Vulnerability of the L1D's tags with a replication buffer (Wang et al.).", TagReplicationTable.For,
             hasChips: false),
+        Compare(
+            "smartag", "Tag errors that SMARTag can correct (Ghaemi et al.).", ProtectionTables.Smartag,
+            hasChips: false),
+        Compare(
+            "parity-cache", "Errors that get past a parity cache, and its area (Kim and Somani).",
+            ProtectionTables.ParityCache, hasChips: false),
+        Compare(
+            "last-store", "Vulnerability of the L1D's data with last-store prediction (Gold et al.).",
+            ProtectionTables.LastStore, hasChips: false),
     ];
 
     private static Command Compare(

@@ -76,17 +76,8 @@ internal static class SvgPlot
         PlotModel model = CreateModel();
         Axis values = CreateAxis(x, AxisPosition.Bottom, [.. bars.Select(bar => bar.Values.Sum())]);
         values.Minimum = 0;
-        var labels = new CategoryAxis
-        {
-            Position = AxisPosition.Left,
-            StartPosition = 1,
-            EndPosition = 0,
-            GapWidth = 0.45,
-            TickStyle = TickStyle.None,
-        };
-        labels.Labels.AddRange(bars.Select(bar => Label(bar.Label)));
         model.Axes.Add(values);
-        model.Axes.Add(labels);
+        model.Axes.Add(CreateRows(bars.Select(bar => bar.Label)));
         for (int part = 0; part < parts.Count; part++)
         {
             var drawn = new BarSeries
@@ -102,6 +93,24 @@ internal static class SvgPlot
         }
 
         return Export(model, Math.Max(170, 100 + (22 * bars.Count)));
+    }
+
+    /// <summary>A point on a line from low to high for each label, from the top down.</summary>
+    public static string Intervals(
+        PlotAxis x, IReadOnlyList<(string Label, double Low, double Value, double High)> rows)
+    {
+        PlotModel model = CreateModel();
+        model.Axes.Add(CreateAxis(x, AxisPosition.Bottom, [0, .. rows.Select(row => row.High)]));
+        model.Axes.Add(CreateRows(rows.Select(row => row.Label)));
+        foreach ((int y, (_, double low, double value, double high)) in rows.Index())
+        {
+            LineSeries point = Draw(SeriesStyle.Line, index: 0);
+            point.Points.Add(new DataPoint(value, y));
+            model.Series.Add(new LineSeries { Color = Ink, Points = { new(low, y), new(high, y) } });
+            model.Series.Add(point);
+        }
+
+        return Export(model, Math.Max(170, 100 + (22 * rows.Count)));
     }
 
     /// <summary>
@@ -178,6 +187,21 @@ internal static class SvgPlot
             },
         },
     };
+
+    private static CategoryAxis CreateRows(IEnumerable<string> labels)
+    {
+        var rows = new CategoryAxis
+        {
+            Position = AxisPosition.Left,
+            StartPosition = 1,
+            EndPosition = 0,
+            GapWidth = 0.45,
+            TickStyle = TickStyle.None,
+        };
+        rows.Labels.AddRange(labels.Select(Label));
+        (rows.Minimum, rows.Maximum) = (-0.5, rows.Labels.Count - 0.5);
+        return rows;
+    }
 
     private static Axis CreateAxis(PlotAxis axis, AxisPosition position, List<double> values)
     {

@@ -99,16 +99,16 @@ internal sealed class DataPath
 
     private StoredBits Attach(Cache cache, IByteStore below, Cache target)
     {
-        string? obstacle = _hierarchy.L2?.Description.Settings.Inclusion is Inclusion.Inclusive or Inclusion.Exclusive
-            ? "l2.inclusion"
-            : ObstacleIn(cache, cache == target);
-        if (cache == target && cache.Mechanisms.OfRole<ErrorInjector>() is not [])
+        if (cache.Mechanisms.OfRole<ErrorInjector>() is not [])
         {
             throw new InputException(
-                $"Faults in {cache.Name} cannot be combined with {cache.Name}.inject, which has errors of its own; "
+                $"Faults in {target.Name} cannot be combined with {cache.Name}.inject, which has errors of its own; "
                 + "remove it.");
         }
 
+        string? obstacle = _hierarchy.L2?.Description.Settings.Inclusion is Inclusion.Inclusive or Inclusion.Exclusive
+            ? "l2.inclusion"
+            : ObstacleIn(cache, cache == target);
         cache.Bits = obstacle is null
             ? new StoredBits(cache, below, Log)
             : throw new InputException(

@@ -1,8 +1,10 @@
 using System.Diagnostics;
 using System.Text.Json;
+using Spear2Emu.Caches.Faults;
 using Spear2Emu.Cli;
 using Spear2Emu.Common;
 using Spear2Emu.Emulator.Description;
+using Spear2Emu.Emulator.Results;
 using Spear2Emu.Loader;
 using Spear2Emu.Studies;
 using Spear2Emu.Studies.Faults;
@@ -134,6 +136,43 @@ internal sealed class CampaignTests
 
         Array.ForEach(both, campaign => campaign.Run());
         Assert.That(both[0].Results, Is.EqualTo(both[1].Results), $"{target} {machine.Name}");
+    });
+
+    [Test]
+    public void FlipsDoNotMixWithAnErrorModel([Values("l1d.data", "l2.tag")] string target) => Assert.That(
+        () => Run(SmallSort, WithL2 + "l1d.inject=on", new CampaignPlan(target, 1)),
+        Throws.TypeOf<InputException>().With.Message.Contains("l1d.inject, which has errors of its own"));
+
+    [Test]
+    public void ShortcutsChangeNoResultInAnyArrayOfAnyScheme() => Seeds.ForEach(60, random =>
+    {
+        string[] schemes =
+        [
+            "smartag=on", "smartag.upper-bits=22", "parity-cache.entries=4", "shadow.entries=2 shadow.ways=1",
+            "parity-cache.entries=2 parity-cache.ways=2 parity-cache.code=parity scrub.pick=lru",
+            "shadow.entries=4 shadow.copies=1 scrub=on", "selective-check.mode=nmr last-store.entries=4",
+            "selective-check.mode=enhanced tag-protection.code=parity data-protection.code=parity",
+            "smartag=on last-store.entries=4 data-protection.code=parity prefetch=tagged",
+        ];
+        string cache = random.Next(4) == 0 ? "l2" : "l1d";
+        int ways = 2 + random.Next(3);
+        string keys = $"size={32 * ways} line=16 ways={ways} write=back {schemes[random.Next(schemes.Length)]}";
+        MachineDescription machine = Runs.BareMachine(
+            $"memory.data-size={RandomPrograms.DataBytes} " + string.Join(' ', keys.Split(' ')
+                .Where(key => cache == "l1d" || !key.StartsWith("last", StringComparison.Ordinal))
+                .Select(key => $"{cache}.{key}")));
+        ProgramImage image = new RandomPrograms(random, 32, readsTime: false).Create();
+        var source =
+            new CampaignSource(new ProgramWorkload("random", [], _ => image), new StudyOptions { MaxCycles = 300_000 });
+        List<FaultTargetShape> arrays = source.ArraysOf(machine, cache);
+        var plan = new CampaignPlan(arrays[random.Next(arrays.Count)].Name, 20, Burst: 1 + random.Next(3));
+        if (Runs.Execute(image, options: new() { MaxCycles = 300_000 }, machine: machine)
+            .Result.Stop == StopReason.Halt)
+        {
+            Campaign[] both = [source.Plan(machine, plan), source.Plan(machine, plan with { TakesNoShortcuts = true })];
+            Array.ForEach(both, campaign => campaign.Run());
+            Assert.That(both[0].Results, Is.EqualTo(both[1].Results), $"{plan} {machine.Name}");
+        }
     });
 
     [TestCase(0, 10, 0, 0.2775)]

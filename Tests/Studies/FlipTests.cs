@@ -83,7 +83,8 @@ internal sealed class FlipTests
         }
 
         Assert.That(
-            Runs.Json(real.Finish().Result.Describe()), Is.EqualTo(Runs.Json(plain.Finish().Result.Describe())));
+            Runs.Json(real.Finish().Result.Describe()), Is.EqualTo(Runs.Json(plain.Finish().Result.Describe())),
+            machine.Name);
         Assert.That(real.DataPath?.IsCoherent(), Is.Not.False);
         real.DataPath?.Collapse();
         Assert.That(Convert.ToHexString(real.Simulation.Machine.Data.Bytes),

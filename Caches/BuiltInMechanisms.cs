@@ -6,6 +6,7 @@ using Spear2Emu.Caches.Protection.Guards;
 using Spear2Emu.Caches.Protection.LastStore;
 using Spear2Emu.Caches.Protection.Smartag;
 using Spear2Emu.Caches.Replacement;
+using Spear2Emu.Caches.Tags;
 using Spear2Emu.Caches.Variation;
 using Spear2Emu.Caches.Vulnerability;
 
@@ -44,6 +45,8 @@ internal static class BuiltInMechanisms
 
         typeof(LineLock),
         typeof(PagedCache),
+        typeof(CtCache),
+        typeof(TagPartition),
 
         // Variation looks for the TLB.
         typeof(InstructionTlb),

@@ -45,9 +45,24 @@ internal sealed class CacheReader(SettingTable table, MechanismCatalog catalog)
             }
         }
 
-        var cache = new CacheDescription(table.Path, settings, ReadGeometry(settings), chosen);
+        CacheDescription cache = Reshape(new CacheDescription(table.Path, settings, ReadGeometry(settings), chosen));
         RefuseSenselessKeys(cache);
         return cache;
+    }
+
+    /// <summary>Such an organisation allocates on a write, unless the machine says otherwise.</summary>
+    private CacheDescription Reshape(CacheDescription cache)
+    {
+        if (cache.Mechanisms.FirstOrDefault(choice => choice.Settings is IReshapesCache) is not { } organisation)
+        {
+            return cache;
+        }
+
+        CacheGeometry geometry = ((IReshapesCache)organisation.Settings!).Reshape(cache.Geometry, out string? need);
+        bool allocates = cache.AllocatesOnWrite || (table["write-allocate"] ?? table["write-miss"]) is null;
+        return need is null
+            ? cache with { Geometry = geometry, Settings = cache.Settings with { WriteAllocate = allocates } }
+            : throw table.Error(organisation.Mechanism.Name, $"needs {need}.");
     }
 
     private void ApplyImplications(List<MechanismType> available)

@@ -12,6 +12,7 @@ internal sealed class DataPath
 {
     private readonly Hierarchy _hierarchy;
     private readonly IBackingStore _memory;
+    private readonly ICanMisnameLines[] _namers;
 
     // From memory towards the core.
     private readonly List<StoredBits> _levels = [];
@@ -26,6 +27,8 @@ internal sealed class DataPath
             Attach(above, Target.Wire, target);
         }
 
+        _namers = target.Mechanisms.OfRole<ICanMisnameLines>();
+        Array.ForEach(_namers, namer => namer.Log = Log);
         Wire? shared = hierarchy.L2?.Bits?.Wire;
         (FetchWire, DataWire) = (hierarchy.L1I?.Bits?.Wire ?? shared, hierarchy.L1D?.Bits?.Wire ?? shared);
     }
@@ -41,20 +44,24 @@ internal sealed class DataPath
 
     public bool AwaitsDetection => Target.AwaitsDetection;
 
+    private bool MayMisname => Array.Exists(_namers, namer => namer.MayMisname);
+
     /// <summary>
     /// Whether nothing that is left of the fault can be met by a program that uses only the given lines.
     /// </summary>
     public bool IsHarmless(IReadOnlySet<ulong> linesInUse) =>
         !AwaitsDetection && !Target.Data.IsDamaged && !Target.HasLostADirtyBit
         && Target.Tags.DamagedFrames.All(
-            frame => !Target.Cache.IsDirty(frame) && !linesInUse.Contains(Target.Cache.Tags[frame]));
+            frame => !Target.Cache.IsDirty(frame) && !linesInUse.Contains(Target.Cache.Tags[frame]))
+        && !MayMisname;
 
     /// <summary>
     /// Whether the caches agree with one another and with memory again, rightly or wrongly. From such a state, caches
     /// that keep only tags behave exactly as these would.
     /// </summary>
     public bool IsCoherent() =>
-        !AwaitsDetection && (Log.Has(FaultEventKind.Escaped) || !Target.IsDamaged) && _levels.TrueForAll(IsCoherent);
+        !AwaitsDetection && (Log.Has(FaultEventKind.Escaped) || !Target.IsDamaged) && !MayMisname
+        && _levels.TrueForAll(IsCoherent);
 
     /// <summary>Checks every line of the damaged cache, as the end of a run does.</summary>
     /// <returns>The unrecoverable error that it finds, if any.</returns>

@@ -91,6 +91,16 @@ internal interface IHasFaultTargets
     IEnumerable<IFaultTarget> FaultTargets { get; }
 }
 
+/// <summary>A mechanism in whose arrays a fault can make a lookup find the wrong line, or miss the right one.</summary>
+internal interface ICanMisnameLines
+{
+    /// <summary>Set once its cache is under fault injection.</summary>
+    FaultLog? Log { get; set; }
+
+    /// <summary>Whether a fault has left anything behind that could still do so.</summary>
+    bool MayMisname { get; }
+}
+
 /// <summary>Keeps copies of tags, from which one that fails its check can be restored.</summary>
 internal interface ITagBackup
 {

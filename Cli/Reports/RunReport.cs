@@ -162,6 +162,7 @@ internal static class RunReport
     {
         null => "-",
         ulong[] { Length: > 8 } counts => $"{ValueText.Of(counts[..4])[..^1]}, ...]",
+        double[] { Length: > 3 } shares => $"{ValueText.Of(shares[..3])[..^1]}, ...]",
         _ => ValueText.Of(value),
     };
 }

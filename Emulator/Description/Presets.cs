@@ -65,6 +65,7 @@ internal static class Presets
         new("parity-cache", "Kim and Somani's direct-mapped L1s, with parity caches; the L1D's is scrubbed.",
             ParityCaches),
         .. VariationPresets.All,
+        .. TagArrayPresets.All,
         new("interplay", "Nikolaou et al.'s hierarchy: 4-way L1s, an 8-way 256 KiB L2, 64 B lines.", Interplay),
     ];
 

@@ -275,13 +275,6 @@ internal sealed class CampaignTests
             Directory.GetFiles(Path.GetDirectoryName(input)!).Select(File.ReadAllText), Is.EqualTo(new[] { "41" }));
     }
 
-    private static CampaignSummary Run(string commandLine, string settings, CampaignPlan plan)
-    {
-        string[] words = commandLine.Split(' ');
-        ProgramImage image = ProgramResolver.Resolve(words[0], null, null);
-        Campaign campaign = new CampaignSource(new ProgramWorkload(commandLine, words, _ => image), new StudyOptions())
-            .Plan(Runs.Machine(settings: settings), plan);
-        campaign.Run();
-        return new CampaignSummary(commandLine, "", campaign);
-    }
+    private static CampaignSummary Run(string commandLine, string settings, CampaignPlan plan) =>
+        Campaigns.Run(commandLine, settings, plan);
 }

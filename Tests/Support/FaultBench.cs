@@ -40,7 +40,7 @@ internal sealed class FaultBench
     public TrialResult Flip(params string[] flips)
     {
         using TraceSubject subject = Subject(_machine);
-        FaultTargets.Prepare(subject, "l1d.tag");
+        FaultTargets.Prepare(subject, flips is [var first, ..] ? Fault.TargetOf(first) : "l1d.tag");
         var trial = new Trial(subject, GoldenRun.Of(Subject(_machine)), new SymbolTable([]));
         foreach (string flip in flips)
         {

@@ -1,0 +1,16 @@
+using Spear2Emu.Memory;
+
+namespace Spear2Emu.Caches.Tags;
+
+/// <summary>Notices a trace whose addresses are wider than the tags were sized for.</summary>
+internal sealed class AddressWidthWatch(Cache cache) : IWarns
+{
+    private ulong _bitsSeen;
+
+    public string? Warning => cache.Description.Settings.AddressBits is < 64 and int width && _bitsSeen >> width != 0
+        ? $"{cache.Name}: addresses are wider than {width} bits, so the tag figures leave bits out; "
+            + $"set {cache.Name}.address-bits"
+        : null;
+
+    public void See(in Access access) => _bitsSeen |= access.IsPrefetch ? 0 : access.Address;
+}

@@ -1,4 +1,5 @@
 using Spear2Emu.Caches.Defects;
+using Spear2Emu.Caches.FailureRates;
 using Spear2Emu.Caches.Organisation;
 using Spear2Emu.Caches.Prefetching;
 using Spear2Emu.Caches.Protection;
@@ -47,6 +48,8 @@ internal static class BuiltInMechanisms
         typeof(PagedCache),
         typeof(CtCache),
         typeof(TagPartition),
+        typeof(Parma),
+        typeof(Macau),
 
         // Variation looks for the TLB.
         typeof(InstructionTlb),

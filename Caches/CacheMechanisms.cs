@@ -133,6 +133,13 @@ internal sealed class CacheMechanisms(IMemoryPort next)
         IgnoreRepeatedHits = false;
     }
 
+    /// <summary>Adds an observer while the hierarchy is being built, and keeps engines from skipping accesses.</summary>
+    public void WatchEveryAccess(ICacheObserver observer)
+    {
+        (IgnoreRepeatedHits, IgnoreTime) = (false, false);
+        Watch(observer);
+    }
+
     /// <summary>
     /// Adds an observer that is no mechanism of the machine. The cache must have one that sees every access.
     /// </summary>

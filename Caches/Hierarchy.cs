@@ -1,4 +1,5 @@
 using Spear2Emu.Caches.Description;
+using Spear2Emu.Caches.FailureRates;
 using Spear2Emu.Caches.Organisation;
 using Spear2Emu.Caches.Variation;
 using Spear2Emu.Common.Metrics;
@@ -33,6 +34,7 @@ internal sealed class Hierarchy
             cache.Mechanisms.Classify(new MissClassifier(cache, counters));
         }
 
+        Commits = ExposureTracker.Attach(Caches);
         bool ignoresTime = Caches.All(cache => cache.Mechanisms.IgnoreTime);
         UsePlainPaths(ignoresTime);
         int? uncachedCycles = L2 is null && ignoresTime ? Memory.SingleAccessCycles : null;
@@ -56,6 +58,9 @@ internal sealed class Hierarchy
     public CorePort Instructions { get; }
 
     public CorePort Data { get; }
+
+    /// <summary>Set if a failure model has to be told which fetches commit.</summary>
+    public FetchCommits? Commits { get; }
 
     /// <summary>The cycle in which the last background transfer ends.</summary>
     public ulong BusyUntil => Math.Max(_memoryBus.BusyUntil, _sharedBus.BusyUntil);

@@ -38,6 +38,7 @@ internal sealed class Machine : ICodeWriter, IRegionListener
         var hierarchy = new Hierarchy(
             clocked, Description.Seed, Bank, options.Classify, options.Foresight, JumpScan.For(clocked, program));
         Memory = new MemorySystem(hierarchy, Bank);
+        Observer = hierarchy.Commits is { } commits ? new CommitReporter(commits, Counters.Instructions) : null;
         Data = new DataMemory(Description.Hierarchy.Memory.DataSize!.Value);
         Control = new ControlModule(program.Width, Interrupts);
         Modules = new ModuleBus(Interrupts);

@@ -1,3 +1,4 @@
+using Spear2Emu.Caches.FailureRates;
 using Spear2Emu.Caches.Vulnerability;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Common.Settings;
@@ -43,14 +44,15 @@ internal sealed record HierarchyDescription(
     }
 
     /// <summary>
-    /// The same hierarchy, with vulnerability measured in one cache, or in none. Timing is unchanged.
+    /// The same hierarchy, with vulnerability measured in one cache, or in none, and without failure models.
+    /// Timing is unchanged.
     /// </summary>
     public HierarchyDescription WithAvfOnlyOn(string? name)
     {
         CacheDescription? Adjust(CacheDescription? cache)
         {
             List<MechanismChoice> mechanisms =
-                [.. cache?.Mechanisms.Where(choice => !choice.Mechanism.Is<Avf>()) ?? []];
+                [.. cache?.Mechanisms.Where(each => !each.Mechanism.Is<Avf>() && !each.Mechanism.Is<FailureModel>()) ?? []];
             if (cache?.Name == name)
             {
                 List<Type> order = [.. BuiltInMechanisms.Types];

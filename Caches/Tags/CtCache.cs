@@ -1,4 +1,5 @@
 using Spear2Emu.Caches.Description;
+using Spear2Emu.Caches.FailureRates;
 using Spear2Emu.Caches.Organisation;
 using Spear2Emu.Caches.Protection;
 using Spear2Emu.Caches.Replacement;
@@ -111,7 +112,7 @@ internal sealed class CtCache : IAccessGate, IFrameTiming, IAddsLatency, IHasPar
         cache.Require(settings.ShrinkBelow <= settings.GrowAbove, "a shrink-below of at most grow-above");
         MechanismType? rival = description.Mechanisms.Select(choice => choice.Mechanism).FirstOrDefault(
             other => !(other.Is<CtCache>() || other.Is<Lru>() || other.Is<IPrefetcher>() || other.Is<WriteBuffer>()
-                || other.Is<TagProtection>() || other.Is<DataProtection>() || other.Is<Avf>()));
+                || other.Is<TagProtection>() || other.Is<DataProtection>() || other.Is<Avf>() || other.Is<FailureModel>()));
         cache.Require(rival is null, $"{rival?.Name} to be off, since it finds and places lines in its own way");
     }
 }

@@ -5,7 +5,13 @@ namespace Spear2Emu.Cli.Commands;
 internal static class AnalyzeCommand
 {
     public static List<Command> Models() =>
-        [StackCommand.Create(), .. PaperCommands.Create(), ProtectionCommand.Create(), .. DefectCommands.Create()];
+    [
+        StackCommand.Create(),
+        .. PaperCommands.Create(),
+        ProtectionCommand.Create(),
+        .. FailureRateCommands.Create(),
+        .. DefectCommands.Create(),
+    ];
 
     public static Command Create()
     {

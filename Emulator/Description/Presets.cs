@@ -42,6 +42,10 @@ internal static class Presets
         + "l1d.size=16KiB l1d.line=64 l1d.ways=4 l1d.write=back "
         + "l2.size=256KiB l2.line=64 l2.ways=8 l2.write=back l2.hit-latency=12 memory.latency=100 memory.bus-bytes=16";
 
+    // PARMA's table 2 and MACAU's section 4.1. Their L1s are pipelined, which ours are not, so a hit takes 1 cycle.
+    private const string Suh = "l1i.line=32 l1d.line=32 l1d.ways=4 l1d.write=back l2.line=32 l2.ways=8 l2.write=back "
+        + "memory.latency=150 memory.bus-bytes=16";
+
     public static IReadOnlyList<Preset> All { get; } =
     [
         new("spear2-internal", "The original SPEAR2: on-chip memory that never stalls.", "memory.kind=internal"),
@@ -66,6 +70,10 @@ internal static class Presets
             ParityCaches),
         .. VariationPresets.All,
         .. TagArrayPresets.All,
+        new("parma", "Suh et al.'s hierarchy for PARMA: 16 KiB L1s, failure rates of a 256 KiB L2.",
+            $"l1i.size=16KiB l1d.size=16KiB l2.size=256KiB {Suh} l2.hit-latency=10 l2.parma=on"),
+        new("macau", "Theirs for MACAU: 32 KiB L1s, failure rates of a 2 MiB L2.",
+            $"l1i.size=32KiB l1d.size=32KiB l2.size=2MiB {Suh} l2.hit-latency=20 l2.macau=on"),
         new("interplay", "Nikolaou et al.'s hierarchy: 4-way L1s, an 8-way 256 KiB L2, 64 B lines.", Interplay),
     ];
 

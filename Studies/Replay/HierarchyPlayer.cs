@@ -1,4 +1,6 @@
+using System.Runtime.CompilerServices;
 using Spear2Emu.Caches;
+using Spear2Emu.Caches.FailureRates;
 using Spear2Emu.Common;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Emulator;
@@ -51,8 +53,7 @@ internal sealed class HierarchyPlayer
                     fetches++;
                     break;
                 case ReferenceKind.FetchRun:
-                    _memory.ServeFetch(reference.Address);
-                    _memory.FetchRun(reference.Address + AddressSpace.InstructionBytes, reference.Length - 1);
+                    PlayRun(reference);
                     (fetches, cycle) = (fetches + reference.Length, cycle + reference.Length - 1);
                     break;
                 case ReferenceKind.Read:
@@ -74,6 +75,7 @@ internal sealed class HierarchyPlayer
     /// <summary>Ends the stream. Call it once.</summary>
     public RunResult Finish(StopReason stop, bool flush = false)
     {
+        _memory.Hierarchy.Commits?.End(completes: true);
         if (flush)
         {
             _memory.Hierarchy.Flush(_memory.Now);
@@ -81,6 +83,25 @@ internal sealed class HierarchyPlayer
 
         _bank.Close();
         return RunResult.OfMemory(stop, _machine, _memory, _bank, _instructions.Value);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void PlayRun(in Reference run)
+    {
+        FetchCommits? commits = _memory.Hierarchy.Commits;
+        commits?.BeginCycle(executes: run.IdleCycles == 0);
+        _memory.ServeFetch(run.Address);
+        if (commits is null)
+        {
+            _memory.FetchRun(run.Address + AddressSpace.InstructionBytes, run.Length - 1);
+            return;
+        }
+
+        for (int cycle = 1; cycle < run.Length; cycle++)
+        {
+            commits.BeginCycle(executes: cycle >= run.IdleCycles);
+            _memory.Fetch(run.Address + (ulong)(cycle * AddressSpace.InstructionBytes));
+        }
     }
 
     private void EndSegment(Segment segment, int fetchesServed, int readsServed, int writesServed)

@@ -21,6 +21,7 @@ internal sealed class RandomMachines(SeededRandom random)
         "write=through write-allocate=true replacement=lru ct-cache.subarrays=2 ct-cache.variant=reactive",
         "write=through write-allocate=true replacement=lru ct-cache.subarrays=8 ct-cache.interval-cycles=200 "
             + "ct-cache.delta-bits=2",
+        "parma=on", "parma.unread-bytes=carry", "macau=on",
         "stream.depth=2", "write-miss=validate", "write-miss=invalidate", "sub-line=4", "write-buffer.entries=2",
         "victim-cache.entries=2", "registered=on", "early-restart=on", "critical-word-first=on", "paged.entries=2",
         "lock.ranges=[[0,64],[0x80000020,0x80000060]]", "avf=on", "tag-protection.code=parity",

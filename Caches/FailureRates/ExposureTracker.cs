@@ -1,0 +1,208 @@
+using Spear2Emu.Caches.Description;
+using Spear2Emu.Memory;
+
+namespace Spear2Emu.Caches.FailureRates;
+
+/// <summary>
+/// Follows how long the data bytes of one cache are exposed to upsets, and which of them the core consumes. Each read
+/// takes a snapshot of its line's clocks, which the models score when that <see cref="Stay"/> ends.
+/// </summary>
+internal sealed class ExposureTracker : ICacheObserver, IDirtyObserver, IFollowsLines
+{
+    private readonly Cache _cache;
+    private readonly CacheGeometry _geometry;
+    private readonly FailureModel[] _models;
+    private readonly bool _carries;
+    private readonly FetchCommits _commits;
+    private readonly long[] _residencies;
+    private readonly List<Stay> _stays = [];
+    private readonly Stack<Stay> _spare = new();
+    private long _fills;
+
+    private ExposureTracker(Cache cache, FailureModel[] models, FetchCommits commits)
+    {
+        (_cache, _geometry, _models, _carries, _commits) = (cache, cache.Geometry, models, models[0].Carries, commits);
+        Clocks = new ByteClocks(_geometry, models[0].Context.Surroundings.Clock);
+        _residencies = new long[_geometry.Frames];
+    }
+
+    public ByteClocks Clocks { get; }
+
+    /// <summary>The first-level cache that the core or a prefetcher asked last, and that any fill is for.</summary>
+    public CopiesAbove? Asking { get; set; }
+
+    /// <summary>Whole lines for reads, since a read checks all of its line.</summary>
+    public double BytesAccessed { get; private set; }
+
+    public IEnumerable<Stay> OpenStays => _stays.Where(stay => stay.Holders > 0);
+
+    /// <summary>Gives every failure model its tracker. Call it before the engines decide what they may skip.</summary>
+    /// <returns>What has to hear of the pipeline's cycles; null if no tracked cache can hold code.</returns>
+    public static FetchCommits? Attach(IReadOnlyList<Cache> caches)
+    {
+        FetchCommits? commits = null;
+        bool seesCode = false;
+        foreach (Cache cache in caches.Where(cache => cache.Mechanisms.OfRole<FailureModel>().Length > 0))
+        {
+            seesCode |= cache.Description.HoldsOnlyCode || !cache.Description.IsFirstLevel;
+            foreach (IEnumerable<FailureModel> alike in cache.Mechanisms.OfRole<FailureModel>().GroupBy(m => m.Carries))
+            {
+                new ExposureTracker(cache, [.. alike], commits ??= new FetchCommits()).Watch(caches);
+            }
+        }
+
+        return seesCode ? commits : null;
+    }
+
+    public void OnLookup(int setIndex, int way, bool isHit, in Access access)
+    {
+        if (access.IsWrite)
+        {
+            Clocks.Forget(access.Address, access.SizeBytes);
+        }
+
+        if (isHit)
+        {
+            Serve(setIndex, way, access);
+        }
+    }
+
+    public void OnAllocate(int setIndex, int way, in Access access)
+    {
+        int frame = _geometry.FrameOf(setIndex, way);
+        _residencies[frame] = ++_fills;
+        Clocks.Resume(frame, access.Address - (ulong)OffsetOf(access.Address));
+        Serve(setIndex, way, access);
+    }
+
+    public void OnEvict(int setIndex, int way, ulong lineAddress, bool isDirty)
+    {
+        if (isDirty)
+        {
+            Clocks.Save(_geometry.FrameOf(setIndex, way), lineAddress);
+        }
+    }
+
+    public void OnDirtied(int frame)
+    {
+    }
+
+    public void OnCleaning(int frame) => Clocks.Save(frame, _cache.Tags[frame] << _geometry.LineShift);
+
+    public void OnExchange(int frame, int other)
+    {
+        Clocks.Exchange(frame, other);
+        _residencies.Exchange(frame, other);
+    }
+
+    /// <summary>The core accesses bytes of a stay.</summary>
+    public void Use(Stay stay, AccessKind kind, ulong address, int bytes)
+    {
+        if (kind == AccessKind.Fetch)
+        {
+            _commits.Add(this, stay, OffsetOf(address), bytes);
+        }
+        else
+        {
+            stay.Mark(OffsetOf(address), bytes, kind == AccessKind.Read ? ByteUse.Consumed : ByteUse.Overwritten);
+        }
+    }
+
+    public void Release(Stay stay)
+    {
+        if (--stay.Holders > 0)
+        {
+            return;
+        }
+
+        foreach (FailureModel model in _models)
+        {
+            model.Score(stay);
+        }
+
+        if (_carries && !stay.WasWrittenBack)
+        {
+            GiveBackUnread(stay);
+        }
+
+        _spare.Push(stay);
+    }
+
+    private int OffsetOf(ulong address) => (int)address & (_geometry.LineBytes - 1);
+
+    private void Watch(IReadOnlyList<Cache> caches)
+    {
+        CacheContext context = _models[0].Context;
+        context.Require(
+            _cache.Description.Settings.Inclusion != Inclusion.Exclusive, "an L2 that keeps its lines: not exclusive");
+        Array.ForEach(_models, model => model.Tracker = this);
+        _cache.Mechanisms.WatchEveryAccess(this);
+        foreach (Cache above in caches.Where(cache => cache.Description.IsFirstLevel && !_cache.Description.IsFirstLevel))
+        {
+            string? obstacle = above.Description.TracksPartsOfLines ? "sub-line or write-miss = \"validate\""
+                : above.Description.Mechanisms.FirstOrDefault(choice => choice.Mechanism.Is<ILineHolder>())?.Mechanism.Name;
+            context.Require(obstacle is null, $"L1s that hold whole lines and none beside them: no {above.Name}.{obstacle}");
+            above.Mechanisms.WatchEveryAccess(new CopiesAbove(this, above.Geometry.LineBytes, _geometry.LineBytes));
+        }
+    }
+
+    private void Serve(int set, int way, in Access access)
+    {
+        if (access.IsPrefetch)
+        {
+            return;
+        }
+
+        (int frame, int offset) = (_geometry.FrameOf(set, way), OffsetOf(access.Address));
+        BytesAccessed += access.IsWrite ? access.SizeBytes : _geometry.LineBytes;
+        if (access.IsWrite)
+        {
+            Clocks.Restart(frame, offset, access.SizeBytes);
+            return;
+        }
+
+        Stay stay = NewStay();
+        (stay.LineAddress, stay.Set, stay.Residency) = (access.Address - (ulong)offset, set, _residencies[frame]);
+        stay.Delivered = (offset, access.SizeBytes);
+        Clocks.Read(frame, stay.Clocks);
+
+        // Bytes that are not handed up stay unread for certain, so a carried clock can simply run on.
+        Clocks.Restart(frame, _carries ? offset : 0, _carries ? access.SizeBytes : _geometry.LineBytes);
+        if (access.Has(AccessTraits.Fill))
+        {
+            Asking!.Keep(stay, access.Address);
+        }
+        else
+        {
+            Use(stay, access.Kind, access.Address, access.SizeBytes);
+            Release(stay);
+        }
+    }
+
+    private Stay NewStay()
+    {
+        if (!_spare.TryPop(out Stay? stay))
+        {
+            _stays.Add(stay = new Stay(_geometry.LineBytes));
+        }
+
+        Array.Clear(stay.Uses);
+        (stay.Holders, stay.WasWrittenBack) = (1, false);
+        return stay;
+    }
+
+    private void GiveBackUnread(Stay stay)
+    {
+        (int set, int way) = _cache.Locate(stay.LineAddress);
+        int frame = _geometry.FrameOf(set, way);
+        if (way < 0 || _residencies[frame] != stay.Residency)
+        {
+            return;
+        }
+
+        for (int offset = stay.Delivered.Offset; offset < stay.Delivered.Offset + stay.Delivered.Bytes; offset++)
+        {
+            Clocks.Add(frame, offset, stay.Uses[offset] == ByteUse.None ? stay.Clocks[offset] : 0);
+        }
+    }
+}

@@ -1,0 +1,55 @@
+using Spear2Emu.Common.Metrics;
+
+namespace Spear2Emu.Caches.FailureRates;
+
+/// <summary>A model that adds up expected failures over the stays of one fault-free run. It changes no timing.</summary>
+internal abstract class FailureModel : IReportsMetrics, IStorageCost, IWarns
+{
+    private readonly Failures[] _sums;
+
+    /// <param name="sums">How many totals the model keeps.</param>
+    protected FailureModel(CacheContext cache, UpsetSettings settings, int sums)
+    {
+        cache.RequireWholeLines();
+        cache.Require(
+            cache.Geometry.SizeBytes <= 64 << 20, "a cache of at most 64MiB, as it keeps a clock for each byte");
+        cache.Require(settings.UnmetNeedOfRate is null, settings.UnmetNeedOfRate!);
+        (Context, _sums) = (cache, new Failures[sums]);
+    }
+
+    public CacheContext Context { get; }
+
+    /// <summary>Set once the whole hierarchy stands.</summary>
+    public ExposureTracker Tracker { get; set; } = null!;
+
+    /// <summary>Whether bytes that a stay leaves unread keep their exposure.</summary>
+    public virtual bool Carries => false;
+
+    /// <summary>The codes are only weighed, not built.</summary>
+    public long StorageBits => 0;
+
+    public string? Warning => Context.Surroundings.Counters.IsPartial
+        ? $"{Context.Key}: failure rates cover the whole run, warm-up and unmarked parts included"
+        : null;
+
+    protected double Cycles => Context.Surroundings.Clock.Now;
+
+    public void Score(Stay stay) => Score(stay, _sums);
+
+    /// <summary>Counts the stays that are still open as if they ended now, and leaves them open.</summary>
+    public void Report(Table metrics)
+    {
+        Failures[] sums = [.. _sums];
+        foreach (Stay stay in Tracker.OpenStays)
+        {
+            Score(stay, sums);
+        }
+
+        Report(metrics, sums);
+        metrics["storage_bits"] = (ulong)StorageBits;
+    }
+
+    protected abstract void Score(Stay stay, Failures[] sums);
+
+    protected abstract void Report(Table metrics, Failures[] sums);
+}

@@ -133,7 +133,7 @@ internal sealed class CacheMechanisms(IMemoryPort next)
         IgnoreRepeatedHits = false;
     }
 
-    /// <summary>Adds an observer while the hierarchy is being built, and keeps engines from skipping accesses.</summary>
+    /// <summary>Adds an observer while the hierarchy is being built, so that engines skip no access.</summary>
     public void WatchEveryAccess(ICacheObserver observer)
     {
         (IgnoreRepeatedHits, IgnoreTime) = (false, false);

@@ -3,7 +3,7 @@ using Spear2Emu.Common.Metrics;
 
 namespace Spear2Emu.Emulator;
 
-/// <summary>Tells the failure models which cycles complete an instruction, and so which fetches were squashed.</summary>
+/// <summary>Tells the failure models which cycles complete an instruction, and so which fetches commit.</summary>
 internal sealed class CommitReporter(FetchCommits commits, Counter instructions) : IRunObserver
 {
     private ulong _executed;

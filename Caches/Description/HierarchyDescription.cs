@@ -52,7 +52,8 @@ internal sealed record HierarchyDescription(
         CacheDescription? Adjust(CacheDescription? cache)
         {
             List<MechanismChoice> mechanisms =
-                [.. cache?.Mechanisms.Where(each => !each.Mechanism.Is<Avf>() && !each.Mechanism.Is<FailureModel>()) ?? []];
+                [.. cache?.Mechanisms.Where(choice => !choice.Mechanism.Is<Avf>()) ?? []];
+            mechanisms.RemoveAll(choice => choice.Mechanism.Is<FailureModel>());
             if (cache?.Name == name)
             {
                 List<Type> order = [.. BuiltInMechanisms.Types];

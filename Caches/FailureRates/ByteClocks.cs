@@ -34,12 +34,16 @@ internal sealed class ByteClocks(CacheGeometry geometry, Clock clock)
         }
     }
 
-    public void Restart(int frame, int offset, int bytes) => _zeroAt.AsSpan((frame * _lineBytes) + offset, bytes).Fill(Now);
+    public void Restart(int frame, int offset, int bytes) =>
+        _zeroAt.AsSpan((frame * _lineBytes) + offset, bytes).Fill(Now);
 
     public void Add(int frame, int offset, long cycles) => _zeroAt[(frame * _lineBytes) + offset] -= cycles;
 
-    public void Save(int frame, ulong lineAddress) =>
-        Read(frame, _saved.TryGetValue(lineAddress, out long[]? saved) ? saved : _saved[lineAddress] = new long[_lineBytes]);
+    public void Save(int frame, ulong lineAddress)
+    {
+        _saved[lineAddress] = _saved.GetValueOrDefault(lineAddress) ?? new long[_lineBytes];
+        Read(frame, _saved[lineAddress]);
+    }
 
     /// <summary>Bytes within one line have new values, so what memory's copy has suffered no longer counts.</summary>
     public void Forget(ulong address, int bytes)

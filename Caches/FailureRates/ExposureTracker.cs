@@ -137,11 +137,13 @@ internal sealed class ExposureTracker : ICacheObserver, IDirtyObserver, IFollows
             _cache.Description.Settings.Inclusion != Inclusion.Exclusive, "an L2 that keeps its lines: not exclusive");
         Array.ForEach(_models, model => model.Tracker = this);
         _cache.Mechanisms.WatchEveryAccess(this);
-        foreach (Cache above in caches.Where(cache => cache.Description.IsFirstLevel && !_cache.Description.IsFirstLevel))
+        foreach (Cache above in _cache.Description.IsFirstLevel ? [] : caches.Where(cache => cache != _cache))
         {
             string? obstacle = above.Description.TracksPartsOfLines ? "sub-line or write-miss = \"validate\""
-                : above.Description.Mechanisms.FirstOrDefault(choice => choice.Mechanism.Is<ILineHolder>())?.Mechanism.Name;
-            context.Require(obstacle is null, $"L1s that hold whole lines and none beside them: no {above.Name}.{obstacle}");
+                : above.Description.Mechanisms.FirstOrDefault(choice => choice.Mechanism.Is<ILineHolder>())
+                    ?.Mechanism.Name;
+            context.Require(
+                obstacle is null, $"L1s that hold whole lines and none beside them: no {above.Name}.{obstacle}");
             above.Mechanisms.WatchEveryAccess(new CopiesAbove(this, above.Geometry.LineBytes, _geometry.LineBytes));
         }
     }

@@ -2,7 +2,7 @@ using Spear2Emu.Common.Metrics;
 
 namespace Spear2Emu.Caches.FailureRates;
 
-/// <summary>A model that adds up expected failures over the stays of one fault-free run. It changes no timing.</summary>
+/// <summary>Adds up expected failures over the stays of one fault-free run. It changes no timing.</summary>
 internal abstract class FailureModel : IReportsMetrics, IStorageCost, IWarns
 {
     private readonly Failures[] _sums;

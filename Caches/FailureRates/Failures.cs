@@ -18,7 +18,7 @@ internal readonly record struct Failures(double Sdc, double TrueDue, double Fals
     public static Failures Read(Table metrics) => new(
         (double)metrics["expected_sdc"], (double)metrics["expected_true_due"], (double)metrics["expected_false_due"]);
 
-    /// <summary>The check bits of a BCH code that corrects some bits and detects one more; parity corrects none.</summary>
+    /// <summary>Of a BCH code that corrects some bits and detects one more; parity corrects none.</summary>
     public static int CheckBits(int dataBits, int corrected)
     {
         int order = 1;

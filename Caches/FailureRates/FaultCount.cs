@@ -30,7 +30,8 @@ internal readonly record struct FaultCount(double None, double One, double Two, 
         None * b.None,
         (None * b.One) + (One * b.None),
         (None * b.Two) + (One * b.One) + (Two * b.None),
-        (None * b.Odd) + (One * (b.Two + b.Even)) + ((Two + Even) * (b.One + b.Odd)) + (Odd * (b.None + b.Two + b.Even)),
+        (None * b.Odd) + (One * (b.Two + b.Even)) + ((Two + Even) * (b.One + b.Odd))
+            + (Odd * (b.None + b.Two + b.Even)),
         (None * b.Even) + (One * b.Odd) + (Two * (b.Two + b.Even)) + (Odd * (b.One + b.Odd))
             + (Even * (b.None + b.Two + b.Even)));
 }

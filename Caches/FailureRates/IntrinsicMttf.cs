@@ -11,7 +11,7 @@ internal sealed class IntrinsicMttf(MacauSettings settings)
     /// <summary>Saleh, Serrano and Patel's closed form, for single-bit upsets and a code that corrects one.</summary>
     public double SalehYears => ClosedForm(settings.PerWordCycle);
 
-    /// <summary>Reviriego's, for strikes of up to two bits and a code that corrects two; infinite if none has two.</summary>
+    /// <summary>Reviriego's, for strikes of up to two bits and a code that corrects two.</summary>
     public double ReviriegoYears
     {
         get

@@ -36,7 +36,8 @@ internal sealed class Macau : FailureModel
             (long oldest, bool isConsumed) = (0, false);
             for (int i = start; i < start + wordBytes; i++)
             {
-                (oldest, isConsumed) = (Math.Max(oldest, stay.Clocks[i]), isConsumed || stay.Uses[i] == ByteUse.Consumed);
+                oldest = Math.Max(oldest, stay.Clocks[i]);
+                isConsumed |= stay.Uses[i] == ByteUse.Consumed;
             }
 
             if (oldest != _clock)
@@ -53,12 +54,14 @@ internal sealed class Macau : FailureModel
 
     protected override void Report(Table metrics, Failures[] sums)
     {
+        ulong words = (ulong)(8 * Context.Geometry.SizeBytes / _settings.WordBits);
         foreach (MacauCode code in _settings.Codes)
         {
             Table rates = sums[(int)code].Describe(_settings, Cycles);
             new IntrinsicMttf(_settings).Report(code, rates);
-            rates["check_bits"] = code == MacauCode.None ? 0 : (ulong)(8 * Context.Geometry.SizeBytes / _settings.WordBits)
-                * (ulong)Failures.CheckBits(_settings.WordBits, IntrinsicMttf.Corrects(code));
+            rates["check_bits"] = code == MacauCode.None
+                ? 0
+                : words * (ulong)Failures.CheckBits(_settings.WordBits, IntrinsicMttf.Corrects(code));
             metrics[NameOf(code)] = rates;
         }
     }

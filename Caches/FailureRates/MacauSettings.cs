@@ -55,8 +55,8 @@ internal sealed record MacauSettings : UpsetSettings
         : null);
 
     /// <summary>
-    /// For each width from 1, the strikes that a word suffers for each one that starts in it. A strike over several rows
-    /// hits as many words.
+    /// For each width from 1, the strikes that a word suffers for each one that starts in it. A strike over several
+    /// rows hits as many words.
     /// </summary>
     public double[] Widths()
     {

@@ -33,8 +33,8 @@ internal sealed record ParmaSettings : UpsetSettings
     [Setting("Whether a byte that was read but not consumed starts afresh, as in the paper, or stays exposed.")]
     public UnreadBytes UnreadBytes { get; init; }
 
-    public ParmaScheme[] Chosen =>
-        [.. Schemes?.Distinct() ?? (UnreadBytes == UnreadBytes.Carry ? [ParmaScheme.None] : Enum.GetValues<ParmaScheme>())];
+    public ParmaScheme[] Chosen => Schemes?.Distinct().ToArray()
+        ?? (UnreadBytes == UnreadBytes.Carry ? [ParmaScheme.None] : Enum.GetValues<ParmaScheme>());
 }
 
 /// <summary>
@@ -98,7 +98,9 @@ internal sealed class Parma : FailureModel
                 ofByte = stay.Clocks[i] == clock ? ofByte : FaultCount.OfByte(_perBitCycle, stay.Clocks[i]);
                 clock = stay.Clocks[i];
                 bool isConsumed = stay.Uses[i] == ByteUse.Consumed;
-                word = isConsumed ? new(word.Consumed.Plus(ofByte), word.Rest) : new(word.Consumed, word.Rest.Plus(ofByte));
+                word = isConsumed
+                    ? word with { Consumed = word.Consumed.Plus(ofByte) }
+                    : word with { Rest = word.Rest.Plus(ofByte) };
                 consumedCycles += isConsumed ? clock : 0;
             }
 

@@ -1,8 +1,8 @@
 namespace Spear2Emu.Caches.FailureRates;
 
 /// <summary>
-/// MACAU's Markov chain, whose state is the number of wrong bits in a word, taken to be neighbours. Its matrix T differs
-/// from the identity by about 1e-24, so only A = T - I is ever stored.
+/// MACAU's Markov chain, whose state is the number of wrong bits in a word, taken to be neighbours. Its matrix T
+/// differs from the identity by about 1e-24, so only A = T - I is ever stored.
 /// </summary>
 internal sealed class UpsetChain
 {

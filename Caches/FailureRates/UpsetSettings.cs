@@ -18,7 +18,7 @@ internal record UpsetSettings
     [Setting("The clock, which turns cycles into time.", Min = 1, Max = 1e12)]
     public double ClockHz { get; init; } = 3e9;
 
-    [Setting("Upsets of one bit in one cycle, in place of fit-per-mbit.", Min = LeastProbability, Max = MostProbability)]
+    [Setting("Upsets per bit and cycle, in place of fit-per-mbit.", Min = LeastProbability, Max = MostProbability)]
     public double? UpsetProbability { get; init; }
 
     /// <summary>The probability that a bit is upset in a cycle.</summary>

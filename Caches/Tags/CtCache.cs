@@ -112,7 +112,8 @@ internal sealed class CtCache : IAccessGate, IFrameTiming, IAddsLatency, IHasPar
         cache.Require(settings.ShrinkBelow <= settings.GrowAbove, "a shrink-below of at most grow-above");
         MechanismType? rival = description.Mechanisms.Select(choice => choice.Mechanism).FirstOrDefault(
             other => !(other.Is<CtCache>() || other.Is<Lru>() || other.Is<IPrefetcher>() || other.Is<WriteBuffer>()
-                || other.Is<TagProtection>() || other.Is<DataProtection>() || other.Is<Avf>() || other.Is<FailureModel>()));
+                || other.Is<TagProtection>() || other.Is<DataProtection>() || other.Is<Avf>()
+                || other.Is<FailureModel>()));
         cache.Require(rival is null, $"{rival?.Name} to be off, since it finds and places lines in its own way");
     }
 }

@@ -27,7 +27,9 @@ internal sealed class CtCacheBits : IHasFaultTargets, ICanMisnameLines
         _regionShift = cache.Geometry.AddressWidth - cache.Geometry.LineShift;
         _targets =
         [
-            new EntryBits(cache, table.Entries), new SubarrayBits(cache, pool), new RecencyBits(cache, placement.Recency),
+            new EntryBits(cache, table.Entries),
+            new SubarrayBits(cache, pool),
+            new RecencyBits(cache, placement.Recency),
         ];
     }
 
@@ -47,7 +49,7 @@ internal sealed class CtCacheBits : IHasFaultTargets, ICanMisnameLines
                 .SelectMany(entry => entry.Subarrays, (entry, subarray) => (subarray, entry.SharedTag))
                 .ToLookup(pair => pair.subarray, pair => pair.SharedTag);
             return valid.DistinctBy(entry => entry.SharedTag).Count() < valid.Length
-                || Enumerable.Range(0, _cache.Geometry.Ways).Any(subarray => !IsSound(subarray, [.. regions[subarray]]));
+                || Enumerable.Range(0, _cache.Geometry.Ways).Any(way => !IsSound(way, [.. regions[way]]));
         }
     }
 
@@ -80,7 +82,8 @@ internal sealed class CtCacheBits : IHasFaultTargets, ICanMisnameLines
     {
         foreach (int subarray in entry.Subarrays)
         {
-            if (_cache.Tags[set, subarray] is not TagStore.Empty and ulong held && (held ^ line) << (64 - _regionShift) == 0)
+            ulong held = _cache.Tags[set, subarray];
+            if (held != TagStore.Empty && ((held ^ line) & ((1UL << _regionShift) - 1)) == 0)
             {
                 return subarray;
             }

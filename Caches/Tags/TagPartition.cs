@@ -66,7 +66,8 @@ internal sealed class TagPartition : ICacheObserver, IFollowsLines, IReportsMetr
 
     public TagPartition(CacheContext cache, TagPartitionSettings settings)
     {
-        (_cache, _clock, _settings, _tagBits) = (cache.Cache, cache.Surroundings.Clock, settings, cache.Geometry.TagBits);
+        (_cache, _clock, _settings) = (cache.Cache, cache.Surroundings.Clock, settings);
+        _tagBits = cache.Geometry.TagBits;
         cache.Require(settings.Split <= _tagBits, $"a split of at most the tag's {_tagBits} bits");
         cache.Require(settings.ReadUa < settings.CriticalUa, "a read-ua below critical-ua, or every read would write");
         MechanismChoice? mapper = _cache.Description.Mechanisms.FirstOrDefault(each => each.Mechanism.Is<ISetMapper>());

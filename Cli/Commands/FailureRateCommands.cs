@@ -24,7 +24,7 @@ internal static class FailureRateCommands
         }.Create(Macau.Name, "A word's MTTF under multi-bit upsets and scrubbing; with programs, FITs (Suh et al.)."),
     ];
 
-    /// <summary>By default on the preset of the model's name. A machine that lacks the model gets it on its L2.</summary>
+    /// <summary>By default on the preset of the model's name. A machine without the model gets it on l2.</summary>
     private static FailureRateStudy Run(string model, ModelInput input)
     {
         string name = input.MachineName ?? model;

@@ -8,7 +8,7 @@ namespace Spear2Emu.Cli.Reports;
 /// <summary>What <c>analyze parma</c> and <c>analyze macau</c> print, with the papers' means in brackets.</summary>
 internal static class FailureRateReports
 {
-    private const string Trends = "In brackets: the paper's mean for SPEC2000 on its own core, which shows trends only.";
+    private const string Trends = "In brackets: the paper's mean for SPEC2000 on its own core; compare trends only.";
 
     private static readonly string[] Rates = ["sdc_fit", "true_due_fit", "false_due_fit"];
 
@@ -77,7 +77,8 @@ internal static class FailureRateReports
             select (string[])[code[0]["code"] + model.Item2, .. code.Select(scrub => $"{scrub[metric]:0.000e0}")];
         report.Tables.Add((
             $"MTTF of one {settings.WordBits}-bit word in years, {settings.Scrub.ToString().ToLowerInvariant()} scrubs",
-            new Grid(1, ["code", .. scrubs.Select(scrub => scrub.Name)], [.. mttfs.Chunk(scrubs.Length).SelectMany(RowsOf)])));
+            new Grid(1, ["code", .. scrubs.Select(scrub => scrub.Name)],
+                [.. mttfs.Chunk(scrubs.Length).SelectMany(RowsOf)])));
         report.Notes.Add("Saleh's formula is for single-bit upsets, and Reviriego's for strikes of up to two bits.");
         if (study.Workloads > 0)
         {
@@ -102,7 +103,9 @@ internal static class FailureRateReports
     {
         string[] Row(string code, Table rates) =>
         [
-            code, .. Rates.Select((rate, i) => Beside((double)rates[rate], paper[code][i])), $"{rates["check_bits"]:N0}",
+            code,
+            .. Rates.Select((rate, i) => Beside((double)rates[rate], paper[code][i])),
+            $"{rates["check_bits"]:N0}",
         ];
         report.Tables.Add(("Failures in 10^9 hours (FIT)", new Grid(
             1, ["code", "SDC", "true DUE", "false DUE", "check bits"],
@@ -110,7 +113,8 @@ internal static class FailureRateReports
         report.Notes.Add(Trends);
     }
 
-    private static string Beside(double ours, double paper) => paper == 0 ? Figure(ours) : $"{Figure(ours)} ({Figure(paper)})";
+    private static string Beside(double ours, double paper) =>
+        paper == 0 ? Figure(ours) : $"{Figure(ours)} ({Figure(paper)})";
 
     private static string Figure(double value) => value is 0 or (>= 1e-3 and < 1e4) ? $"{value:G4}" : $"{value:0.00e0}";
 }

@@ -122,8 +122,8 @@ internal static class RunReport
 
         Describe("", cache => cache.Name.ToUpperInvariant());
         Describe("size/line", cache => $"{ByteSize.Format(cache.Geometry.SizeBytes)}/{cache.Geometry.LineBytes}B");
-        Describe("ways", cache =>
-            cache.Geometry.Ways == 1 ? "direct" : $"{cache.Geometry.Ways}, {cache.Settings.Replacement}");
+        Describe("ways", cache => cache.SettingsOf<IReshapesCache>() is not null ? $"up to {cache.Geometry.Ways}"
+            : cache.Geometry.Ways == 1 ? "direct" : $"{cache.Geometry.Ways}, {cache.Settings.Replacement}");
         Describe("write policy", cache => cache.Name == "l1i" ? "-"
             : $"{cache.Settings.Write.ToString().ToLowerInvariant()}, "
                 + $"{(cache.AllocatesOnWrite ? "allocate" : "around")}");

@@ -1,6 +1,7 @@
 using Spear2Emu.Caches;
 using Spear2Emu.Common;
 using Spear2Emu.Common.Metrics;
+using Spear2Emu.Memory;
 using Spear2Emu.Studies.Faults;
 using Spear2Emu.Tests.Support;
 
@@ -97,11 +98,11 @@ internal sealed class CtCacheTests
         var bench = CacheBench.Play($"{Small} memory.kind=internal l2.ct-cache.interval-cycles=10000000", "");
         foreach (int address in Enumerable.Repeat(0, 65535).Concat(Enumerable.Range(1, 8000).Select(i => i % 2 * 0x40)))
         {
-            bench.Memory.AccessData(Spear2Emu.Memory.AccessKind.Read, (ulong)address, 4, pc: 0);
+            bench.Memory.AccessData(AccessKind.Read, (ulong)address, 4, pc: 0);
         }
 
         bench.Memory.PassCycles(10_000_000);
-        bench.Memory.AccessData(Spear2Emu.Memory.AccessKind.Read, 0x80, 4, pc: 0);
+        bench.Memory.AccessData(AccessKind.Read, 0x80, 4, pc: 0);
         Assert.That(bench.Count("l2.ct-cache.subarray_allocations"), Is.EqualTo(1));
     }
 
@@ -181,10 +182,12 @@ internal sealed class CtCacheTests
     [TestCase("l2.tag-partition=on", "tag-partition to be off")]
     [TestCase("l1d.size=4KiB l1d.line=16 l1d.ct-cache=on", "to be on l2")]
     public void SenselessSettingsAreRefused(string setting, string message) => Assert.That(
-        () => CacheBench.Play($"{Small} {setting}", ""), Throws.TypeOf<InputException>().With.Message.Contains(message));
+        () => CacheBench.Play($"{Small} {setting}", ""),
+        Throws.TypeOf<InputException>().With.Message.Contains(message));
 
     private static string Repeat(string script, int times) => string.Join(' ', Enumerable.Repeat(script, times));
 
     // A hit takes 1 + 7 + 1 cycles; a miss waits for memory too.
-    private static string Outcomes(CacheBench bench) => string.Concat(bench.Stalls.Select(stall => stall == 9 ? 'h' : 'm'));
+    private static string Outcomes(CacheBench bench) =>
+        string.Concat(bench.Stalls.Select(stall => stall == 9 ? 'h' : 'm'));
 }

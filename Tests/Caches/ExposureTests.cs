@@ -18,7 +18,8 @@ internal sealed class ExposureTests
     [TestCase(Restart, 160_000)]
     [TestCase(Carry, 192_000)]
     public void AReadRestartsTheClocksUnlessUnreadBytesCarryTheirs(string settings, int bitCycles) => Assert.That(
-        BitCycles(new ExposureBench(settings).FillL2(0).At(1000).Read(0, 4).At(2000).EvictFromL1(0).At(3000).Read(0, 8)),
+        BitCycles(new ExposureBench(settings).FillL2(0).At(1000).Read(0, 4).At(2000).EvictFromL1(0)
+            .At(3000).Read(0, 8)),
         IsNear(bitCycles));
 
     [Test]
@@ -66,7 +67,7 @@ internal sealed class ExposureTests
     }
 
     [Test]
-    public void CarriedExposureIsExactlyThatWhichInjectionFinds([Values(16, 32)] int l1Line) => Seeds.ForEach(4, random =>
+    public void CarriedExposureIsExactlyWhatInjectionFinds([Values(16, 32)] int l1Line) => Seeds.ForEach(4, random =>
     {
         // The lines stay in the L2, and a write-through L1 hands it no wrong bytes back.
         string settings = $"{Carry} l1d.write=through l1d.size={2 * l1Line} l1d.line={l1Line}";
@@ -95,8 +96,8 @@ internal sealed class ExposureTests
     [Test]
     public void ASquashedFetchConsumesNothing([Values("l1i", "l2")] string cache)
     {
-        // One line, fetched without stalls in cycles 1 to 9. Only the jump and the two nops at its target complete; they
-        // are fetched in cycles 1, 4 and 5, and so were exposed for 0, 3 and 4 cycles.
+        // One line, fetched without stalls. Only the jump and the two nops at its target complete. They are
+        // fetched in cycles 1, 4 and 5, and so were exposed for 0, 3 and 4 cycles.
         const string Source = "jmpi over\nnop\nnop\nover: nop\nnop\nhalt\n";
         (RunResult result, _) = Runs.Assembly(
             Source,

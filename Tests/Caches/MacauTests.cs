@@ -34,8 +34,8 @@ internal sealed class MacauTests
     }
 
     [Test]
-    public void AStrikeOverTwoRowsHitsTwoWords() =>
-        Assert.That(new IntrinsicMttf(Paper with { Shapes = [[0.5], [0.5]] }).Years(MacauCode.Secded), IsNear(4.476816e6));
+    public void AStrikeOverTwoRowsHitsTwoWords() => Assert.That(
+        new IntrinsicMttf(Paper with { Shapes = [[0.5], [0.5]] }).Years(MacauCode.Secded), IsNear(4.476816e6));
 
     [Test]
     public void PeriodicScrubsDoubleTheMttfOnlyWhereItTakesTwoStrikes()
@@ -60,8 +60,9 @@ internal sealed class MacauTests
     [Test]
     public void SingleBitStrikesGivePracticallyWhatParmaDoes()
     {
-        ExposureBench bench = new ExposureBench($"{PaperRate} l2.macau.shapes=[[1]] l2.parma.upset-probability=1.0155e-25")
-            .FillL2(0).At(1_000_000).Read(0, 4);
+        ExposureBench bench =
+            new ExposureBench($"{PaperRate} l2.macau.shapes=[[1]] l2.parma.upset-probability=1.0155e-25")
+                .FillL2(0).At(1_000_000).Read(0, 4);
         Assert.That(bench.Report("macau.secded.expected_true_due"), Is.EqualTo(5.114947e-36).Within(1e-5).Percent);
         Assert.That(bench.Report("parma.secded-word.expected_true_due"), Is.EqualTo(5.114952e-36).Within(1e-5).Percent);
     }

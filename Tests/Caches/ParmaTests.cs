@@ -3,6 +3,7 @@ using Spear2Emu.Caches.FailureRates;
 using Spear2Emu.Common;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Studies.Faults;
+using Spear2Emu.Studies.Models;
 using Spear2Emu.Tests.Support;
 using static Spear2Emu.Tests.Support.ExposureBench;
 
@@ -106,11 +107,13 @@ internal sealed class ParmaTests
             double Of(uint bits, double wrong) =>
                 Math.Pow(wrong, BitOperations.PopCount(bits)) * Math.Pow(1 - wrong, 8 - BitOperations.PopCount(bits));
             int count = BitOperations.PopCount(pattern);
-            classes[count < 3 ? count : 4 - (count % 2)] += Of(pattern & 0xff, Wrong(first)) * Of(pattern >> 8, Wrong(second));
+            classes[count < 3 ? count : 4 - (count % 2)] +=
+                Of(pattern & 0xff, Wrong(first)) * Of(pattern >> 8, Wrong(second));
         }
 
         FaultCount sum = FaultCount.OfByte(rate, first).Plus(FaultCount.OfByte(rate, second));
-        Assert.That((double[])[sum.None, sum.One, sum.Two, sum.Odd, sum.Even], Is.EqualTo(classes).Within(1e-4).Percent);
+        Assert.That(
+            (double[])[sum.None, sum.One, sum.Two, sum.Odd, sum.Even], Is.EqualTo(classes).Within(1e-4).Percent);
     });
 
     [Test]
@@ -136,7 +139,7 @@ internal sealed class ParmaTests
     {
         const string Program = "matmul 12";
         settings = $"memory.data-size=256KiB {settings} {cache}.parma.unread-bytes=carry";
-        double avf = (double)Spear2Emu.Studies.Models.ModelRuns.Run(
+        double avf = (double)ModelRuns.Run(
             Campaigns.Workload(Program), [Runs.Machine(settings: settings)], new())[0].Caches.At($"{cache}.parma.avf");
         const int Faults = 500;
         CampaignSummary campaign = Campaigns.Run(Program, settings, new CampaignPlan($"{cache}.data", Faults));

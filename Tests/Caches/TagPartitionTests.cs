@@ -2,6 +2,7 @@ using Spear2Emu.Caches;
 using Spear2Emu.Caches.Faults;
 using Spear2Emu.Caches.Tags;
 using Spear2Emu.Common;
+using Spear2Emu.Memory;
 using Spear2Emu.Tests.Support;
 
 namespace Spear2Emu.Tests.Caches;
@@ -34,19 +35,34 @@ internal sealed class TagPartitionTests
         Assert.That(PartitionModel.BestSplit(tagBits), Is.EqualTo(split));
     }
 
-    /// <summary>Table I's rows for 512 KB and 4 to 32 ways. Its k* fits the true n, and its percentage n + 1.</summary>
-    [TestCase(32, 4, 28.90, 3.20)]
-    [TestCase(32, 32, 25.99, 3.47)]
-    [TestCase(40, 8, 21.25, 3.90)]
-    [TestCase(48, 16, 17.27, 4.38)]
-    [TestCase(56, 32, 14.39, 4.75)]
-    public void ThePapersPercentagesNeedOneTagBitMore(int addressBits, int ways, double percent, double optimum)
+    /// <summary>Table I, whose columns are 4, 8, 16 and 32 ways.</summary>
+    [TestCase(512, 32, new[] { 28.90, 27.94, 27.08, 25.99 }, new[] { 3, 3, 3, 3 })]
+    [TestCase(512, 40, new[] { 21.87, 21.25, 20.67, 20.14 }, new[] { 4, 4, 4, 4 })]
+    [TestCase(512, 48, new[] { 17.96, 17.61, 17.27, 16.96 }, new[] { 4, 4, 4, 4 })]
+    [TestCase(512, 56, new[] { 15.23, 14.93, 14.65, 14.39 }, new[] { 5, 5, 5, 5 })]
+    [TestCase(2048, 32, new[] { 31.25, 30.00, 28.91, 27.94 }, new[] { 3, 3, 3, 3 })]
+    [TestCase(2048, 40, new[] { 23.30, 22.55, 21.88, 21.25 }, new[] { 4, 4, 4, 4 })]
+    [TestCase(2048, 48, new[] { 18.75, 18.35, 17.97, 17.61 }, new[] { 4, 4, 4, 4 })]
+    [TestCase(2048, 56, new[] { 15.87, 15.55, 15.23, 14.94 }, new[] { 5, 5, 5, 5 })]
+    [TestCase(8192, 32, new[] { 34.38, 32.69, 31.25, 30.00 }, new[] { 3, 3, 3, 3 })]
+    [TestCase(8192, 40, new[] { 25.00, 24.11, 23.30, 22.55 }, new[] { 4, 4, 4, 4 })]
+    [TestCase(8192, 48, new[] { 19.64, 19.18, 18.75, 18.35 }, new[] { 4, 4, 4, 4 })]
+    [TestCase(8192, 56, new[] { 16.58, 16.22, 15.88, 15.55 }, new[] { 5, 5, 5, 5 })]
+    [TestCase(32768, 32, new[] { 38.75, 36.36, 34.38, 32.69 }, new[] { 3, 3, 3, 3 })]
+    [TestCase(32768, 40, new[] { 27.08, 25.98, 25.00, 24.11 }, new[] { 3, 4, 4, 4 })]
+    [TestCase(32768, 48, new[] { 20.67, 20.14, 19.64, 19.18 }, new[] { 4, 4, 4, 4 })]
+    [TestCase(32768, 56, new[] { 17.28, 16.96, 16.58, 16.22 }, new[] { 4, 4, 5, 5 })]
+    public void ThePapersPercentagesNeedOneTagBitMore(int kibibytes, int addressBits, double[] percents, int[] splits)
     {
-        int bits = new CacheGeometry((512 << 10) / 64 / ways, ways, 64, addressBits).TagBits;
         static double Best(int n) => 100 * PartitionModel.Ratio(n, PartitionModel.BestSplit(n));
-        Assert.That(PartitionModel.RealOptimum(bits), Is.EqualTo(optimum).Within(0.01));
-        Assert.That(Best(bits + 1), Is.EqualTo(percent).Within(0.01));
-        Assert.That(Best(bits), Is.Not.EqualTo(percent).Within(0.1));
+        for (int column = 0; column < percents.Length; column++)
+        {
+            int ways = 4 << column;
+            int bits = new CacheGeometry((kibibytes << 10) / 64 / ways, ways, 64, addressBits).TagBits;
+            Assert.That(100 * PartitionModel.Ratio(bits, splits[column]), Is.EqualTo(Best(bits)));
+            Assert.That(Best(bits + 1), Is.EqualTo(percents[column]).Within(0.01));
+            Assert.That(Best(bits), Is.Not.EqualTo(percents[column]).Within(0.1));
+        }
     }
 
     [TestCase("W90000", 51, 'h', 2)]
@@ -54,7 +70,8 @@ internal sealed class TagPartitionTests
     [TestCase("W190000", 51, 'm', 3)]
     public void AProbeReadsTheRestOfEachTagThatMatchedInPart(string probe, int bits, char outcome, int falseMatches)
     {
-        (CacheBench before, CacheBench after) = (CacheBench.Play(Cache, Fill), CacheBench.Play(Cache, $"{Fill} {probe}"));
+        var before = CacheBench.Play(Cache, Fill);
+        var after = CacheBench.Play(Cache, $"{Fill} {probe}");
         ulong Added(string path) => after.Count(path) - before.Count(path);
         Assert.That(
             (Added(BitsRead), after.Outcomes[^1], Added("l1d.tag-partition.false_partial_matches")),
@@ -68,7 +85,7 @@ internal sealed class TagPartitionTests
         ulong before = bench.Count(BitsRead);
         for (ulong tag = 0; tag < 65536; tag++)
         {
-            bench.Memory.AccessData(Spear2Emu.Memory.AccessKind.Write, tag << 16, 4, pc: 0);
+            bench.Memory.AccessData(AccessKind.Write, tag << 16, 4, pc: 0);
         }
 
         Assert.That((bench.Count(BitsRead) - before) / 65536.0, Is.EqualTo(18.5));
@@ -81,7 +98,7 @@ internal sealed class TagPartitionTests
         var bench = CacheBench.Play(Cache, Fill);
         ulong before = bench.Count(BitsRead);
         new StoredTags(bench.Hierarchy.L1D!, new FaultLog(bench.Hierarchy.Clock)).Flip(row: 1, bit: 0);
-        bench.Memory.AccessData(Spear2Emu.Memory.AccessKind.Write, 0x90000, 4, pc: 0);
+        bench.Memory.AccessData(AccessKind.Write, 0x90000, 4, pc: 0);
         Assert.That((bench.Count(BitsRead) - before, bench.Count("l1d.write_misses")), Is.EqualTo((38, 1)));
     }
 
@@ -118,7 +135,8 @@ internal sealed class TagPartitionTests
     [TestCase("l1d.tag-partition.read-ua=250", "below critical-ua")]
     [TestCase("l1d.paged.page-size=64KiB", "paged to be off")]
     public void SenselessSettingsAreRefused(string setting, string message) => Assert.That(
-        () => CacheBench.Play($"{Cache} {setting}", ""), Throws.TypeOf<InputException>().With.Message.Contains(message));
+        () => CacheBench.Play($"{Cache} {setting}", ""),
+        Throws.TypeOf<InputException>().With.Message.Contains(message));
 
     [Test]
     public void AddressesBeyondTheTagGiveAWarning() =>

@@ -83,7 +83,7 @@ internal sealed class ExposureBench
         return this;
     }
 
-    /// <summary>Flips random ones of the first line's first bits, as often as a Poisson process with that mean does.</summary>
+    /// <summary>Flips some of the first line's first bits, a Poisson-distributed number of times.</summary>
     public ExposureBench Irradiate(SeededRandom random, int bits, double meanStrikes)
     {
         for (double left = meanStrikes; (left += Math.Log(1 - random.NextDouble())) > 0;)

@@ -17,7 +17,8 @@ internal sealed class RandomMachines(SeededRandom random)
     [
         "prefetch=always", "prefetch=miss", "prefetch=tagged", "prefetch=stride", "prefetch=dbcp",
         "prefetch=flow-block",
-        "tag-partition=on", "write=through write-allocate=true replacement=lru ct-cache.subarrays=4 ct-cache.gtt-entries=2",
+        "tag-partition=on",
+        "write=through write-allocate=true replacement=lru ct-cache.subarrays=4 ct-cache.gtt-entries=2",
         "write=through write-allocate=true replacement=lru ct-cache.subarrays=2 ct-cache.variant=reactive",
         "write=through write-allocate=true replacement=lru ct-cache.subarrays=8 ct-cache.interval-cycles=200 "
             + "ct-cache.delta-bits=2",

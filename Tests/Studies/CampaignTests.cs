@@ -1,7 +1,6 @@
 using System.Diagnostics;
 using System.Text.Json;
 using Spear2Emu.Caches.Faults;
-using Spear2Emu.Cli;
 using Spear2Emu.Common;
 using Spear2Emu.Emulator.Description;
 using Spear2Emu.Emulator.Results;

@@ -18,17 +18,20 @@ internal sealed class ExposureBench
 {
     private static readonly ConcurrentDictionary<string, MachineDescription> Machines = [];
 
-    private readonly TraceSubject _subject;
+    private readonly IBackingStore _zeros;
     private DataPath? _path;
 
-    public ExposureBench(string settings) => _subject = new TraceSubject(
-        Machines.GetOrAdd(settings, _ => Runs.BareMachine(
-            $"l1d.size=32 l1d.line=32 l1d.write=back l2.size=128 l2.line=32 l2.write=back {settings}")),
-        new TraceScript([]));
+    public ExposureBench(string settings)
+    {
+        MachineDescription machine = Machines.GetOrAdd(settings, _ => Runs.BareMachine(
+            $"l1d.size=32 l1d.line=32 l1d.write=back l2.size=128 l2.line=32 l2.write=back {settings}"));
+        using var subject = new TraceSubject(machine, new TraceScript([]));
+        (Hierarchy, _zeros) = (subject.Hierarchy, subject.Memory);
+    }
 
     public int WrongBitsLoaded { get; private set; }
 
-    private Hierarchy Hierarchy => _subject.Hierarchy;
+    private Hierarchy Hierarchy { get; }
 
     public static IResolveConstraint IsNear(double expected) => Is.EqualTo(expected).Within(1e-4).Percent;
 
@@ -37,7 +40,7 @@ internal sealed class ExposureBench
 
     public ExposureBench WithRealBits()
     {
-        _path = new DataPath(Hierarchy, Hierarchy.L2!, _subject.Memory);
+        _path = new DataPath(Hierarchy, Hierarchy.L2!, _zeros);
         return this;
     }
 

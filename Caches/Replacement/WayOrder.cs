@@ -41,6 +41,9 @@ internal sealed class WayOrder
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int Oldest(int set) => _links is null ? (int)(_sets[set] >> (4 * (_ways - 1))) : (int)_sets[set];
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public int Newest(int set) => _links is null ? (int)_sets[set] & 15 : _links[(set * _ways) + Oldest(set)].Older;
+
     /// <summary>The oldest among <paramref name="candidates"/>, which are ascending.</summary>
     public int Oldest(int set, ReadOnlySpan<int> candidates)
     {

@@ -1,6 +1,7 @@
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Common.Settings;
 using Spear2Emu.Emulator.Clocking;
+using Spear2Emu.Emulator.Forwarding;
 
 namespace Spear2Emu.Emulator;
 
@@ -9,7 +10,7 @@ internal sealed class CoreContext(MechanismChoice choice, ulong machineSeed, Cou
     : MechanismContext($"core.{choice.Mechanism.Name}", choice.Origin, machineSeed, bank)
 {
     /// <summary>The mechanisms that <c>[core]</c> can name.</summary>
-    public static MechanismCatalog Catalog { get; } = new([typeof(Recycle)]);
+    public static MechanismCatalog Catalog { get; } = new([typeof(Recycle), typeof(TagMatch)]);
 
     public ulong Seed { get; } = machineSeed;
 

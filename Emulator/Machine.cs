@@ -6,6 +6,8 @@ using Spear2Emu.Common.Metrics;
 using Spear2Emu.Common.Settings;
 using Spear2Emu.Emulator.Clocking;
 using Spear2Emu.Emulator.Description;
+using Spear2Emu.Emulator.Forwarding;
+using Spear2Emu.Emulator.Pipeline;
 using Spear2Emu.Isa;
 using Spear2Emu.Loader;
 using Spear2Emu.Memory;
@@ -24,13 +26,17 @@ internal sealed class Machine : ICodeWriter, IRegionListener
         Isa = InstructionSet.For(program.Width);
         Alu = new Alu(program.Width);
         Counters = new CoreCounters(Bank);
-        Recycle = Description.CoreMechanisms
-            .Select(choice => choice.Create(new CoreContext(choice, Description.Seed, Bank, options)))
-            .OfType<Recycle>().FirstOrDefault();
+        List<object> mechanisms = [.. Description.CoreMechanisms
+            .Select(choice => choice.Create(new CoreContext(choice, Description.Seed, Bank, options)))];
+        Recycle = mechanisms.OfType<Recycle>().FirstOrDefault();
+        TagMatch = mechanisms.OfType<TagMatch>().FirstOrDefault();
         Tuning? tuning = Recycle?.Tuning;
         Donors = tuning?.Donors.Length > 0 || options.CountsResultUses
             ? new DonorStages(this, tuning?.JumpStall ?? 0, tuning?.UseStall ?? 0)
             : null;
+        Driver = Donors is not null && TagMatch is not null
+            ? throw new InputException($"{Description.Name}: core.tag-match cannot have donor stages; remove one.")
+            : (IPipelineDriver?)Donors ?? TagMatch;
         HierarchyDescription clocked = Description.Hierarchy with
         {
             Memory = Description.Hierarchy.Memory with { RelativeFrequency = Recycle?.RelativeFrequency ?? 1 },
@@ -39,6 +45,7 @@ internal sealed class Machine : ICodeWriter, IRegionListener
             clocked, Description.Seed, Bank, options.Classify, options.Foresight, JumpScan.For(clocked, program));
         Memory = new MemorySystem(hierarchy, Bank);
         Observer = hierarchy.Commits is { } commits ? new CommitReporter(commits, Counters.Instructions) : null;
+        TagMatch?.Attach(hierarchy.Clock);
         Data = new DataMemory(Description.Hierarchy.Memory.DataSize!.Value);
         Control = new ControlModule(program.Width, Interrupts);
         Modules = new ModuleBus(Interrupts);
@@ -79,8 +86,11 @@ internal sealed class Machine : ICodeWriter, IRegionListener
 
     public Recycle? Recycle { get; }
 
-    /// <summary>If there are any, they step the pipeline, and no other engine runs.</summary>
     public DonorStages? Donors { get; }
+
+    public TagMatch? TagMatch { get; }
+
+    public IPipelineDriver? Driver { get; set; }
 
     /// <summary>
     /// Set before the run starts. While there is one, engines show it every cycle and take no shortcuts.
@@ -104,6 +114,23 @@ internal sealed class Machine : ICodeWriter, IRegionListener
     {
         Observer?.OnMark(begins);
         Bank.Mark(begins);
+    }
+
+    /// <summary>The metrics of the core's mechanisms, by mechanism.</summary>
+    public Table ReportCore()
+    {
+        Table core = [];
+        if (Recycle is not null)
+        {
+            core["recycle"] = Recycle.Report(Memory.Cycles);
+        }
+
+        if (TagMatch is not null)
+        {
+            core["tag-match"] = TagMatch.Report();
+        }
+
+        return core;
     }
 
     /// <summary>The counters of plug-in modules, by module.</summary>

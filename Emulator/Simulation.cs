@@ -66,7 +66,10 @@ internal sealed class Simulation : IDisposable
     public ulong MaxCycles { get; set; }
 
     public IEnumerable<IFaultTarget> CoreFaultTargets =>
-        [new RegisterBits(_pipeline, _program.Width), new FramePointerBits(Machine)];
+    [
+        new RegisterBits(_pipeline, _program.Width), new FramePointerBits(Machine),
+        .. Machine.TagMatch?.FaultTargets ?? [],
+    ];
 
     public static RunResult Run(MachineDescription description, ProgramImage program, RunOptions options)
     {
@@ -80,7 +83,7 @@ internal sealed class Simulation : IDisposable
     /// <param name="progress">Called every few milliseconds, between cycles.</param>
     public void RunUntil(ulong cycle, Action<Machine>? progress = null, CancellationToken cancellation = default)
     {
-        if (_options.Engine != Engine.Pipeline && Machine is { DataPath: null, Donors: null } && !HasEnded)
+        if (_options.Engine != Engine.Pipeline && Machine is { DataPath: null, Driver: null } && !HasEnded)
         {
             _fast ??= new FastEngine(Machine, _options);
         }
@@ -150,7 +153,7 @@ internal sealed class Simulation : IDisposable
 
     private void RunSlice(ulong limit)
     {
-        if (_fast is null && !_isWarmingUp && Machine.Donors is null && !Machine.Control.IsAsleep)
+        if (_fast is null && !_isWarmingUp && Machine.Driver is null && !Machine.Control.IsAsleep)
         {
             RunPipeline(limit);
             return;
@@ -210,9 +213,9 @@ internal sealed class Simulation : IDisposable
                 return;
             }
 
-            if (Machine.Donors is { } donors)
+            if (Machine.Driver is { } driver)
             {
-                donors.Step(_pipeline, MaxCycles);
+                driver.Step(_pipeline, MaxCycles);
             }
             else
             {

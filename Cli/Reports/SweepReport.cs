@@ -89,7 +89,7 @@ internal static class SweepReport
             .Select(result => $"guest fault on {result.Machine.Name}: {result.Fault}");
         IEnumerable<string> failures = results.Where(result => result.ExitCode != 0).Take(1)
             .Select(result => $"the program ended with exit code {result.ExitCode} on {result.Machine.Name}");
-        IEnumerable<string> clocks = results.Where(result => result.Core.Count > 0).Take(1).Select(_ =>
+        IEnumerable<string> clocks = results.Where(result => result.Machine.Recycle is not null).Take(1).Select(_ =>
             "core.recycle changes the clock, so cycles are not time; compare nominal_cycles in --csv or --json");
         return results.SelectMany(result => result.Warnings).Distinct().Concat(faults).Concat(failures).Concat(clocks)
             .Select(warning => $"warning: {warning}");

@@ -7,7 +7,7 @@ namespace Spear2Emu.Emulator.Clocking;
 /// <summary>
 /// What empty stages cost. They freeze the pipeline as a miss does, so its four stages stay as they are.
 /// </summary>
-internal sealed class DonorStages(Machine machine, int jumpStall, int useStall)
+internal sealed class DonorStages(Machine machine, int jumpStall, int useStall) : IPipelineDriver
 {
     // What the instruction of the cycle before has produced.
     private int _register = -1;

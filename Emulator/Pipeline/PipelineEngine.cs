@@ -127,6 +127,19 @@ internal sealed class PipelineEngine(Machine machine, uint entry)
         };
     }
 
+    /// <summary>Decides, in place of the next cycle, which operands take the result that is in write-back.</summary>
+    public void Forward(bool x, bool y)
+    {
+        if (_writeBack is { Destination: Destination.Register, Value: uint value })
+        {
+            _execute = _execute with { X = x ? value : _execute.X, Y = y ? value : _execute.Y };
+            WriteBack();
+        }
+    }
+
+    /// <summary>Squashes the instruction in execute and the one behind it, to fetch them again.</summary>
+    public void Refetch() => (FetchPc, _decode, _execute) = (_execute.Pc, default, default);
+
     /// <summary>The state from which another engine could go on, if this is one.</summary>
     public Handover? FindHandover()
     {

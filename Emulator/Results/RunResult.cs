@@ -112,8 +112,7 @@ internal sealed record RunResult(StopReason Stop, MachineDescription Machine)
             CoreStalls = machine.Memory.CoreStalls.Value,
             ResultUses = machine.Donors?.Uses.Value ?? 0,
             DependsOnTime = machine.Modules.TimeWasRead,
-            Core =
-                machine.Recycle is { } recycle ? new Table { ["recycle"] = recycle.Report(machine.Memory.Cycles) } : [],
+            Core = machine.ReportCore(),
             Modules = machine.ReportModules(),
             State = new CoreState(registers, [.. machine.Control.FramePointers], machine.Control.Status, pipeline.Pc),
             Warnings = warnings,

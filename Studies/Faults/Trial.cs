@@ -1,4 +1,5 @@
 using Spear2Emu.Caches.Faults;
+using Spear2Emu.Emulator.Forwarding;
 using Spear2Emu.Emulator.Pipeline;
 using Spear2Emu.Emulator.Results;
 using Spear2Emu.Loader;
@@ -21,17 +22,19 @@ internal sealed class Trial
     private int _eventsAtFlip;
     private string _holder = "";
     private int? _onlyRegister;
+    private bool _isInForwardingUnit;
 
     public Trial(IFaultSubject subject, GoldenRun golden, SymbolTable symbols)
     {
-        (_subject, _golden, _symbols, Log) = (subject, golden, symbols, subject.DataPath?.Log);
+        (_subject, _golden, _symbols) = (subject, golden, symbols);
+        Log = subject.DataPath?.Log ?? subject.Simulation?.Machine.TagMatch?.Log;
         if (subject.Simulation is { } program)
         {
             program.MaxCycles = golden.CycleLimit;
         }
     }
 
-    /// <summary>Null for a fault in the core.</summary>
+    /// <summary>Null for a fault in a core that checks nothing.</summary>
     public FaultLog? Log { get; }
 
     /// <summary>Set if the trial ran to its end.</summary>
@@ -47,8 +50,9 @@ internal sealed class Trial
         fault.Strike(target);
         _pcAtFlip = _subject.Simulation is { } program ? AddressSpace.OfInstruction(program.Pc) : null;
         _eventsAtFlip = Log?.Events.Count ?? 0;
-        _holder = Log is null ? holding.Text : NameOf(holding.Address);
+        _holder = _subject.DataPath is null ? holding.Text : NameOf(holding.Address);
         _onlyRegister = target is RegisterBits ? fault.Row : null;
+        _isInForwardingUnit = target is TagMatch.Bits;
         return holding;
     }
 
@@ -68,6 +72,23 @@ internal sealed class Trial
             && _subject.Simulation!.RunUntilOverwritten(register, RegisterLookAhead))
         {
             return TrialResult.Masked;
+        }
+
+        if (linesInUse is not null && _subject.Simulation?.Machine is { DataPath: null, TagMatch: { } unit } machine)
+        {
+            // A flip in the forwarding unit is gone after one cycle. The unit is then only in the fast engine's way.
+            for (ulong cycle = _subject.Hierarchy.Clock.Cycle;
+                _subject.Hierarchy.Clock.Cycle == cycle && !_subject.HasEnded;)
+            {
+                _subject.RunUntil(machine.Memory.Now + 1);
+            }
+
+            if (_isInForwardingUnit && !unit.HasMisled && (_golden.MayRejoin || Log!.Events.Count == 0))
+            {
+                return Judge(_golden.Ending);
+            }
+
+            machine.Driver = null;
         }
 
         for (ulong stride = 1; _subject.DataPath is { } path

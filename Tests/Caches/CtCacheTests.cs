@@ -171,6 +171,22 @@ internal sealed class CtCacheTests
         Assert.That(quick.Predictions, Has.All.Property(nameof(Prediction.Holds)).True);
     }
 
+    [Test]
+    public void ShortcutsChangeNoResultForBurstsInRandomAccesses(
+        [Values("ct-cache.gtt", "ct-cache.subarrays", "ct-cache.mru", "tag", "state")] string array) =>
+        Seeds.ForEach(6, random =>
+    {
+        string[] variants = ["proactive", "reactive", "static"];
+        string[] codes = ["none", "parity", "secded"];
+        var bench = new FaultBench(
+            $"{Small} l2.ct-cache.interval-cycles=300 l2.ct-cache.variant={variants[random.Next(3)]} "
+            + $"l2.tag-protection.code={codes[random.Next(3)]}",
+            string.Join(' ', Enumerable.Range(0, 100).Select(_ => $"{"RRW"[random.Next(3)]}{32 * random.Next(20):x}")));
+        var plan = new CampaignPlan($"l2.{array}", 100, Burst: 1 + random.Next(4));
+        Assert.That(
+            bench.Campaign(plan).Records, Is.EqualTo(bench.Campaign(plan with { TakesNoShortcuts = true }).Records));
+    });
+
     [TestCase("l2.write=back", "l2.write = \"through\"")]
     [TestCase("l2.write-allocate=false", "l2.write-allocate = true")]
     [TestCase("l2.ct-cache.subarrays=3", "equal parts")]

@@ -11,6 +11,10 @@ tools=(
     kill:procps
     gcc:gcc
     chromium:chromium
+    sbatch:slurm-client
+    /usr/sbin/slurmctld:slurmctld
+    /usr/sbin/slurmd:slurmd
+    /usr/sbin/munged:munge
     node:nodejs
     npm:npm
     /usr/include/stdio.h:libc6-dev

@@ -13,6 +13,7 @@ var commands = new Dictionary<string, Func<Command>>
     ["replay"] = ReplayCommand.Create,
     ["sweep"] = SweepCommand.Create,
     ["inject"] = InjectCommand.Create,
+    ["merge"] = MergeCommand.Create,
     ["analyze"] = AnalyzeCommand.Create,
     ["lab"] = LabCommand.Create,
     ["asm"] = AsmCommand.Create,

@@ -53,6 +53,19 @@ internal sealed class OutputFile : IDisposable
 
     public static void WriteAll(string path, string text) => WriteAll(path, Encoding.UTF8.GetBytes(text));
 
+    /// <returns>Its full path.</returns>
+    public static string MakeDirectory(string path)
+    {
+        try
+        {
+            return Directory.CreateDirectory(path).FullName;
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
+        {
+            throw new InputException($"{path}: cannot make the directory: {error.Message}", error);
+        }
+    }
+
     /// <summary>Unbuffered: pass large pieces.</summary>
     public void Write(ReadOnlySpan<byte> content)
     {

@@ -1,3 +1,4 @@
+using Spear2Emu.Common;
 using Spear2Emu.Emulator.Description;
 using Spear2Emu.Loader;
 using Spear2Emu.Loader.Traces;
@@ -15,6 +16,24 @@ internal sealed record ProgramWorkload(
 {
     /// <summary>Set if the program is source, and so can be linked anew for a machine.</summary>
     public Func<MachineDescription, Relinker>? Source { get; init; }
+
+    /// <summary>The image for the first machine that it suits.</summary>
+    public ProgramImage BuildForAny(IEnumerable<MachineDescription> machines)
+    {
+        foreach (MachineDescription machine in machines.SkipLast(1))
+        {
+            try
+            {
+                return Build(machine);
+            }
+            catch (InputException)
+            {
+                // It may yet suit a machine of another width or data size.
+            }
+        }
+
+        return Build(machines.Last());
+    }
 }
 
 internal sealed record TraceWorkload(TraceFile Trace) : Workload(Trace.Name);

@@ -2,14 +2,17 @@ using System.CommandLine;
 using System.Diagnostics;
 using System.Globalization;
 using Spear2Emu.Caches.Faults;
+using Spear2Emu.Cli.Cluster;
 using Spear2Emu.Cli.Html;
 using Spear2Emu.Cli.Reports;
 using Spear2Emu.Cli.Terminal;
 using Spear2Emu.Common;
 using Spear2Emu.Common.Metrics;
+using Spear2Emu.Emulator.Description;
 using Spear2Emu.Memory.Modules;
 using Spear2Emu.Studies;
 using Spear2Emu.Studies.Faults;
+using Spear2Emu.Studies.Shards;
 using Spear2Emu.Studies.Sweeps;
 
 namespace Spear2Emu.Cli.Commands;
@@ -21,6 +24,7 @@ internal sealed class InjectCommand
     private readonly MachineOptions _machine = new();
     private readonly WorkloadOptions _workload = new();
     private readonly StudyOutputOptions _outputs = new();
+    private readonly ClusterOptions _cluster = new();
     private readonly Argument<string> _program = new("PROGRAM") { Description = WorkloadOptions.Help };
 
     private readonly Option<string[]> _targets = new("--target")
@@ -85,8 +89,26 @@ internal sealed class InjectCommand
             command.Add(option);
         }
 
+        inject._cluster.AddTo(command);
         command.SetAction(inject.Execute);
         return command;
+    }
+
+    /// <returns>The exit status.</returns>
+    public static int Present(
+        List<CampaignSummary> summaries, List<SkippedRun> skipped, StudyOutputs outputs, int resumed, TimeSpan elapsed)
+    {
+        Console.Error.Write(CampaignReport.Format(summaries, skipped, resumed, elapsed));
+        outputs.Write(
+            () => summaries is [var only] ? only.Describe()
+                : new Table
+                {
+                    ["schema"] = CampaignSummary.Schema,
+                    ["campaigns"] = summaries.Select(summary => summary.Describe())
+                },
+            () => CampaignReport.CsvRows(summaries),
+            () => CampaignPage.Of(summaries));
+        return summaries.TrueForAll(summary => summary.IsComplete) ? ExitStatus.Success : ExitStatus.Interrupted;
     }
 
     private static int Bounded(ParseResult parsed, Option<ulong?> option, int fallback, int most) =>
@@ -100,7 +122,8 @@ internal sealed class InjectCommand
     private static void RunAll(List<Campaign> campaigns, Journal? journal, CancellationToken cancellation)
     {
         var line = new ProgressLine();
-        (int done, int total) = (journal?.Resumed ?? 0, campaigns.Sum(campaign => campaign.Faults.Length));
+        int done = journal?.Resumed ?? 0;
+        int total = done + campaigns.Sum(campaign => campaign.Open.Count());
         foreach ((int number, Campaign campaign) in campaigns.Index())
         {
             campaign.Run(
@@ -121,9 +144,11 @@ internal sealed class InjectCommand
     private int Execute(ParseResult parsed)
     {
         UnknownOptions.Refuse(parsed, _program);
-        List<CampaignPlan> plans = ReadPlans(parsed);
+        Shard? shard = _cluster.ReadShard(parsed);
+        List<CampaignPlan> plans = ReadPlans(parsed).ConvertAll(plan => plan with { Shard = shard });
+        MachineLoader loader = _machine.CreateLoader(parsed);
         var grid = new SweepGrid(
-            _machine.CreateLoader(parsed),
+            loader,
             parsed.GetValue(_machine.Machine) ?? [],
             parsed.GetValue(_machine.Set) ?? [],
             Array.ConvertAll(parsed.GetValue(_vary) ?? [], Variation.Parse));
@@ -141,6 +166,13 @@ internal sealed class InjectCommand
         List<(string Label, Campaign Campaign)> campaigns =
             [.. grid.Points.SelectMany(point => plans.Select(plan => (point.Label, source.Plan(point.Machine, plan))))];
         List<Campaign> all = campaigns.ConvertAll(each => each.Campaign);
+        StudyIdentity Identify() => StudyIdentity.OfCampaigns(workload, grid, options, all);
+        if (_cluster.UsesSlurm(parsed))
+        {
+            return _cluster.RunOnSlurm(parsed, Identify(), loader, outputs, interruption.Token);
+        }
+
+        StudyIdentity? identity = shard is null ? null : Identify();
         using Journal? journal = journalPath is null
             ? null
             : new Journal(journalPath, all, source.Identity(grid.Points[0].Machine));
@@ -148,17 +180,12 @@ internal sealed class InjectCommand
 
         List<CampaignSummary> summaries =
             campaigns.ConvertAll(each => new CampaignSummary(workload.Name, each.Label, each.Campaign));
-        Console.Error.Write(CampaignReport.Format(summaries, grid.Skipped, journal?.Resumed ?? 0, watch.Elapsed));
-        outputs.Write(
-            () => summaries is [var only] ? only.Describe()
-                : new Table
-                {
-                    ["schema"] = CampaignSummary.Schema,
-                    ["campaigns"] = summaries.Select(summary => summary.Describe())
-                },
-            () => CampaignReport.CsvRows(summaries),
-            () => CampaignPage.Of(summaries));
-        return summaries.TrueForAll(summary => summary.IsComplete) ? ExitStatus.Success : ExitStatus.Interrupted;
+        return shard is null ? Present(summaries, grid.Skipped, outputs, journal?.Resumed ?? 0, watch.Elapsed)
+            : interruption.Token.IsCancellationRequested ? throw new OperationCanceledException()
+            : outputs.Write(
+                ShardFile.Of(shard, identity!, summaries, grid.Skipped),
+                $"{all.Sum(campaign => shard.Among(campaign.Faults.Length).Count()):N0} faults"
+                + (journal?.Resumed > 0 ? $", {journal.Resumed:N0} of them from the journal" : ""));
     }
 
     private List<CampaignPlan> ReadPlans(ParseResult parsed)

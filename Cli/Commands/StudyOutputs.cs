@@ -4,6 +4,7 @@ using Spear2Emu.Cli.Html;
 using Spear2Emu.Cli.Reports;
 using Spear2Emu.Common;
 using Spear2Emu.Common.Metrics;
+using Spear2Emu.Studies.Shards;
 
 namespace Spear2Emu.Cli.Commands;
 
@@ -47,19 +48,19 @@ internal sealed class StudyOutputs
     public StudyOutputs(OutputFiles files, ParseResult parsed, Option<string> json, StudyOutputOptions options)
     {
         _files = files;
-        _plotDirectory = parsed.GetValue(options.Svg);
-        try
-        {
-            _plotDirectory = _plotDirectory is null ? null : Directory.CreateDirectory(_plotDirectory).FullName;
-        }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
-        {
-            throw new InputException($"{_plotDirectory}: cannot make the directory: {error.Message}", error);
-        }
-
+        _plotDirectory = parsed.GetValue(options.Svg) is { } directory ? OutputFile.MakeDirectory(directory) : null;
         _json = files.Open(parsed.GetValue(json));
         _csv = files.Open(parsed.GetValue(options.Csv));
         _html = files.Open(parsed.GetValue(options.Html));
+    }
+
+    /// <returns>The exit status.</returns>
+    public int Write(ShardFile shard, string work)
+    {
+        _json!.Write(shard.Serialize());
+        _files.Commit();
+        Console.Error.WriteLine($"Shard {shard.Shard}: {work}. Join the shards with 'spear2 merge'.");
+        return ExitStatus.Success;
     }
 
     /// <summary>Makes only what was asked for.</summary>

@@ -1,10 +1,13 @@
 using System.CommandLine;
+using Spear2Emu.Cli.Cluster;
 using Spear2Emu.Cli.Html;
 using Spear2Emu.Cli.Reports;
 using Spear2Emu.Cli.Terminal;
 using Spear2Emu.Common;
+using Spear2Emu.Emulator.Description;
 using Spear2Emu.Emulator.Results;
 using Spear2Emu.Studies;
+using Spear2Emu.Studies.Shards;
 using Spear2Emu.Studies.Sweeps;
 
 namespace Spear2Emu.Cli.Commands;
@@ -14,6 +17,7 @@ internal sealed class SweepCommand
     private readonly MachineOptions _machine = new();
     private readonly WorkloadOptions _workload = new();
     private readonly StudyOutputOptions _outputs = new();
+    private readonly ClusterOptions _cluster = new();
     private readonly Option<bool> _flush = ReplayCommand.CreateFlushOption();
 
     private readonly Argument<string[]> _programs = new("PROGRAM")
@@ -40,15 +44,26 @@ internal sealed class SweepCommand
         sweep._outputs.AddTo(command);
         sweep._workload.AddTo(command);
         command.Add(sweep._flush);
+        sweep._cluster.AddTo(command);
         command.SetAction(sweep.Execute);
         return command;
+    }
+
+    /// <returns>The exit status.</returns>
+    public static int Present(Sweep sweep, StudyOutputs outputs, double seconds)
+    {
+        Console.Error.Write(SweepReport.Format(sweep, seconds));
+        outputs.Write(sweep.Describe, () => SweepReport.CsvRows(sweep), () => StudyPages.Of(sweep));
+        return sweep.Runs.All(run => run.Result.Stop == StopReason.Halt) ? ExitStatus.Success : ExitStatus.GuestStopped;
     }
 
     private int Execute(ParseResult parsed)
     {
         UnknownOptions.Refuse(parsed, _programs);
+        Shard? shard = _cluster.ReadShard(parsed);
+        MachineLoader loader = _machine.CreateLoader(parsed);
         var grid = new SweepGrid(
-            _machine.CreateLoader(parsed),
+            loader,
             parsed.GetValue(_machine.Machine) ?? [],
             parsed.GetValue(_machine.Set) ?? [],
             Array.ConvertAll(parsed.GetValue(_vary) ?? [], Variation.Parse));
@@ -64,9 +79,22 @@ internal sealed class SweepCommand
         using var files = new OutputFiles(workloads.Files);
         var outputs = new StudyOutputs(files, parsed, _machine.Json, _outputs);
         using var progress = new StudyProgress();
-        var sweep = Sweep.Run(opened, grid, progress.Watch(options));
-        Console.Error.Write(SweepReport.Format(sweep, progress.Finish()));
-        outputs.Write(sweep.Describe, () => SweepReport.CsvRows(sweep), () => StudyPages.Of(sweep));
-        return progress.StatusAfter(sweep.Runs.All(run => run.Result.Stop == StopReason.Halt));
+        options = progress.Watch(options);
+        if (_cluster.UsesSlurm(parsed))
+        {
+            return _cluster.RunOnSlurm(
+                parsed, StudyIdentity.OfSweep(opened, grid, options), loader, outputs, options.Cancellation);
+        }
+
+        StudyIdentity? identity = shard is null ? null : StudyIdentity.OfSweep(opened, grid, options);
+        var sweep = Sweep.Run(opened, grid, options, shard);
+        double seconds = progress.Finish();
+        if (shard is null)
+        {
+            return progress.StatusAfter(Present(sweep, outputs, seconds) == ExitStatus.Success);
+        }
+
+        options.Cancellation.ThrowIfCancellationRequested();
+        return outputs.Write(ShardFile.Of(shard, identity!, sweep), SweepReport.Summary(sweep));
     }
 }

@@ -34,7 +34,7 @@ internal sealed class Workloads(WorkloadOptions options, ParseResult parsed) : I
     }
 
     public TraceFile OpenTrace(string path) =>
-        Keep(path == StandardInput ? Console.OpenStandardInput() : InputFile.Open(path), path);
+        Keep(path == StandardInput ? Console.OpenStandardInput() : InputFile.Open(path), path, isFile: false);
 
     public Workload Open(string text)
     {
@@ -85,13 +85,14 @@ internal sealed class Workloads(WorkloadOptions options, ParseResult parsed) : I
             return null;
         }
 
-        return Keep(stream, name);
+        return Keep(stream, name, file.CanSeek);
     }
 
-    private TraceFile Keep(Stream stream, string path)
+    private TraceFile Keep(Stream stream, string path, bool isFile)
     {
         Files.Add(path);
-        _traces.Add(new TraceFile(stream, path == StandardInput ? "stdin" : path, parsed.GetValue(options.Format)));
+        string name = path == StandardInput ? "stdin" : path;
+        _traces.Add(new TraceFile(stream, name, parsed.GetValue(options.Format)) { IsFile = isFile });
         return _traces[^1];
     }
 }

@@ -20,7 +20,8 @@ internal static class TableJson
         return buffer.WrittenSpan.ToArray();
     }
 
-    private static void Write(Utf8JsonWriter writer, object value)
+    /// <param name="marksRatios">Whether a double is written with a point even if it is whole.</param>
+    public static void Write(Utf8JsonWriter writer, object value, bool marksRatios = false)
     {
         switch (value)
         {
@@ -29,7 +30,7 @@ internal static class TableJson
                 foreach ((string name, object member) in table)
                 {
                     writer.WritePropertyName(name);
-                    Write(writer, member);
+                    Write(writer, member, marksRatios);
                 }
 
                 writer.WriteEndObject();
@@ -41,7 +42,7 @@ internal static class TableJson
                 writer.WriteStartArray();
                 foreach (object item in items)
                 {
-                    Write(writer, item);
+                    Write(writer, item, marksRatios);
                 }
 
                 writer.WriteEndArray();
@@ -51,6 +52,9 @@ internal static class TableJson
                 break;
             case double number when !double.IsFinite(number):
                 writer.WriteNullValue();
+                break;
+            case double number when marksRatios && double.IsInteger(number):
+                writer.WriteRawValue(number.ToString("F1", CultureInfo.InvariantCulture));
                 break;
             case double number:
                 writer.WriteNumberValue(number);

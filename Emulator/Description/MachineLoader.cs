@@ -38,6 +38,14 @@ internal sealed class MachineLoader(MechanismCatalog catalog)
         return MachineDescription.Read(root, catalog) with { Name = string.Join(' ', [presetOrFile, .. assignments]) };
     }
 
+    /// <summary>The machine of a JSON result that has been read already.</summary>
+    public MachineDescription LoadResult(string json, string path)
+    {
+        var root = new SettingTable("", path);
+        JsonSettings.Parse(json, path).ForEach(setting => Apply(root, setting));
+        return MachineDescription.Read(root, catalog);
+    }
+
     private static void Assign(SettingTable root, string assignment, string origin)
     {
         if (assignment.Split('=', 2, StringSplitOptions.TrimEntries) is not [{ Length: > 0 } key, { Length: > 0 } text])
@@ -84,16 +92,18 @@ internal sealed class MachineLoader(MechanismCatalog catalog)
             Apply(root, baseName, Path.GetDirectoryName(path) ?? "", baseSetting.Origin, depth + 1);
         }
 
-        foreach ((string key, object? value, string place) in settings.Where(setting => !IsBase(setting)))
+        settings.FindAll(setting => !IsBase(setting)).ForEach(setting => Apply(root, setting));
+    }
+
+    private static void Apply(SettingTable root, FileSetting setting)
+    {
+        if (setting.Value is null)
         {
-            if (value is null)
-            {
-                root.Open(key, place);
-            }
-            else
-            {
-                root.Set(key, value, place);
-            }
+            root.Open(setting.Key, setting.Origin);
+        }
+        else
+        {
+            root.Set(setting.Key, setting.Value, setting.Origin);
         }
     }
 

@@ -10,6 +10,9 @@ internal sealed class TraceFile(Stream stream, string name, TraceFormat format =
 
     public string Name => name;
 
+    /// <summary>Whether its name can be opened for a second reading, unlike a pipe.</summary>
+    public bool IsFile { get; init; }
+
     /// <summary>Never <see cref="TraceFormat.Auto"/> once the trace has been read.</summary>
     public TraceFormat Format { get; private set; } = format;
 

@@ -3,7 +3,9 @@ using Spear2Emu.Caches.Description;
 using Spear2Emu.Caches.Faults;
 using Spear2Emu.Common;
 using Spear2Emu.Emulator.Description;
+using Spear2Emu.Emulator.Results;
 using Spear2Emu.Loader;
+using Spear2Emu.Studies.Shards;
 
 namespace Spear2Emu.Studies.Faults;
 
@@ -42,6 +44,18 @@ internal sealed class Campaign
         Results = new TrialResult?[Faults.Length];
     }
 
+    /// <summary>One that has run elsewhere, and only takes the results.</summary>
+    public Campaign(CampaignPlan plan, FaultTargetShape shape, RunResult faultFree, ulong cycles)
+    {
+        (Plan, Shape, _symbols) = (plan, shape, new SymbolTable([]));
+        _trialMachine = _measuredMachine = faultFree.Machine;
+        _createSubject = _ => throw new InvalidOperationException("A merged campaign has no program.");
+        Cache = faultFree.Machine.Hierarchy.Caches.FirstOrDefault(cache => plan.Target.Split('.')[0] == cache.Name);
+        Golden = new GoldenRun(new Ending(faultFree, ""), cycles, MayRejoin: false, WroteCode: false);
+        Faults = plan.Draw(shape, cycles);
+        Results = new TrialResult?[Faults.Length];
+    }
+
     public CampaignPlan Plan { get; }
 
     public FaultTargetShape Shape { get; }
@@ -56,6 +70,9 @@ internal sealed class Campaign
     /// <summary>By fault; null where the trial is still to run. A journal fills in what it knows.</summary>
     public TrialResult?[] Results { get; }
 
+    /// <summary>The faults of the plan's shard that have no result yet.</summary>
+    public IEnumerable<int> Open => (Plan.Shard ?? Shard.Whole).Among(Faults.Length).Where(i => Results[i] is null);
+
     public static void RefuseRehearsal(MachineDescription machine)
     {
         if (machine.Hierarchy.NeedsRehearsal)
@@ -69,14 +86,13 @@ internal sealed class Campaign
     /// <param name="finished">Told each fault's index once its result is in, from any thread.</param>
     public void Run(Action<int>? finished = null, CancellationToken cancellation = default)
     {
-        if (!Results.Contains(null))
+        if (!Open.Any())
         {
             return;
         }
 
         (ulong[] starts, HashSet<ulong>? linesInUse) = Plan.TakesNoShortcuts ? (CyclesOfFaults(), null) : FindStarts();
-        var open = new Queue<int>(
-            Enumerable.Range(0, Faults.Length).Where(index => Results[index] is null).OrderBy(index => starts[index]));
+        var open = new Queue<int>(Open.OrderBy(index => starts[index]));
         using IFaultSubject leader = CreateTrialSubject();
         Cores.For(Plan.Threads, _ =>
         {

@@ -1,5 +1,6 @@
 using Spear2Emu.Caches.Faults;
 using Spear2Emu.Common;
+using Spear2Emu.Studies.Shards;
 
 namespace Spear2Emu.Studies.Faults;
 
@@ -11,6 +12,9 @@ internal sealed record CampaignPlan(string Target, int? Faults, ulong Seed = 1, 
 
     /// <summary>Runs every trial in full from reset, as a check on the shortcuts.</summary>
     public bool TakesNoShortcuts { get; init; }
+
+    /// <summary>Set if only part of the trials are to run here.</summary>
+    public Shard? Shard { get; init; }
 
     public int Threads { get; init; } = Environment.ProcessorCount;
 

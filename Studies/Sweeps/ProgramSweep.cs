@@ -32,10 +32,6 @@ internal sealed class ProgramSweep(ProgramWorkload program, IReadOnlyList<SweepP
                 .Select(group => group.ToArray()),
         ];
         Cores.For(groups.Length, group => RunGroup(groups[group]));
-        if (_skipped.All(skipped => skipped is not null))
-        {
-            throw new InputException(_skipped[0]!.Reason);
-        }
     }
 
     private static MachineDescription WithoutStalls(MachineDescription machine) => machine with

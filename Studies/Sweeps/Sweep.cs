@@ -2,6 +2,7 @@ using Spear2Emu.Common;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Emulator.Results;
 using Spear2Emu.Studies.Replay;
+using Spear2Emu.Studies.Shards;
 
 namespace Spear2Emu.Studies.Sweeps;
 
@@ -37,7 +38,9 @@ internal sealed record Sweep(SweepGrid Grid, IReadOnlyList<SweepRun> Runs, IRead
             .OrderBy(name => name != "l1i").ThenBy(name => name != "l1d"),
     ];
 
-    public static Sweep Run(IReadOnlyList<Workload> workloads, SweepGrid grid, StudyOptions options)
+    /// <param name="shard">Limits it to that shard's runs.</param>
+    public static Sweep Run(
+        IReadOnlyList<Workload> workloads, SweepGrid grid, StudyOptions options, Shard? shard = null)
     {
         if ((long)workloads.Count * grid.Points.Count > MaxRuns)
         {
@@ -47,13 +50,20 @@ internal sealed record Sweep(SweepGrid Grid, IReadOnlyList<SweepRun> Runs, IRead
         // A wrong name or a syntax error should not wait for the programs before it.
         foreach (ProgramWorkload program in workloads.OfType<ProgramWorkload>())
         {
-            CheckThatItBuilds(program, grid);
+            program.BuildForAny(grid.Points.Select(point => point.Machine));
         }
 
+        ILookup<int, SweepPoint> work = (shard ?? Shard.Whole).Among(workloads.Count * grid.Points.Count)
+            .ToLookup(run => run / grid.Points.Count, run => grid.Points[run % grid.Points.Count]);
         var parts = new (IEnumerable<SweepRun> Runs, IEnumerable<SkippedRun> Skipped)[workloads.Count];
-        Cores.For(workloads.Count, i => parts[i] = workloads[i] is ProgramWorkload program
-            ? RunProgram(program, grid, options)
-            : RunTrace((TraceWorkload)workloads[i], grid, options));
+        Cores.For(workloads.Count, i => parts[i] = !work.Contains(i) ? ([], [])
+            : workloads[i] is ProgramWorkload program ? RunProgram(program, [.. work[i]], options)
+            : RunTrace((TraceWorkload)workloads[i], [.. work[i]], options));
+        if (Array.Find(parts, part => part.Skipped.Count() == grid.Points.Count).Skipped is { } all)
+        {
+            throw new InputException(all.First().Reason);
+        }
+
         return new Sweep(
             grid, [.. parts.SelectMany(part => part.Runs)],
             [.. grid.Skipped, .. parts.SelectMany(part => part.Skipped)]);
@@ -68,36 +78,20 @@ internal sealed record Sweep(SweepGrid Grid, IReadOnlyList<SweepRun> Runs, IRead
         ["skipped"] = Skipped.Select(Describe).ToList(),
     };
 
-    private static void CheckThatItBuilds(ProgramWorkload program, SweepGrid grid)
-    {
-        foreach (SweepPoint point in grid.Points)
-        {
-            try
-            {
-                program.Build(point.Machine);
-                return;
-            }
-            catch (InputException) when (!ReferenceEquals(point, grid.Points[^1]))
-            {
-                // It may yet suit a machine of another width or data size.
-            }
-        }
-    }
-
     private static (IEnumerable<SweepRun>, IEnumerable<SkippedRun>) RunProgram(
-        ProgramWorkload program, SweepGrid grid, StudyOptions options)
+        ProgramWorkload program, SweepPoint[] points, StudyOptions options)
     {
-        var sweep = new ProgramSweep(program, grid.Points, options);
+        var sweep = new ProgramSweep(program, points, options);
         sweep.Run();
         return (sweep.Runs, sweep.Skipped);
     }
 
     private static (IEnumerable<SweepRun>, IEnumerable<SkippedRun>) RunTrace(
-        TraceWorkload trace, SweepGrid grid, StudyOptions options)
+        TraceWorkload trace, SweepPoint[] points, StudyOptions options)
     {
-        RunResult?[] results = TraceReplay.Run(trace.Trace, [.. grid.Points.Select(point => point.Machine)], options);
+        RunResult?[] results = TraceReplay.Run(trace.Trace, [.. points.Select(point => point.Machine)], options);
         ILookup<bool, (SweepPoint Point, RunResult? Result)> ran =
-            grid.Points.Zip(results).ToLookup(pair => pair.Second is not null);
+            points.Zip(results).ToLookup(pair => pair.Second is not null);
         return (
             ran[true].Select(run => new SweepRun(trace.Name, run.Point, run.Result!, RanAlone: false)),
             ran[false].Select(run =>

@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using Spear2Emu.Caches;
 using Spear2Emu.Common;
 using Spear2Emu.Common.Metrics;
@@ -35,7 +36,6 @@ internal sealed class SweepGrid
     {
         Bases = bases.Count == 0 ? [Presets.DefaultName] : [.. bases.Distinct()];
         (Settings, Variations) = (settings, variations);
-        Keys = [.. variations.Select(variation => variation.Key)];
         Check(variations);
         List<string[]> combinations = [[]];
         foreach (Variation variation in variations)
@@ -62,13 +62,21 @@ internal sealed class SweepGrid
         }
     }
 
+    /// <summary>As a shard has stored it.</summary>
+    [JsonConstructor]
+    public SweepGrid(
+        IReadOnlyList<string> bases, IReadOnlyList<string> settings, IReadOnlyList<Variation> variations,
+        List<SweepPoint> points, List<SkippedRun> skipped) =>
+        (Bases, Settings, Variations, Points, Skipped) = (bases, settings, variations, points, skipped);
+
     public IReadOnlyList<string> Bases { get; }
 
     public IReadOnlyList<string> Settings { get; }
 
     public IReadOnlyList<Variation> Variations { get; }
 
-    public IReadOnlyList<string> Keys { get; }
+    [JsonIgnore]
+    public IReadOnlyList<string> Keys => field ??= [.. Variations.Select(variation => variation.Key)];
 
     public List<SweepPoint> Points { get; } = [];
 

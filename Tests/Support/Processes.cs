@@ -19,6 +19,7 @@ internal static class Processes
     {
         string? path = (Environment.GetEnvironmentVariable("PATH") ?? "")
             .Split(Path.PathSeparator)
+            .Append("/usr/sbin")
             .Select(directory => Path.Join(directory, name))
             .FirstOrDefault(File.Exists);
         if (path is null)
@@ -30,9 +31,10 @@ internal static class Processes
     }
 
     public static ProcessResult Run(
-        string program, IEnumerable<string> arguments, string input = "", string? directory = null)
+        string program, IEnumerable<string> arguments, string input = "", string? directory = null,
+        IReadOnlyDictionary<string, string>? environment = null)
     {
-        using Process process = Start(program, arguments, directory);
+        using Process process = Start(program, arguments, directory, environment);
         Task<string> output = process.StandardOutput.ReadToEndAsync();
         Task<string> error = process.StandardError.ReadToEndAsync();
         try
@@ -54,12 +56,31 @@ internal static class Processes
         return new ProcessResult(process.ExitCode, output.Result, error.Result);
     }
 
-    public static Process Start(string program, IEnumerable<string> arguments, string? directory = null) =>
-        Process.Start(new ProcessStartInfo(program, arguments)
+    /// <param name="environment">Is added to this process's.</param>
+    public static Process Start(
+        string program, IEnumerable<string> arguments, string? directory = null,
+        IReadOnlyDictionary<string, string>? environment = null)
+    {
+        var start = new ProcessStartInfo(program, arguments)
         {
             RedirectStandardInput = true,
             RedirectStandardOutput = true,
             RedirectStandardError = true,
             WorkingDirectory = directory,
-        })!;
+        };
+        foreach ((string name, string value) in environment ?? new Dictionary<string, string>())
+        {
+            start.Environment[name] = value;
+        }
+
+        return Process.Start(start)!;
+    }
+
+    public static void WaitUntil(Func<bool> condition, string what)
+    {
+        for (var watch = Stopwatch.StartNew(); !condition(); Thread.Sleep(20))
+        {
+            Assert.That(watch.Elapsed, Is.LessThan(TimeSpan.FromMinutes(1)), $"waiting until {what}");
+        }
+    }
 }

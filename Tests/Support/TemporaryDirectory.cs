@@ -7,6 +7,8 @@ internal sealed class TemporaryDirectory : IDisposable
 
     public string PathOf(string name) => Path.Join(Root, name);
 
+    public string Read(string name) => File.ReadAllText(PathOf(name));
+
     public string Write(string name, string text) => Write(name, System.Text.Encoding.UTF8.GetBytes(text));
 
     public string Write(string name, byte[] content)

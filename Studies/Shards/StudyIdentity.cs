@@ -1,0 +1,71 @@
+using System.Runtime.InteropServices;
+using System.Security.Cryptography;
+using System.Text;
+using Spear2Emu.Common;
+using Spear2Emu.Common.Metrics;
+using Spear2Emu.Loader;
+using Spear2Emu.Studies.Faults;
+using Spear2Emu.Studies.Sweeps;
+
+namespace Spear2Emu.Studies.Shards;
+
+/// <summary>What the shards of one study have in common. The parts are apart so that a refusal can name one.</summary>
+/// <param name="Programs">A digest of their names, contents, arguments and input; likewise the machines.</param>
+internal sealed record StudyIdentity(string Command, string Programs, string Machines, string Seed, string Options)
+{
+    public static StudyIdentity OfSweep(IEnumerable<Workload> workloads, SweepGrid grid, StudyOptions options) => new(
+        "sweep",
+        Digest([.. workloads.SelectMany(workload => ContentOf(workload, grid)), options.Input]),
+        Digest(grid.Points.SelectMany(point => (byte[][])
+            [Encoding.UTF8.GetBytes(point.Label), TableJson.Serialize(point.Machine.Describe())])),
+        Seed: "",
+        $"classify={options.Classify} warmup={options.WarmUpInstructions} max-cycles={options.MaxCycles} "
+        + $"flush-at-end={options.FlushAtEnd}");
+
+    public static StudyIdentity OfCampaigns(
+        Workload workload, SweepGrid grid, StudyOptions options, IReadOnlyList<Campaign> campaigns)
+    {
+        StudyIdentity common = OfSweep([workload], grid, options);
+        IEnumerable<string> plans = campaigns.Select(each => each.Plan).DistinctBy(plan => plan.Target)
+            .Select(plan => $"target={plan.Target} faults={plan.Faults} burst={plan.Burst}");
+
+        // What a program has read from files shows only in what it does.
+        return common with
+        {
+            Command = "inject",
+            Programs = Digest([Encoding.UTF8.GetBytes(common.Programs + campaigns[0].Golden.Ending.Behaviour)]),
+            Seed = $"{campaigns[0].Plan.Seed}",
+            Options = string.Join(' ', [common.Options, .. plans]),
+        };
+    }
+
+    /// <summary>Completes "they are shards of ...". Null if they are of one study.</summary>
+    public string? DifferenceFrom(StudyIdentity other) =>
+        Command != other.Command ? $"different commands, {Command} and {other.Command}"
+        : Programs != other.Programs ? "different programs, arguments or input"
+        : Machines != other.Machines ? "different machines"
+        : Seed != other.Seed ? $"different seeds, {Seed} and {other.Seed}"
+        : Options != other.Options
+            ? $"different options ({string.Join(' ', Options.Split(' ').Except(other.Options.Split(' ')))} against "
+                + $"{string.Join(' ', other.Options.Split(' ').Except(Options.Split(' ')))})"
+        : null;
+
+    private static string Digest(IEnumerable<byte[]> parts) =>
+        Convert.ToHexStringLower(SHA256.HashData([.. parts.SelectMany(SHA256.HashData)]));
+
+    private static IEnumerable<byte[]> ContentOf(Workload workload, SweepGrid grid)
+    {
+        byte[] name = Encoding.UTF8.GetBytes(workload.Name);
+        if (workload is ProgramWorkload program)
+        {
+            ProgramImage image = program.BuildForAny(grid.Points.Select(point => point.Machine));
+            return [name, .. image.Code.Select(code => MemoryMarshal.AsBytes(code.Words.AsSpan()).ToArray()),
+                .. image.Data.Select(data => data.Content)];
+        }
+
+        using Stream file = ((TraceWorkload)workload).Trace.IsFile
+            ? InputFile.Open(workload.Name)
+            : throw new InputException($"{workload.Name}: each shard reads the trace anew, so save it in a file.");
+        return [name, SHA256.HashData(file)];
+    }
+}

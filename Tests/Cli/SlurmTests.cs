@@ -1,0 +1,105 @@
+using System.Diagnostics;
+using System.Text.RegularExpressions;
+using Spear2Emu.Tests.Support;
+
+namespace Spear2Emu.Tests.Cli;
+
+internal sealed partial class SlurmTests
+{
+    // Trials in full, so that a task lasts long enough to be killed.
+    private static readonly string[] Campaign =
+        ["inject", "mergesort 800", "--set", "l1d.write=back", "--faults", "75", "--seed", "7"];
+
+    private SlurmCluster? _cluster;
+
+    private SlurmCluster Cluster => _cluster ??= new SlurmCluster();
+
+    [OneTimeTearDown]
+    public void StopSlurm() => _cluster?.Dispose();
+
+    [Test]
+    public void ACampaignWithATaskKilledMidwayMergesToTheSingleMachineResult()
+    {
+        using var directory = new TemporaryDirectory();
+        using Process study = Start(directory, [.. Campaign, "--no-shortcuts", "--slurm", "3", "--json", "slurm.json"]);
+        string job = Job().Match(study.StandardError.ReadLine()!).Groups[1].Value;
+        WaitForTrials(directory, shard: 2);
+        Assert.That(Cluster.Run("scancel", "--signal=KILL", "--full", $"{job}_2").ExitCode, Is.Zero);
+        string report = study.StandardError.ReadToEnd();
+        study.WaitForExit();
+
+        Processes.Run(Processes.Spear2Path, [.. Campaign, "--json", "alone.json"], directory: directory.Root);
+        Assert.That(study.ExitCode, Is.Zero, report);
+        Assert.That(report, Does.Contain("Resubmitted shards 2 of 3"));
+        Assert.That(directory.Read("spear2-shards/shard-2.log"), Does.Contain("of them from the journal"));
+        Assert.That(directory.Read("slurm.json"), Is.EqualTo(directory.Read("alone.json")));
+    }
+
+    [Test]
+    public void ASweepsWordsReachItsTasksAsTheyAre()
+    {
+        const string Name = "it's $(touch x) `b`.din";
+        using var directory = new TemporaryDirectory();
+        directory.Write(Name, "0 0\n1 400\n0 0\n");
+        string[] sweep = ["sweep", Name, "hash 50", "--vary", "l1d.ways=1,2", "--classify"];
+        ProcessResult study = Run(
+            directory, [.. sweep, "--slurm", "2", "--shard-dir", "a 'b'", "--sbatch=--time=5", "--csv", "slurm.csv"]);
+        Run(directory, [.. sweep, "--csv", "alone.csv"]);
+
+        Assert.That(study.ExitCode, Is.Zero, study.Error);
+        Assert.That(directory.Read("slurm.csv"), Is.EqualTo(directory.Read("alone.csv")));
+        Assert.That(Path.Exists(directory.PathOf("x")), Is.False);
+
+        ProcessResult again = Run(directory, [.. sweep, "--slurm", "2", "--shard-dir", "a 'b'"]);
+        ProcessResult other = Run(directory, [.. sweep, "--warmup", "5", "--slurm", "2", "--shard-dir", "a 'b'"]);
+        Assert.That((again.ExitCode, again.Error.Contains("Submitted")), Is.EqualTo((0, false)));
+        Assert.That((other.ExitCode, other.Error.Contains("left from another study")), Is.EqualTo((2, true)));
+    }
+
+    [Test]
+    public void AnInterruptCancelsTheJob()
+    {
+        using var directory = new TemporaryDirectory();
+        using Process study = Start(directory, [.. Campaign, "--slurm", "2", "--sbatch=--hold", "--json", "a.json"]);
+        Assert.That(study.StandardError.ReadLine(), Does.StartWith("Submitted shards 1-2 of 2"));
+        Processes.Run(Processes.RequireTool("kill"), ["-TERM", $"{study.Id}"]);
+        study.WaitForExit();
+        Assert.That(
+            (study.ExitCode, Cluster.Run("squeue", "--noheader").Output, Path.Exists(directory.PathOf("a.json"))),
+            Is.EqualTo((130, "", false)));
+    }
+
+    [TestCase("--partition=absent", "sbatch refused the job")]
+    [TestCase("--export=ALL,DOTNET_GCHeapHardLimit=0x1000", "Shards 1 failed 3 times; see ")]
+    public void WhatCannotRunIsReported(string option, string message)
+    {
+        using var directory = new TemporaryDirectory();
+        ProcessResult study = Run(directory, ["sweep", "hello", "--slurm", "1", $"--sbatch={option}"]);
+        Assert.That(study.ExitCode, Is.EqualTo(2));
+        Assert.That(study.Error, Does.Contain(message));
+    }
+
+    private static void WaitForTrials(TemporaryDirectory directory, int shard)
+    {
+        // The journal is locked while its task runs, so only its size can be watched.
+        var journal = new FileInfo(directory.PathOf($"spear2-shards/shard-{shard}.journal"));
+        long Length()
+        {
+            journal.Refresh();
+            return journal.Exists ? journal.Length : 0;
+        }
+
+        Processes.WaitUntil(() => Length() > 0, "the task has started");
+        long header = Length();
+        Processes.WaitUntil(() => Length() > header, "the task has finished a trial");
+    }
+
+    [GeneratedRegex(@"job (\d+)")]
+    private static partial Regex Job();
+
+    private Process Start(TemporaryDirectory directory, string[] arguments) =>
+        Processes.Start(Processes.Spear2Path, arguments, directory.Root, Cluster.Environment);
+
+    private ProcessResult Run(TemporaryDirectory directory, string[] arguments) =>
+        Processes.Run(Processes.Spear2Path, arguments, "", directory.Root, Cluster.Environment);
+}

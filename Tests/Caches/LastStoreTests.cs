@@ -1,5 +1,8 @@
 using Spear2Emu.Caches.Protection.LastStore;
+using Spear2Emu.Cli;
 using Spear2Emu.Common;
+using Spear2Emu.Emulator;
+using Spear2Emu.Studies.Faults;
 using Spear2Emu.Tests.Support;
 
 namespace Spear2Emu.Tests.Caches;
@@ -55,6 +58,26 @@ internal sealed class LastStoreTests
             Is.EqualTo(without.Count("l1d.writebacks") + without.Count("l1d.dirty_lines")
                 + with.Count("l1d.last-store.premature")));
     });
+
+    [Test]
+    public void MemoryEndsAsWithoutThePredictorWhenRealBytesAreWrittenBack()
+    {
+        static (byte[] Memory, ulong Writebacks) Run(string settings)
+        {
+            using var run = new ProgramSubject(
+                Runs.Machine(settings: $"l1d.size=256 l1d.write=back memory.data-size=256KiB {settings}"),
+                ProgramResolver.Resolve("mergesort", null, null), new RunOptions { Arguments = ["mergesort", "40"] },
+                new Supervision(null, default));
+            FaultTargets.Prepare(run, "l1d.data");
+            ulong writebacks = run.Finish().Result.Caches.Count("l1d.writebacks");
+            run.DataPath!.Collapse();
+            return ([.. run.Simulation.Machine.Data.Bytes], writebacks);
+        }
+
+        ((byte[] with, ulong more), (byte[] without, ulong fewer)) = (Run("l1d.last-store=on"), Run(""));
+        Assert.That(more, Is.GreaterThan(fewer));
+        Assert.That(with, Is.EqualTo(without));
+    }
 
     [Test]
     public void ThePapersTableTakesThreeKiBAndEachLine17Bits()

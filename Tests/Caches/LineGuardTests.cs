@@ -55,11 +55,12 @@ internal sealed class LineGuardTests
         Assert.That(FateOf(ParityCache + settings, "R0 R10", frame: 0, then), Is.EqualTo(fate));
 
     [Test]
-    public void AMisconstructedCodeVouchesForTheWrongValue()
+    public void AMisconstructedCodeVouchesForTheWrongValue([Values("R0 R4", "R4 R0")] string reads)
     {
-        // The flip comes just before C is read, which leaves no idle cycle, or one cycle sooner.
+        // Either read of A may be the one that takes the damaged word. A flip in cycle 19 comes just before C is
+        // read, and one in cycle 18 leaves an idle cycle.
         TrialResult Flip(string settings, int cycle) =>
-            new FaultBench(ParityCache + settings, "R0 R10 R20 R0 R0").Flip($"l1d.data:set=0,bit=5@{cycle}");
+            new FaultBench(ParityCache + settings, $"R0 R10 R20 {reads}").Flip($"l1d.data:set=0,bit=5@{cycle}");
         Assert.That(Flip("", 18), Is.EqualTo(Flip("l1d.scrub.pick=lru", 19))
             .And.Property(nameof(TrialResult.Outcome)).EqualTo(Outcome.Escaped)
             .And.Property(nameof(TrialResult.Detection)).EqualTo(Detection.None));
@@ -132,6 +133,7 @@ internal sealed class LineGuardTests
     // Line A is read again and again, in 4,000 of 8,000 cycles. Its neighbours D and B are never read again.
     [TestCase("direct", "", 4000 * 0.05, 0)]
     [TestCase("direct", "l1d.inject.after=2000 l1d.inject.until=4000", 1000 * 0.05, 0)]
+    [TestCase("direct", "l1d.inject.rate=1e-30", 0, 0)]
     [TestCase("adjacent", "", 0, 1)]
     [TestCase("random", "", 8000 * 0.05 / 4, 3)]
     [TestCase("column", "", 8000 * 0.05, 3)]
@@ -145,7 +147,8 @@ internal sealed class LineGuardTests
         Assert.That(bench.Count("l1d.inject.latent"), Is.InRange(latent, latent + 1));
         Assert.That(
             bench.Metrics.At("l1d.inject.epr"),
-            Is.EqualTo(100.0 * bench.Count("l1d.inject.propagated") / bench.Count("l1d.inject.injected")).Within(1e-9));
+            Is.EqualTo(100.0 * bench.Count("l1d.inject.propagated") / Math.Max(1, bench.Count("l1d.inject.injected")))
+                .Within(1e-9));
     }
 
     [Test]

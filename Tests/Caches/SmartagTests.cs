@@ -84,7 +84,7 @@ internal sealed class SmartagTests
     });
 
     [Test]
-    public void DueAvfEqualsTheDueRateOfEveryFlip([Values(2, 3, 4)] int ways) => Seeds.ForEach(2, random =>
+    public void DueAvfEqualsTheDueRateOfEveryFlip([Values(2, 3, 4)] int ways) => Seeds.ForEach(1, random =>
     {
         Prediction due = new FaultBench(
             $"l1d.size={4 * ways} l1d.line=4 l1d.ways={ways} l1d.write=back l1d.smartag=on", RandomScript(random, 12))

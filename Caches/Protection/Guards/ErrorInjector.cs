@@ -34,8 +34,10 @@ internal sealed record InjectSettings
 
 /// <summary>Kim and Somani's four error models. They strike the lines and their guard's entries alike.</summary>
 [Mechanism("inject", "Follows random errors through one undisturbed run, and counts those that would propagate.")]
-internal sealed class ErrorInjector : IAccessGate, ICacheObserver, IDirtyObserver, IAccessFinisher, IReportsMetrics
+internal sealed class ErrorInjector :
+    IAccessGate, ICacheObserver, IDirtyObserver, IAccessFinisher, IReportsMetrics, IWarns
 {
+    private readonly CacheContext _context;
     private readonly CacheGeometry _geometry;
     private readonly Clock _clock;
     private readonly InjectSettings _settings;
@@ -50,6 +52,7 @@ internal sealed class ErrorInjector : IAccessGate, ICacheObserver, IDirtyObserve
     public ErrorInjector(CacheContext cache, InjectSettings settings)
     {
         (_geometry, _clock, _settings, _random) = (cache.Geometry, cache.Surroundings.Clock, settings, cache.Random);
+        _context = cache;
         cache.Require(settings.Until == 0 || settings.Until > settings.After, "until to be later than after");
         cache.Require(
             settings.Model != ErrorModel.Adjacent || cache.Sets > 1, "two sets for a line to have a neighbour");
@@ -66,6 +69,10 @@ internal sealed class ErrorInjector : IAccessGate, ICacheObserver, IDirtyObserve
     }
 
     public ErrorPatterns Errors { get; }
+
+    public string? Warning => _context.Surroundings.Counters.IsPartial
+        ? $"{_context.Key} takes no notice of --warmup or marks; its keys after and until limit the errors"
+        : null;
 
     public long WorstCaseWait => 0;
 
@@ -122,8 +129,12 @@ internal sealed class ErrorInjector : IAccessGate, ICacheObserver, IDirtyObserve
     }
 
     /// <summary>Trials up to and including the next success: a geometric variate.</summary>
-    private ulong DrawGap() =>
-        1 + (ulong)Math.Min(1e18, _rate == 0 ? 1e18 : Math.Log(1 - _random.NextDouble()) / double.LogP1(-_rate));
+    private ulong DrawGap()
+    {
+        // A tiny rate would vanish beside the 1.
+        double decay = _rate < 1e-9 ? _rate : -Math.Log(1 - _rate);
+        return 1 + (ulong)double.MinNumber(1e18, -Math.Log(1 - _random.NextDouble()) / decay);
+    }
 
     private int NeighbourOf(int frame)
     {

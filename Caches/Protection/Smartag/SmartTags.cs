@@ -21,12 +21,14 @@ internal sealed record SmartagSettings
 /// </summary>
 [Mechanism(Name, "SMARTag: two tags with the same upper bits keep them once, and a SEC-DED code in their place.")]
 [Implies("tag-protection", "code", "parity")]
-internal sealed class SmartTags : ICacheObserver, IDirtyObserver, IAccessFinisher, IReportsMetrics, IStorageCost
+internal sealed class SmartTags :
+    ICacheObserver, IDirtyObserver, IAccessFinisher, IReportsMetrics, IStorageCost, IWarns
 {
     public const string Name = "smartag";
 
     private const int WaysOfThePaper = 4;
 
+    private readonly CacheContext _context;
     private readonly CacheGeometry _geometry;
     private readonly Clock _clock;
     private readonly int _missPenalty;
@@ -41,7 +43,8 @@ internal sealed class SmartTags : ICacheObserver, IDirtyObserver, IAccessFinishe
 
     public SmartTags(CacheContext cache, SmartagSettings settings)
     {
-        (_geometry, _clock, _missPenalty) = (cache.Geometry, cache.Surroundings.Clock, settings.MissPenalty);
+        (_context, _geometry, _clock) = (cache, cache.Geometry, cache.Surroundings.Clock);
+        _missPenalty = settings.MissPenalty;
         ProtectionSettings protection = TagProtection.Of(cache.Cache);
         int tagBits = _geometry.TagBits;
         int fewest = Enumerable.Range(1, Math.Max(0, tagBits))
@@ -78,6 +81,10 @@ internal sealed class SmartTags : ICacheObserver, IDirtyObserver, IAccessFinishe
     public long StorageBits => (long)_geometry.Frames * Cells.UplBits;
 
     public long WorstCaseFinish => _missPenalty;
+
+    public string? Warning => _context.Surroundings.Counters.IsPartial
+        ? $"{_context.Key}: its shares of time cover the whole run, warm-up and unmarked parts included"
+        : null;
 
     public void OnAllocate(int setIndex, int way, in Access access)
     {

@@ -15,7 +15,7 @@ internal static class ProtectionTables
     {
         PaperCell[] cells = Cells(
             "In the L1D's tags, in %", machine ?? Presets.UnprotectedName,
-            new("parity", "tag-protection.code=parity avf=on"), new("smartag", "smartag=on"));
+            new("parity", "smartag=off tag-protection.code=parity avf=on"), new("smartag", "smartag=on avf=off"));
         Measure State(string name, double paper) => Column(
             cells, name, name.ToUpperInvariant(),
             (run, _) => Read(run, "l1d.smartag.states.not_full") is < 1 and double notFull
@@ -27,7 +27,7 @@ internal static class ProtectionTables
             cells,
             Column(
                 cells, "correctable", "correctable",
-                (run, _) => 1 - (Read(run, "l1d.smartag.due_avf") ?? Read(run, "l1d.avf.dor_avf")), 52.51, 98.06),
+                (run, _) => 1 - (Read(run, "l1d.avf.dor_avf") ?? Read(run, "l1d.smartag.due_avf")), 52.51, 98.06),
             State("s40", 82.41), State("s30", 5.48), State("s22", 5.16), State("s20", 1.90), State("s00", 5.05),
             Column(cells, "slowdown", "more cycles", Slowdown, null, 0.03));
     }

@@ -1,6 +1,7 @@
 using Spear2Emu.Caches.Protection.LastStore;
 using Spear2Emu.Cli;
 using Spear2Emu.Common;
+using Spear2Emu.Common.Metrics;
 using Spear2Emu.Emulator;
 using Spear2Emu.Studies.Faults;
 using Spear2Emu.Tests.Support;
@@ -41,6 +42,29 @@ internal sealed class LastStoreTests
         var bench = new FaultBench(
             OneLine + "l1d.avf=on l1d.data-protection.code=parity l1d.last-store=on", "W10 R0 W0 R4 T110");
         Assert.That(((bench.Share("avf.data_due_avf") * 4 * 110) - 40) / 400, Is.EqualTo(0.075).Within(1e-12));
+    }
+
+    [Test]
+    public void TheDataAvfsAreSplitByTheEventThatClosesEachInterval()
+    {
+        // Check words have 8 bytes, so each store checks one. Line 1 is dirty until cycle 10, and trains the predictor
+        // for a lone store. Line 0 is written back after the store at 20, and dirty again from the store at 30.
+        var bench = CacheBench.Play(
+            OneLine + "memory.kind=internal l1d.avf=on l1d.last-store=on l1d.data-protection.code=parity "
+            + "l1d.data-protection.word-bits=64", "W10 +8 R0 +9 W0 +9 W0 +9 W0 +9 R8 +50");
+        IEnumerable<(string, double)> Cycles(string metric, int items) =>
+            ((Table)bench.Metrics.At($"l1d.avf.{metric}_until"))
+            .Select(part => (part.Key, Math.Round((double)part.Value * items * 100)));
+
+        Assert.That(Cycles("data_avf", 16), Is.EqualTo(new (string, double)[]
+        {
+            ("read", 4 * 30), ("early_writeback", 12 * 10), ("eviction", 16 * 9),
+            ("end", (4 * 60) + (4 * 50) + (8 * 80)),
+        }));
+        Assert.That(Cycles("data_due_avf", 2), Is.EqualTo(new (string, double)[]
+        {
+            ("read", 30), ("store", 10), ("early_writeback", 10), ("eviction", 2 * 9), ("end", 60 + 50),
+        }));
     }
 
     [Test]

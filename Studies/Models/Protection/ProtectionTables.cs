@@ -85,6 +85,11 @@ internal static class ProtectionTables
             Column(
                 cells, "multi_bit_avf", "multi-bit AVF", (run, _) => Avf(run, CodeOf(run) != CodeKind.Parity),
                 null, 42, null, 12),
+            Column(
+                cells, "dead_avf", "of dead lines",
+                (run, _) => Avf(run, CodeOf(run) != CodeKind.Parity, "_until.eviction")
+                    + Avf(run, CodeOf(run) != CodeKind.Parity, "_until.end"),
+                null, null, 35, 12),
             Predictor("coverage", "coverage", 70),
             Predictor("over_predictions", "over-predictions", null));
     }

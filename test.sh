@@ -9,6 +9,8 @@ tools=(
     zstd:zstd
     readelf:binutils
     kill:procps
+    git:git
+    script:bsdutils
     gcc:gcc
     chromium:chromium
     sbatch:slurm-client

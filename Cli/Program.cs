@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.CommandLine.Invocation;
 using Spear2Emu.Cli;
 using Spear2Emu.Cli.Commands;
+using Spear2Emu.Cli.Help;
 using Spear2Emu.Cli.Lab;
 using Spear2Emu.Common;
 using Spear2Emu.Emulator.Description;
@@ -21,6 +22,7 @@ var commands = new Dictionary<string, Func<Command>>
     ["place"] = PlaceCommand.Create,
     ["disasm"] = DisasmCommand.Create,
     ["list"] = ListCommand.Create,
+    ["completion"] = Completion.Create,
 };
 
 // Building every command's options takes longer than a short run, so only the command that is named is built.
@@ -32,6 +34,12 @@ foreach ((string name, Func<Command> create) in commands)
     {
         root.Add(create());
     }
+}
+
+Examples.AddTo(root);
+if (args is [['[', ..], ..])
+{
+    Completion.AddValues(root);
 }
 
 ParseResult parsed = root.Parse(args, new ParserConfiguration { ResponseFileTokenReplacer = null });
@@ -69,3 +77,6 @@ catch (Exception error) when (Plugins.Blame(error) is { } message)
     Console.Error.WriteLine(message);
     return ExitStatus.BadInput;
 }
+
+// Without this, the web framework would make the class public.
+internal sealed partial class Program;

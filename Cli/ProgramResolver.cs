@@ -17,7 +17,7 @@ internal static class ProgramResolver
     public static ProgramImage Resolve(string fileOrBundledName, int? width, uint? dataSizeBytes)
     {
         string name = fileOrBundledName;
-        byte[] content = Read(name);
+        byte[] content = BundledPrograms.ReadUnlessFile(name);
         string extension = Path.GetExtension(name);
         bool isSource = extension == ".c" || AssemblyExtensions.Contains(extension, StringComparer.OrdinalIgnoreCase);
         return isSource && !ProgramLoader.Recognises(content)
@@ -42,18 +42,5 @@ internal static class ProgramResolver
             Includes = new HostIncludeSource([]),
         };
         return AsmCommand.Build([new SourceFile(name, InputFile.DecodeText(content, name))], options).ToImage();
-    }
-
-    private static byte[] Read(string name)
-    {
-        if (!File.Exists(name) && BundledPrograms.Find(name) is { } bundled)
-        {
-            return bundled;
-        }
-
-        return Path.Exists(name) || Path.GetFileName(name) != name
-            ? InputFile.ReadBytes(name)
-            : throw new InputException($"{name}: no such file or bundled program."
-                + Suggestion.WithChoices(Path.GetFileNameWithoutExtension(name), BundledPrograms.Names));
     }
 }

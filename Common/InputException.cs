@@ -4,4 +4,10 @@ namespace Spear2Emu.Common;
 /// Something that the user gave us is wrong. The message is shown as it is, so it names the file, line or key and
 /// the fix. It may hold several lines, one for each error.
 /// </summary>
-internal sealed class InputException(string message, Exception? cause = null) : Exception(message, cause);
+public sealed class InputException : Exception
+{
+    internal InputException(string message, Exception? cause = null)
+        : base(message, cause)
+    {
+    }
+}

@@ -5,6 +5,7 @@ using Spear2Emu.Cli.Reports;
 using Spear2Emu.Common;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Emulator.Description;
+using Spear2Emu.Loader;
 using Spear2Emu.Studies.Models;
 
 namespace Spear2Emu.Cli.Commands;

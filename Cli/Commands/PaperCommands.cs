@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Spear2Emu.Cli.Reports;
+using Spear2Emu.Loader;
 using Spear2Emu.Studies.Models;
 using Spear2Emu.Studies.Models.Protection;
 using Spear2Emu.Studies.Models.SlowCaches;

@@ -6,6 +6,7 @@ using Spear2Emu.Common.Metrics;
 using Spear2Emu.Common.Settings;
 using Spear2Emu.Emulator;
 using Spear2Emu.Emulator.Description;
+using Spear2Emu.Loader;
 using Spear2Emu.Memory;
 
 namespace Spear2Emu.Cli.Lab;

@@ -3,6 +3,7 @@ using Spear2Emu.Cli.Commands;
 using Spear2Emu.Common.Settings;
 using Spear2Emu.Emulator;
 using Spear2Emu.Emulator.Description;
+using Spear2Emu.Loader;
 using Spear2Emu.Memory;
 using Spear2Emu.Memory.Modules;
 
@@ -12,6 +13,26 @@ namespace Spear2Emu.Cli.Reports;
 internal sealed class Listing(MechanismCatalog catalog)
 {
     public static IReadOnlyList<string> Topics { get; } = ["presets", "keys", "mechanisms", "models", "programs"];
+
+    /// <summary>Every key that <c>--set</c> takes.</summary>
+    public IEnumerable<string> KeyNames
+    {
+        get
+        {
+            static IEnumerable<string> Of(Type? settings, string prefix) =>
+                settings is null ? [] : SettingsBinder.NamesOf(settings).Select(name => prefix + name);
+            static IEnumerable<string> OfEach(IEnumerable<MechanismType> mechanisms, string table) =>
+                mechanisms.SelectMany(each => Of(each.SettingsType, $"{table}.{each.Name}.")
+                    .Concat(CacheReader.SelectorOf(each) is null ? [$"{table}.{each.Name}"] : []));
+            return
+            [
+                .. Of(typeof(GeneralSettings), ""), .. Of(typeof(MemorySettings), "memory."),
+                .. Of(typeof(CoreSettings), "core."), .. OfEach(CoreContext.Catalog.All, "core"),
+                .. ((string[])["l1i", "l1d", "l2"])
+                    .SelectMany(cache => Of(typeof(CacheSettings), $"{cache}.").Concat(OfEach(catalog.All, cache))),
+            ];
+        }
+    }
 
     public string Format(string topic) => topic switch
     {

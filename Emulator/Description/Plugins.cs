@@ -18,15 +18,19 @@ internal static class Plugins
         List<Type> types = [.. BuiltInMechanisms.Types];
         foreach (string path in paths.DistinctBy(path => path.Length == 0 ? path : Path.GetFullPath(path)))
         {
-            foreach (Type type in MechanismsIn(path))
-            {
-                if (ProblemWith(new MechanismType(type), new MechanismCatalog(types)) is { } problem)
-                {
-                    throw new InputException($"{path}: {type.Name} {problem}.");
-                }
+            MechanismsIn(path).ForEach(type => Add(types, type, $"{path}: "));
+        }
 
-                types.Add(type);
-            }
+        return new MechanismCatalog(types);
+    }
+
+    /// <returns>The built-in mechanisms and those of a program that embeds the emulator.</returns>
+    public static MechanismCatalog With(IEnumerable<Type> own)
+    {
+        List<Type> types = [.. BuiltInMechanisms.Types];
+        foreach (Type type in own)
+        {
+            Add(types, type, origin: "");
         }
 
         return new MechanismCatalog(types);
@@ -49,6 +53,14 @@ internal static class Plugins
         }
 
         return null;
+    }
+
+    private static void Add(List<Type> types, Type type, string origin)
+    {
+        string? problem = type.IsDefined(typeof(MechanismAttribute), inherit: false)
+            ? ProblemWith(new MechanismType(type), new MechanismCatalog(types))
+            : "lacks the [Mechanism] attribute";
+        types.Add(problem is null ? type : throw new InputException($"{origin}{type.Name} {problem}."));
     }
 
     private static List<Type> MechanismsIn(string path)

@@ -1,5 +1,4 @@
 using System.Text;
-using Spear2Emu.Cli;
 using Spear2Emu.Common;
 using Spear2Emu.Loader;
 using Spear2Emu.Tests.Support;

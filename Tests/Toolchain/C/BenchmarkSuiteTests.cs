@@ -1,4 +1,3 @@
-using Spear2Emu.Cli;
 using Spear2Emu.Emulator;
 using Spear2Emu.Emulator.Results;
 using Spear2Emu.Loader;

@@ -1,7 +1,8 @@
 using System.Reflection;
 using System.Text;
+using Spear2Emu.Common;
 
-namespace Spear2Emu.Cli;
+namespace Spear2Emu.Loader;
 
 /// <summary>
 /// The programs of the <c>programs</c> folder, which are embedded so that they run from any directory.
@@ -23,6 +24,20 @@ internal static class BundledPrograms
 
     /// <summary>The ELF file, or null if no program has that name.</summary>
     public static byte[]? Find(string name) => Read($"{name}.elf");
+
+    /// <summary>The content of a file or, if there is none of that name, of a bundled program.</summary>
+    public static byte[] ReadUnlessFile(string name)
+    {
+        if (!File.Exists(name) && Find(name) is { } bundled)
+        {
+            return bundled;
+        }
+
+        return Path.Exists(name) || Path.GetFileName(name) != name
+            ? InputFile.ReadBytes(name)
+            : throw new InputException($"{name}: no such file or bundled program."
+                + Suggestion.WithChoices(Path.GetFileNameWithoutExtension(name), Names));
+    }
 
     /// <summary>The first comment line of the program's source.</summary>
     public static string Summary(string name) =>

@@ -77,6 +77,10 @@ internal sealed class OutputFile : IDisposable
         {
             throw CannotWrite(error);
         }
+        catch (ArgumentOutOfRangeException error)
+        {
+            throw CannotWrite(new IOException("it is larger than the system allows.", error));
+        }
     }
 
     public void Commit()

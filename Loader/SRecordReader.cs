@@ -14,7 +14,7 @@ internal sealed class SRecordReader(string name)
     public static bool Recognises(byte[] content)
     {
         string first = Decode(content, Math.Min(content.Length, 1024)).TrimStart().Split('\n', '\r')[0].TrimEnd();
-        return first is ['S', >= '0' and <= '9', _, _, ..] && first[2..4].All(char.IsAsciiHexDigit)
+        return first is ['S' or 's', >= '0' and <= '9', _, _, ..] && first[2..4].All(char.IsAsciiHexDigit)
             && first.All(char.IsAsciiLetterOrDigit);
     }
 
@@ -51,7 +51,7 @@ internal sealed class SRecordReader(string name)
             throw Error("there is more after the end record; a file holds one program");
         }
 
-        if (record is not ['S', (>= '0' and <= '9' and not '4') and var type, .. var digits])
+        if (record is not ['S' or 's', (>= '0' and <= '9' and not '4') and var type, .. var digits])
         {
             throw Error("this is not an S-record, which starts with S0 to S3 or S5 to S9");
         }

@@ -18,7 +18,7 @@ internal static class UnknownOptions
                 IEnumerable<string> known = parsed.CommandResult.Command.Options.Select(option => option.Name);
                 throw new InputException(
                     $"Unknown option '{token.Value}'.{Suggestion.DidYouMean(token.Value, known)} "
-                    + $"See 'spear2 {parsed.CommandResult.Command.Name} --help'.");
+                    + $"See 'spear2 {CommandLine.PathOf(parsed.CommandResult.Command)}--help'.");
             }
         }
     }

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.CommandLine.Help;
 using System.CommandLine.Invocation;
+using Spear2Emu.Cli.Commands;
 
 namespace Spear2Emu.Cli.Help;
 
@@ -51,13 +52,7 @@ internal sealed class Examples(SynchronousCommandLineAction help) : SynchronousC
     public override int Invoke(ParseResult parseResult)
     {
         int status = help.Invoke(parseResult);
-        string prefix = "";
-        for (Command? each = parseResult.CommandResult.Command; each is not (null or RootCommand);
-            each = each.Parents.OfType<Command>().FirstOrDefault())
-        {
-            prefix = $"{each.Name} {prefix}";
-        }
-
+        string prefix = CommandLine.PathOf(parseResult.CommandResult.Command);
         parseResult.InvocationConfiguration.Output.Write("Examples:\n" + string.Concat(
             All.Where(example => example.StartsWith(prefix, StringComparison.Ordinal)).Take(5)
                 .Select(example => $"  spear2 {example}\n")));

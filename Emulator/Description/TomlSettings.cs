@@ -1,3 +1,4 @@
+using System.Text.RegularExpressions;
 using Spear2Emu.Common;
 using Tomlyn;
 using Tomlyn.Parsing;
@@ -6,8 +7,11 @@ using Tomlyn.Syntax;
 namespace Spear2Emu.Emulator.Description;
 
 /// <summary>Reads TOML from its syntax tree, which unlike its object model knows each key's line.</summary>
-internal static class TomlSettings
+internal static partial class TomlSettings
 {
+    // The syntax tree takes some hundred bytes for each byte of text.
+    private const int MaxLength = 4 << 20;
+
     public static List<FileSetting> Parse(string text, string path)
     {
         DocumentSyntax document = ParseDocument(text, span => $"{path}:{span.Start.Line + 1}:{span.Start.Column + 1}");
@@ -41,10 +45,17 @@ internal static class TomlSettings
 
     private static DocumentSyntax ParseDocument(string text, Func<SourceSpan, string> placeOf)
     {
+        if (text.Length > MaxLength || EndlessKey().IsMatch(text))
+        {
+            throw new InputException(
+                $"{placeOf(default)}: a machine file has at most {MaxLength >> 20} MiB, and a key at most 100 parts.");
+        }
+
         DocumentSyntax document;
         try
         {
-            document = SyntaxParser.Parse(text, "", true);
+            // TOML itself has these in lower case only.
+            document = SyntaxParser.Parse(Literal().Replace(text, word => word.Value.ToLowerInvariant()), "", true);
         }
         catch (TomlException error)
         {
@@ -91,4 +102,11 @@ internal static class TomlSettings
             part is BareKeySyntax bare ? bare.Key?.Text : (part as StringValueSyntax)?.Value));
 
     private static string OriginOf(SyntaxNode node, string path) => $"{path}:{node.Span.Start.Line + 1}";
+
+    // The parser's memory grows with the square of a key's parts.
+    [GeneratedRegex("""(?>\.[ \t]*(?>[\w-]+|"[^"\n]*"|'[^'\n]*')[ \t]*){100}""")]
+    private static partial Regex EndlessKey();
+
+    [GeneratedRegex(@"^[\w. \t-]+=[ \t]*(true|false|0x)", RegexOptions.IgnoreCase | RegexOptions.Multiline)]
+    private static partial Regex Literal();
 }

@@ -183,7 +183,7 @@ internal sealed class Journal : IDisposable
                 _file.Write(bytes);
             }
         }
-        catch (IOException error)
+        catch (Exception error) when (error is IOException or ArgumentOutOfRangeException)
         {
             throw new InputException($"{_path}: cannot write the journal: {error.Message}", error);
         }

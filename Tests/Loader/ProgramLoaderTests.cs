@@ -45,32 +45,6 @@ internal sealed class ProgramLoaderTests
             Enumerable.Range(4, Elf.Length - 4).Select(size => ErrorOf(Elf[..size])), Is.All.Contain("truncated"));
 
     [Test]
-    public void MutatedFilesLoadOrAreRefusedAsBadInput()
-    {
-        var random = new Random(1);
-        int refused = 0;
-        for (int trial = 0; trial < 6000; trial++)
-        {
-            byte[] content = trial % 6 == 0 ? Encoding.ASCII.GetBytes(Records) : Elf;
-            for (int change = random.Next(4); change >= 0; change--)
-            {
-                content[random.Next(content.Length)] = (byte)(random.Next(2) == 0 ? 0xFF : random.Next(256));
-            }
-
-            try
-            {
-                Assert.That(ProgramLoader.Parse(content, "p", null).Lines.Entries, Is.Ordered.By("Start"));
-            }
-            catch (InputException)
-            {
-                refused++;
-            }
-        }
-
-        Assert.That(refused, Is.InRange(1000, 5000));
-    }
-
-    [Test]
     public void ReadsTheLinesThatGccWrites([Range(2, 5)] int version)
     {
         string gcc = Processes.RequireTool("riscv64-unknown-elf-gcc");

@@ -53,7 +53,7 @@ internal sealed class StatementStream
         if (++_statements > MaxExpandedStatements || _characters > MaxExpandedCharacters)
         {
             throw _diagnostics.Fatal(origin, "macros, repetitions and includes expand to more than the limit of "
-                + $"{MaxExpandedStatements} statements or {MaxExpandedCharacters >> 20} MiB; '.fill' repeats data.");
+                + $"{MaxExpandedStatements:N0} statements or {MaxExpandedCharacters >> 20} MiB; '.fill' repeats data.");
         }
     }
 

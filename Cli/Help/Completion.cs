@@ -21,7 +21,7 @@ internal static class Completion
                 while IFS= read -r word; do
                     [[ $word == "$2"* ]] && COMPREPLY+=("$word")
                 done < <("$1" "[suggest:${#line}]" "$line" 2>/dev/null)
-                [[ ${COMPREPLY[0]} == *= ]] && compopt -o nospace 2>/dev/null
+                [[ ${COMPREPLY[0]} == *= ]] && compopt -o nospace +o filenames 2>/dev/null
                 # Files are wanted as often as words are.
                 if ((COMP_CWORD > 1)); then
                     mapfile -t -O "${#COMPREPLY[@]}" COMPREPLY < <(compgen -f -- "$2")

@@ -9,12 +9,16 @@ internal sealed partial class Mutator(SeededRandom random)
 {
     private static readonly uint[] EdgeWords = [0, 1, 0x7F, 0x80, 0xFF, 0xFFFF, 0x7FFFFFFF, 0x80000000, 0xFFFFFFFF];
 
+    private static readonly string[] EdgeNumbers =
+    [
+        "0", "1", "2", "3", "4", "-1", "7", "8", "16", "33", "61", "64", "65", "255", "4096", "65536", "2147483647",
+        "2147483648", "4294967296", "9223372036854775807", "0.5", "1e-300", "1e308",
+    ];
+
     private static readonly string[] EdgeTexts =
     [
-        "0", "1", "2", "3", "-1", "7", "16", "33", "64", "65", "255", "4096", "65536", "2147483647", "2147483648",
-        "4294967296", "ffffffffffffffff", "9223372036854775807", "-9223372036854775808", "99999999999999999999",
-        "0x", "0.5", "1e-300", "1e308", "nan", "inf", "true", "\"\"", "[]", "[[]]", "[1,[2]]", "{}", "null", "\"", "(",
-        ")", "\\", ".", ",", "=", ":", "é", "\0", "\n", "",
+        .. EdgeNumbers, "ffffffffffffffff", "-9223372036854775808", "99999999999999999999", "0x", "nan", "inf", "true",
+        "\"\"", "[]", "[[]]", "[1,[2]]", "{}", "null", "\"", "(", ")", "\\", ".", ",", "=", ":", "é", "\0", "\n", "",
     ];
 
     public byte[] Bytes(byte[] original)
@@ -53,9 +57,16 @@ internal sealed partial class Mutator(SeededRandom random)
 
     public byte[] Text(string original)
     {
-        if (random.Next(6) == 0)
+        switch (random.Next(6))
         {
-            return Bytes(Encoding.UTF8.GetBytes(original));
+            case 0:
+                return Bytes(Encoding.UTF8.GetBytes(original));
+
+            // The mildest change gets furthest.
+            case < 3 when Number().Matches(original) is { Count: > 0 } numbers:
+                Match number = Pick(numbers);
+                return Encoding.UTF8.GetBytes(
+                    original.Remove(number.Index, number.Length).Insert(number.Index, Pick(EdgeNumbers)));
         }
 
         string text = original;
@@ -65,8 +76,8 @@ internal sealed partial class Mutator(SeededRandom random)
             MatchCollection pieces = (kind switch { 0 => Line(), < 4 => Number(), _ => Token() }).Matches(text);
             if (pieces.Count > 0)
             {
-                Match old = pieces[random.Next(pieces.Count)];
-                string other = pieces[random.Next(pieces.Count)].Value;
+                Match old = Pick(pieces);
+                string other = Pick(pieces).Value;
                 string replacement = kind == 0 ? Pick(["", other, old.Value + other])
                     : random.Next(3) == 0 ? other : Pick(EdgeTexts);
                 text = text.Remove(old.Index, old.Length).Insert(old.Index, replacement);

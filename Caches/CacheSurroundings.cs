@@ -1,3 +1,4 @@
+using Spear2Emu.Caches.Energy;
 using Spear2Emu.Caches.Variation;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Memory;
@@ -8,4 +9,4 @@ namespace Spear2Emu.Caches;
 /// <param name="Program">Null for a trace, and where no mechanism needs it.</param>
 internal sealed record CacheSurroundings(
     ulong Seed, CounterBank Counters, Clock Clock, MainMemory Memory, bool HasL2, Foresight? Foresight,
-    ProgramFlow? Program);
+    ProgramFlow? Program, EnergySettings? Energy = null);

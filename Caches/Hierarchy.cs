@@ -1,4 +1,6 @@
+using Spear2Emu.Caches.Adaptive;
 using Spear2Emu.Caches.Description;
+using Spear2Emu.Caches.Energy;
 using Spear2Emu.Caches.FailureRates;
 using Spear2Emu.Caches.Organisation;
 using Spear2Emu.Caches.Variation;
@@ -15,14 +17,16 @@ internal sealed class Hierarchy
 
     /// <param name="classify">Whether to sort every cache's misses into compulsory, capacity and conflict.</param>
     /// <param name="foresight">From <see cref="Foresight.Rehearse"/>, if the description needs a rehearsal.</param>
+    /// <param name="interval">The instructions in each row of a time series, which needs energy; 0 for none.</param>
     public Hierarchy(
         HierarchyDescription description, ulong seed, CounterBank counters, bool classify = false,
-        Foresight? foresight = null, ProgramFlow? program = null)
+        Foresight? foresight = null, ProgramFlow? program = null, ulong interval = 0)
     {
         Memory = new MainMemory(description.Memory);
-        var surroundings =
-            new CacheSurroundings(seed, counters, Clock, Memory, description.L2 is not null, foresight, program);
-        _memoryBus = new Bus(Memory);
+        var surroundings = new CacheSurroundings(
+            seed, counters, Clock, Memory, description.L2 is not null, foresight, program, description.Energy);
+        TransferCounter? transfers = description.Energy is null ? null : new TransferCounter(Memory);
+        _memoryBus = new Bus((IMemoryPort?)transfers ?? Memory);
         L2 = description.L2 is null ? null : new Cache(description.L2, _memoryBus, surroundings);
         _sharedBus = L2 is null ? _memoryBus : new Bus(L2);
         L1I = description.L1I is null ? null : new Cache(description.L1I, _sharedBus, surroundings);
@@ -36,8 +40,16 @@ internal sealed class Hierarchy
 
         Commits = ExposureTracker.Attach(Caches);
         bool ignoresTime = Caches.All(cache => cache.Mechanisms.IgnoreTime);
-        UsePlainPaths(ignoresTime);
-        int? uncachedCycles = L2 is null && ignoresTime ? Memory.SingleAccessCycles : null;
+        Energy = transfers is null ? null : new EnergyMeter(description.Energy!, this, transfers, counters);
+        Ticks = IntervalTicks.For(this, interval);
+
+        // Both short ways to memory would go round the count of its transfers.
+        if (transfers is null)
+        {
+            UsePlainPaths(ignoresTime);
+        }
+
+        int? uncachedCycles = L2 is null && ignoresTime && transfers is null ? Memory.SingleAccessCycles : null;
         Instructions = new CorePort(L1I, _sharedBus, ignoresTime, uncachedCycles);
         Data = new CorePort(L1D, _sharedBus, ignoresTime, uncachedCycles);
     }
@@ -62,12 +74,17 @@ internal sealed class Hierarchy
     /// <summary>Set if a failure model has to be told which fetches commit.</summary>
     public FetchCommits? Commits { get; }
 
+    public EnergyMeter? Energy { get; }
+
+    /// <summary>Set if something acts at intervals, and so has to be told of every cycle.</summary>
+    public IntervalTicks? Ticks { get; }
+
     /// <summary>The cycle in which the last background transfer ends.</summary>
     public ulong BusyUntil => Math.Max(_memoryBus.BusyUntil, _sharedBus.BusyUntil);
 
     public IEnumerable<string> Warnings =>
         Caches.SelectMany(cache => cache.Mechanisms.OfRole<IWarns>()).Select(mechanism => mechanism.Warning)
-            .OfType<string>();
+            .Append(Ticks?.Series?.Warning).OfType<string>();
 
     public bool HasInvalidatedCode { get; private set; }
 

@@ -42,9 +42,15 @@ internal sealed class Machine : ICodeWriter, IRegionListener
             Memory = Description.Hierarchy.Memory with { RelativeFrequency = Recycle?.RelativeFrequency ?? 1 },
         };
         var hierarchy = new Hierarchy(
-            clocked, Description.Seed, Bank, options.Classify, options.Foresight, JumpScan.For(clocked, program));
+            clocked, Description.Seed, Bank, options.Classify, options.Foresight, JumpScan.For(clocked, program),
+            options.Interval);
         Memory = new MemorySystem(hierarchy, Bank);
         Observer = hierarchy.Commits is { } commits ? new CommitReporter(commits, Counters.Instructions) : null;
+        if (hierarchy.Ticks is { } ticks)
+        {
+            Observe(new TickReporter(ticks, Counters.Instructions));
+        }
+
         TagMatch?.Attach(hierarchy.Clock);
         Data = new DataMemory(Description.Hierarchy.Memory.DataSize!.Value);
         Control = new ControlModule(program.Width, Interrupts);

@@ -28,6 +28,7 @@ internal static class Rehearsal
             RunOptions silent = own with
             {
                 Classify = false,
+                Interval = 0,
                 Console = new RepeatingConsole(console, input, isSilent: true),
                 Files = options.Files is null ? null : new ScratchFiles(options.Files),
             };

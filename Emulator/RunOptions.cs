@@ -37,6 +37,9 @@ internal sealed record RunOptions
 
     public bool Classify { get; init; }
 
+    /// <summary>The instructions in each row of a time series; 0 for none. The machine must have energy.</summary>
+    public ulong Interval { get; init; }
+
     /// <summary>What rehearsals have found out. A simulation that needs it and has none rehearses by itself.</summary>
     public Foresight? Foresight { get; init; }
 

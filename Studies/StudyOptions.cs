@@ -20,6 +20,9 @@ internal sealed record StudyOptions
     /// <summary>For traces only: whether dirty lines are written back at the end.</summary>
     public bool FlushAtEnd { get; init; }
 
+    /// <summary>For traces only: as <see cref="RunOptions.Interval"/>.</summary>
+    public ulong Interval { get; init; }
+
     /// <summary>Called now and then, from any thread, with the instructions simulated since the last call.</summary>
     public Action<ulong>? Progress { get; init; }
 

@@ -1,3 +1,4 @@
+using Spear2Emu.Caches.Energy;
 using Spear2Emu.Caches.FailureRates;
 using Spear2Emu.Caches.Vulnerability;
 using Spear2Emu.Common.Metrics;
@@ -12,7 +13,11 @@ internal sealed record HierarchyDescription(
 {
     public const string L2Name = "l2";
 
-    public static IReadOnlyList<string> TableNames { get; } = ["l1i", "l1d", L2Name, "memory"];
+    public static IReadOnlyList<string> TableNames { get; } =
+        ["l1i", "l1d", L2Name, "memory", EnergySettings.TableName];
+
+    /// <summary>Null unless time and energy are measured.</summary>
+    public EnergySettings? Energy { get; init; }
 
     public IEnumerable<CacheDescription> Caches => new[] { L1I, L1D, L2 }.OfType<CacheDescription>();
 
@@ -38,6 +43,7 @@ internal sealed record HierarchyDescription(
             ReadCache("l1d"),
             ReadCache(L2Name),
             SettingsBinder.BindWhole<MemorySettings>(machine.FindTable("memory")));
+        hierarchy = hierarchy with { Energy = hierarchy.ReadEnergy(machine) };
         return hierarchy.UnmetNeedOfInclusion() is { } need
             ? throw machine.FindTable(L2Name)!.Error("inclusion", $"needs {need}.")
             : hierarchy;
@@ -77,7 +83,23 @@ internal sealed record HierarchyDescription(
         }
 
         machine["memory"] = SettingsBinder.Describe(Memory);
+        if (Energy is not null)
+        {
+            machine[EnergySettings.TableName] = SettingsBinder.Describe(Energy);
+        }
     }
+
+    /// <summary>The key of the first mechanism that has a role, if there is one.</summary>
+    public string? KeyOf<TRole>() => Caches
+        .SelectMany(cache => cache.Mechanisms.Where(choice => choice.Mechanism.Is<TRole>())
+            .Select(choice => $"{cache.Name}.{choice.Mechanism.Name}"))
+        .FirstOrDefault();
+
+    private EnergySettings? ReadEnergy(SettingTable machine) =>
+        machine.FindTable(EnergySettings.TableName) is { } table ? EnergySettings.Read(table)
+        : KeyOf<INeedsEnergy>() is not { } key ? null
+        : machine[EnergySettings.TableName] is null ? new EnergySettings()
+        : throw machine.Error(EnergySettings.TableName, $"cannot be off while {key} is on, which needs it.");
 
     private string? UnmetNeedOfInclusion()
     {

@@ -5,6 +5,7 @@ using Spear2Emu.Cli.Commands;
 using Spear2Emu.Common;
 using Spear2Emu.Emulator.Description;
 using Spear2Emu.Studies.Shards;
+using Spear2Emu.Studies.Sweeps;
 
 namespace Spear2Emu.Cli.Cluster;
 
@@ -69,13 +70,13 @@ internal sealed class ClusterOptions
     /// <returns>The exit status.</returns>
     public int RunOnSlurm(
         ParseResult parsed, StudyIdentity identity, MachineLoader loader, StudyOutputs outputs,
-        CancellationToken cancellation)
+        CancellationToken cancellation, RankKey key = RankKey.Cycles)
     {
         var watch = Stopwatch.StartNew();
         var directory = new ShardDirectory(
             parsed.GetValue(_directory) ?? DefaultDirectory, (int)parsed.GetValue(_slurm)!, identity, loader);
         new SlurmStudy(directory, parsed.GetValue(_sbatch) ?? []).Run(TaskOf(parsed), cancellation);
-        return MergeCommand.Present(new ShardSet(directory.Paths, loader), outputs, watch.Elapsed);
+        return MergeCommand.Present(new ShardSet(directory.Paths, loader), outputs, watch.Elapsed, key);
     }
 
     private static TaskCommand TaskOf(ParseResult parsed)

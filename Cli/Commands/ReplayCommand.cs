@@ -1,8 +1,6 @@
 using System.CommandLine;
 using Spear2Emu.Cli.Reports;
 using Spear2Emu.Cli.Terminal;
-using Spear2Emu.Common;
-using Spear2Emu.Common.Metrics;
 using Spear2Emu.Emulator.Description;
 using Spear2Emu.Emulator.Results;
 using Spear2Emu.Loader.Traces;
@@ -15,6 +13,7 @@ internal sealed class ReplayCommand
 {
     private readonly MachineOptions _machine = new();
     private readonly WorkloadOptions _workload = new();
+    private readonly IntervalOptions _interval = new();
     private readonly Option<bool> _flush = CreateFlushOption();
 
     private readonly Argument<string> _trace = new("TRACE")
@@ -29,6 +28,7 @@ internal sealed class ReplayCommand
         replay._machine.AddTo(command);
         command.Add(replay._workload.Format);
         command.Add(replay._flush);
+        replay._interval.AddTo(command);
         command.SetAction(replay.Execute);
         return command;
     }
@@ -47,14 +47,14 @@ internal sealed class ReplayCommand
         TraceFile trace = workloads.OpenTrace(parsed.GetRequiredValue(_trace));
         StudyOptions options = workloads.ReadOptions(_machine) with { FlushAtEnd = parsed.GetValue(_flush) };
         using var outputs = new OutputFiles(workloads.Files);
-        OutputFile? json = outputs.Open(parsed.GetValue(_machine.Json));
+        IntervalRequest series = _interval.Read(parsed, outputs, _machine.Json);
+        (machine, options) = (series.Equip(machine), options with { Interval = series.Instructions });
 
         using var progress = new StudyProgress();
         RunResult result = TraceReplay.Run(trace, machine, progress.Watch(options));
         string host = $"Format: {trace.Format.ToString().ToLowerInvariant()}; {progress.Finish():F2} s";
         Console.Error.Write(RunReport.Format(trace.Name, result, host));
-        json?.Write(TableJson.Serialize(result.Describe()));
-        outputs.Commit();
+        series.Write(trace.Name, result, result.Describe());
         return progress.StatusAfter(result.Stop == StopReason.Halt);
     }
 }

@@ -19,6 +19,7 @@ namespace Spear2Emu.Cli.Commands;
 internal sealed class RunCommand
 {
     private readonly MachineOptions _machine = new();
+    private readonly IntervalOptions _interval = new();
 
     private readonly Argument<string> _program = new("PROGRAM")
     {
@@ -103,6 +104,7 @@ internal sealed class RunCommand
         command.Add(run._flips);
         command.Add(run._timeline);
         command.Add(run._cycles);
+        run._interval.AddTo(command);
         command.SetAction(run.Execute);
         return command;
     }
@@ -115,7 +117,8 @@ internal sealed class RunCommand
         ProgramImage program =
             ProgramResolver.Resolve(name, machine.Core.Width, (uint?)machine.Hierarchy.Memory.DataSize);
         using var outputs = new OutputFiles([name]);
-        OutputFile? json = outputs.Open(parsed.GetValue(_machine.Json));
+        IntervalRequest series = _interval.Read(parsed, outputs, _machine.Json);
+        machine = series.Equip(machine);
         OutputFile? dump = outputs.Open(parsed.GetValue(_dumpMemory));
         TraceWriter? trace = parsed.GetValue(_traceOut) is { } path ? new TraceWriter(outputs.Open(path)!, path) : null;
         TimelineRequest? timeline = parsed.GetValue(_timeline) is { } chart
@@ -136,6 +139,7 @@ internal sealed class RunCommand
             MaxCycles = parsed.GetValue(_maxCycles) ?? ulong.MaxValue,
             WarmUpInstructions = parsed.GetValue(_machine.WarmUp) ?? 0,
             Classify = parsed.GetValue(_machine.Classify),
+            Interval = series.Instructions,
         };
         options = timeline?.Write(name, machine, program, options, parsed.GetValue(_flips) ?? [], interruption.Token)
             ?? options;
@@ -176,9 +180,8 @@ internal sealed class RunCommand
             described["injection"] = flips.Describe();
         }
 
-        json?.Write(TableJson.Serialize(described));
         dump?.Write(simulation.Machine.Data.Bytes);
-        outputs.Commit();
+        series.Write(name, result, described);
         return result.Stop switch
         {
             StopReason.Halt => parsed.GetValue(_passExitCode) ? (byte)result.ExitCode : ExitStatus.Success,

@@ -19,6 +19,7 @@ internal sealed class SweepCommand
     private readonly StudyOutputOptions _outputs = new();
     private readonly ClusterOptions _cluster = new();
     private readonly Option<bool> _flush = ReplayCommand.CreateFlushOption();
+    private readonly Option<RankKey> _rank = CreateRankOption();
 
     private readonly Argument<string[]> _programs = new("PROGRAM")
     {
@@ -38,7 +39,7 @@ internal sealed class SweepCommand
         var sweep = new SweepCommand();
         var command = new Command("sweep", "Run programs or traces on many machines, and rank the machines.")
         {
-            sweep._programs, sweep._vary,
+            sweep._programs, sweep._vary, sweep._rank,
         };
         sweep._machine.AddTo(command);
         sweep._outputs.AddTo(command);
@@ -48,6 +49,9 @@ internal sealed class SweepCommand
         command.SetAction(sweep.Execute);
         return command;
     }
+
+    public static Option<RankKey> CreateRankOption() => WordOption.Create<RankKey>(
+        "--rank", "What a sweep ranks by. All but cycles switch [energy] on. [default: cycles]");
 
     /// <returns>The exit status.</returns>
     public static int Present(Sweep sweep, StudyOutputs outputs, double seconds)
@@ -67,6 +71,12 @@ internal sealed class SweepCommand
             parsed.GetValue(_machine.Machine) ?? [],
             parsed.GetValue(_machine.Set) ?? [],
             Array.ConvertAll(parsed.GetValue(_vary) ?? [], Variation.Parse));
+        RankKey key = parsed.GetValue(_rank);
+        if (key != RankKey.Cycles)
+        {
+            grid.AddEnergy();
+        }
+
         using var workloads = new Workloads(_workload, parsed);
         List<Workload> opened = [.. parsed.GetRequiredValue(_programs).Distinct().Select(workloads.Open)];
         StudyOptions options = workloads.ReadOptions(_machine) with { FlushAtEnd = parsed.GetValue(_flush) };
@@ -83,7 +93,7 @@ internal sealed class SweepCommand
         if (_cluster.UsesSlurm(parsed))
         {
             return _cluster.RunOnSlurm(
-                parsed, StudyIdentity.OfSweep(opened, grid, options), loader, outputs, options.Cancellation);
+                parsed, StudyIdentity.OfSweep(opened, grid, options), loader, outputs, options.Cancellation, key);
         }
 
         StudyIdentity? identity = shard is null ? null : StudyIdentity.OfSweep(opened, grid, options);
@@ -91,7 +101,7 @@ internal sealed class SweepCommand
         double seconds = progress.Finish();
         if (shard is null)
         {
-            return progress.StatusAfter(Present(sweep, outputs, seconds) == ExitStatus.Success);
+            return progress.StatusAfter(Present(sweep.RankedBy(key), outputs, seconds) == ExitStatus.Success);
         }
 
         options.Cancellation.ThrowIfCancellationRequested();

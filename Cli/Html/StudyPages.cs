@@ -15,10 +15,11 @@ internal static class StudyPages
         page.AddParagraph($"{Scope(sweep.Grid)} {SweepReport.Summary(sweep)}.");
         if (!isSingle && sweep.SeedGroups is [] && Ranking.Overall(sweep.Rankings) is { Count: > 0 } overall)
         {
-            AddAdvice(page, SweepReport.Advise(overall));
+            AddAdvice(page, SweepReport.Advise(sweep, overall));
             page.AddTable("The best machines for each program", BestOfEach(sweep));
             page.AddTable(
-                $"All programs together. {SweepReport.OverallNote}", SweepReport.Ranked(sweep, overall), isOpen: false);
+                $"All programs together. {SweepReport.OverallNote(sweep)}", SweepReport.Ranked(sweep, overall),
+                isOpen: false);
         }
 
         foreach (Ranking ranking in sweep.Rankings)
@@ -32,7 +33,8 @@ internal static class StudyPages
             {
                 page.AddWarnings(SweepReport.Warnings(ranking));
                 SeedFigures.AddTo(page, sweep, groups);
-                page.AddTable("Every run, fastest first", SweepReport.Ranked(sweep, ranking), isOpen: false);
+                page.AddTable(
+                    $"Every run, {SweepReport.Order(sweep)}", SweepReport.Ranked(sweep, ranking), isOpen: false);
                 continue;
             }
 
@@ -41,7 +43,8 @@ internal static class StudyPages
             page.AddWarnings(SweepReport.Warnings(ranking));
             page.AddFigures(new SweepFigures(sweep, ranking).All());
             page.AddTable(
-                $"Every machine, fastest first. {SweepReport.FrontNote}", SweepReport.Ranked(sweep, ranking), isSingle);
+                $"Every machine, {SweepReport.Order(sweep)}. {SweepReport.FrontNote(sweep)}",
+                SweepReport.Ranked(sweep, ranking), isSingle);
         }
 
         if (sweep.Skipped.Count > 0)
@@ -81,7 +84,7 @@ internal static class StudyPages
 
     private static Grid BestOfEach(Sweep sweep) => new(
         3,
-        ["program", "fastest", SweepReport.ThriftyTitle.ToLowerInvariant(), "best CPI"],
+        ["program", RankWords.Of(sweep.Key).Best, SweepReport.ThriftyTitle.ToLowerInvariant(), "best CPI"],
         [
             .. sweep.Rankings.Select(ranking => (string[])
             [

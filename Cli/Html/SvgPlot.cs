@@ -21,6 +21,9 @@ internal enum SeriesStyle
 
     /// <summary>Large outlines around points of other series.</summary>
     Highlight,
+
+    /// <summary>A line of too many points to mark.</summary>
+    Steps,
 }
 
 internal sealed record PlotSeries(
@@ -67,6 +70,20 @@ internal static class SvgPlot
 
         int legendRows = series.Sum(each => Label(each.Name).Length + 10) / 75;
         return Export(model, 350 + (18 * legendRows));
+    }
+
+    /// <summary>A series whose values are places in a list of names, from the bottom up.</summary>
+    public static string Levels(PlotAxis x, IReadOnlyList<string> names, PlotSeries series)
+    {
+        PlotModel model = CreateModel();
+        model.Axes.Add(CreateAxis(x, AxisPosition.Bottom, [.. series.Points.Select(point => point.X)]));
+        CategoryAxis rows = CreateRows(names);
+        (rows.StartPosition, rows.EndPosition) = (0, 1);
+        model.Axes.Add(rows);
+        LineSeries drawn = Draw(series.Style, index: 0);
+        drawn.Points.AddRange(series.Points.Select(point => new DataPoint(point.X, point.Y)));
+        model.Series.Add(drawn);
+        return Export(model, 350);
     }
 
     /// <summary>Horizontal bars, from the top down, whose parts are in the legend's order.</summary>
@@ -238,6 +255,12 @@ internal static class SvgPlot
             MarkerStrokeThickness = 2,
             MarkerFill = OxyColors.Transparent,
             MarkerStroke = Hues[1 + index],
+        },
+        SeriesStyle.Steps => new LineSeries
+        {
+            Color = Hues[index % Hues.Length],
+            LineStyle = Dashes[index % Dashes.Length],
+            StrokeThickness = 1.4,
         },
         _ => new LineSeries
         {

@@ -29,7 +29,7 @@ internal sealed class SweepFigures(Sweep sweep, Ranking ranking)
 
     private string SampleNote =>
         (Sample.Count < ranking.Finished.Count ? $"{Sample.Count} of {ranking.Finished.Count} machines, from" : "From")
-        + " the fastest to the slowest"
+        + (sweep.Key <= RankKey.Time ? " the fastest to the slowest" : " the best to the worst")
         + $", labelled with {string.Join(", ", SweepReport.SettingNames(sweep.Grid))}.";
 
     private IEnumerable<string> VariedFirst =>
@@ -41,8 +41,8 @@ internal sealed class SweepFigures(Sweep sweep, Ranking ranking)
 
     private Figure Pareto()
     {
-        static List<(double, double)> Points(IEnumerable<SweepRun> runs) =>
-            [.. runs.Select(run => ((double)run.StorageBits, (double)run.Result.Cycles))];
+        List<(double, double)> Points(IEnumerable<SweepRun> runs) =>
+            [.. runs.Select(run => ((double)run.StorageBits, ranking.Cost(run)))];
 
         PlotSeries[] series =
         [
@@ -55,13 +55,18 @@ internal sealed class SweepFigures(Sweep sweep, Ranking ranking)
         ];
         ulong least = ranking.Front[^1].StorageBits;
         bool isWide = least > 0 && ranking.Finished.Max(run => run.StorageBits) >= 4 * least;
+        var words = RankWords.Of(sweep.Key);
+        string cost = RankWords.Capitalised(words.Name);
         return Create(
             "pareto",
-            "Cycles against storage",
+            $"{cost} against storage",
             "Lower and further left is better. Storage is the data, tag and state bits of all caches.",
             SvgPlot.Curves(
                 isWide ? PlotAxes.Bits("Storage bits") : PlotAxes.Count("Storage bits") with { StartsAtZero = false },
-                PlotAxes.Count("Cycles") with { StartsAtZero = false },
+                (sweep.Key == RankKey.Cycles ? PlotAxes.Count(cost) : new(cost, words.Format)) with
+                {
+                    StartsAtZero = false,
+                },
                 [.. series.Where(each => each.Points.Count > 0)]));
     }
 
@@ -93,7 +98,7 @@ internal sealed class SweepFigures(Sweep sweep, Ranking ranking)
             $"{cache}-miss-rate",
             $"{name} miss rate against size",
             lines.Count > shown.Count
-                ? $"The {shown.Count} of {lines.Count} combinations that have the fastest machines."
+                ? $"The {shown.Count} of {lines.Count} combinations that have the best machines."
                 : "Where a curve levels off, a larger cache gains nothing.",
             SvgPlot.Curves(PlotAxes.Size($"{name} size"), PlotAxes.MissRate, series));
     }

@@ -1,4 +1,5 @@
 using Spear2Emu.Caches.Description;
+using Spear2Emu.Caches.Energy;
 using Spear2Emu.Cli.Commands;
 using Spear2Emu.Common.Settings;
 using Spear2Emu.Emulator;
@@ -44,6 +45,7 @@ internal sealed class Listing(MechanismCatalog catalog)
                 .. KeysOf(typeof(CoreSettings), "core."),
                 .. KeysOf(typeof(CacheSettings), "CACHE."),
                 .. KeysOf(typeof(MemorySettings), "memory."),
+                .. KeysOf(typeof(EnergySettings), "energy."),
             ]),
         "mechanisms" => string.Join(
             '\n',

@@ -43,7 +43,7 @@ internal static class RunReport
             text.Append('\n').Append(table);
         }
 
-        return text.ToString();
+        return text.Append(result.Energy.Count > 0 ? "\n" + EnergyReport.Format(result) : "").ToString();
     }
 
     public static string DescribeHost(Engine engine, RunResult result, TimeSpan elapsed)

@@ -15,7 +15,7 @@ internal static class SeedReport
     public static List<SeedGroup> GroupsOf(Sweep sweep, Ranking ranking) =>
     [
         .. sweep.SeedGroups.Where(group => group.Workload == ranking.Workload)
-            .OrderBy(group => group.Metrics["cycles"].Mean),
+            .OrderBy(group => group.Runs.Average(ranking.Cost)),
     ];
 
     public static Grid Summary(Sweep sweep, List<SeedGroup> groups)
@@ -25,11 +25,13 @@ internal static class SeedReport
                 ? [ValueText.Percent(rate.Mean, 1), ValueText.Percent(rate.Max, 1)]
                 : ["-", "-"];
 
+        RankWords[] costs = sweep.Key == RankKey.Cycles ? [] : [RankWords.Of(sweep.Key)];
         string[] Row(SeedGroup group, Spread cycles) =>
         [
             group.Label, $"{group.Runs.Count}", $"{group.LeftOut}", $"{cycles.Mean:N0}", $"{cycles.Deviation:N0}",
             $"{cycles.Max:N0}", $"+{100 * Numbers.Ratio(cycles.Max - cycles.Mean, cycles.Mean):F1}%",
             string.Join(',', group.Worst.Point.Values.Where((_, i) => SeedGroup.IsSeed(sweep.Grid.Keys[i]))),
+            .. costs.Select(words => words.Format(group.Runs.Average(run => sweep.Key.CostOf(run.Result)))),
             .. sweep.Caches.SelectMany(cache => MissRate(group, cache)),
         ];
 
@@ -37,6 +39,7 @@ internal static class SeedReport
             1,
             [
                 "machine", "runs", "left out", "mean cycles", "spread", "worst", "vs mean", "at seed",
+                .. costs.Select(words => $"mean {words.Name}"),
                 .. sweep.Caches.SelectMany(cache => (string[])[$"{cache.ToUpperInvariant()} miss", "worst"]),
             ],
             groups.ConvertAll(group => Row(group, group.Metrics["cycles"])));

@@ -1,4 +1,5 @@
 using System.Text;
+using Spear2Emu.Caches.Energy;
 using Spear2Emu.Common;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Emulator.Results;
@@ -12,11 +13,18 @@ internal sealed record Advice(string Title, SweepPoint Point, string Figures);
 /// <summary>The words and tables of a sweep's result.</summary>
 internal static class SweepReport
 {
-    public const string FrontNote = "Pareto: no other machine is as fast and as small, and better in one.";
-    public const string OverallNote = "Each machine's cycles over each program's fewest, as a geometric mean.";
     private const int MaxRows = 64;
 
     public static readonly string ThriftyTitle = $"Smallest within {100 * (Ranking.NearlyAsFast - 1):F0}%";
+
+    public static string FrontNote(Sweep sweep) =>
+        $"Pareto: no other machine is as {(sweep.Key <= RankKey.Time ? "fast" : "frugal")} and as small, "
+        + "and better in one.";
+
+    public static string OverallNote(Sweep sweep) => $"Each machine's {RankWords.Of(sweep.Key).Name} over each "
+        + $"program's {(sweep.Key == RankKey.Cycles ? "fewest" : "least")}, as a geometric mean.";
+
+    public static string Order(Sweep sweep) => $"{RankWords.Of(sweep.Key).Best} first";
 
     public static string Format(Sweep sweep, double seconds)
     {
@@ -36,13 +44,15 @@ internal static class SweepReport
                 continue;
             }
 
-            Section($"{ranking.Workload}, fastest first", Ranked(sweep, ranking), Advise(ranking), Warnings(ranking));
+            string title = $"{ranking.Workload}, {Order(sweep)}";
+            Section(title, Ranked(sweep, ranking), Advise(ranking), Warnings(ranking));
         }
 
         if (sweep is { Rankings.Count: > 1, SeedGroups: [] }
             && Ranking.Overall(sweep.Rankings) is { Count: > 0 } overall)
         {
-            Section("All together, fastest first", Ranked(sweep, overall), Advise(overall), [OverallNote]);
+            Section(
+                $"All together, {Order(sweep)}", Ranked(sweep, overall), Advise(sweep, overall), [OverallNote(sweep)]);
         }
 
         if (sweep.Skipped.Count > 0)
@@ -59,27 +69,30 @@ internal static class SweepReport
 
     public static List<Advice> Advise(Ranking ranking)
     {
+        var words = RankWords.Of(ranking.Key);
         Advice For(string title, SweepRun run) => new(
             title,
             run.Point,
-            $"{run.Result.Cycles:N0} cycles, CPI {run.Result.Cpi:F3}, {run.StorageBits:N0} bits of storage");
+            $"{words.Format(ranking.Cost(run))}, CPI {run.Result.Cpi:F3}, {run.StorageBits:N0} bits of storage");
 
         return ranking.Finished.Count == 0
             ? []
-            : Pair(For("Fastest", ranking.Finished[0]), For(ThriftyTitle, ranking.Thriftiest!));
+            : Pair(For(RankWords.Capitalised(words.Best), ranking.Finished[0]), For(ThriftyTitle, ranking.Thriftiest!));
     }
 
-    public static List<Advice> Advise(List<Standing> overall)
+    public static List<Advice> Advise(Sweep sweep, List<Standing> overall)
     {
+        var words = RankWords.Of(sweep.Key);
         Advice For(string title, Standing standing) => new(
             title,
             standing.Point,
-            $"{Excess(standing.Slowdown)} cycles over each program's best, {standing.StorageBits:N0} bits of storage");
+            $"{Excess(standing.Slowdown)} {words.Name} over each program's best, "
+            + $"{standing.StorageBits:N0} bits of storage");
 
         Standing thriftiest = overall
             .Where(standing => standing.Slowdown <= overall[0].Slowdown * Ranking.NearlyAsFast)
             .MinBy(standing => standing.StorageBits)!;
-        return Pair(For("Fastest", overall[0]), For(ThriftyTitle, thriftiest));
+        return Pair(For(RankWords.Capitalised(words.Best), overall[0]), For(ThriftyTitle, thriftiest));
     }
 
     public static IEnumerable<string> Warnings(Ranking ranking)
@@ -89,18 +102,26 @@ internal static class SweepReport
             .Select(result => $"guest fault on {result.Machine.Name}: {result.Fault}");
         IEnumerable<string> failures = results.Where(result => result.ExitCode != 0).Take(1)
             .Select(result => $"the program ended with exit code {result.ExitCode} on {result.Machine.Name}");
-        IEnumerable<string> clocks = results.Where(result => result.Machine.Recycle is not null).Take(1).Select(_ =>
-            "core.recycle changes the clock, so cycles are not time; compare nominal_cycles in --csv or --json");
+        IEnumerable<string> clocks = results.Where(_ => ranking.Key == RankKey.Cycles)
+            .Select(result => result.Machine)
+            .Select(machine => machine.Recycle is null ? machine.Hierarchy.KeyOf<IScalesVoltage>() : "core.recycle")
+            .OfType<string>().Take(1)
+            .Select(key => $"{key} changes the clock, so cycles are not time; use --rank time");
         return results.SelectMany(result => result.Warnings).Distinct().Concat(faults).Concat(failures).Concat(clocks)
-            .Select(warning => $"warning: {warning}");
+            .Select(warning => $"warning: {warning}")
+            .Concat(results.Exists(EnergyReport.IsIllustrative) ? [EnergyReport.Caveat] : []);
     }
 
     public static Grid Ranked(Sweep sweep, Ranking ranking)
     {
         HashSet<string> front = [.. ranking.Front.Select(run => run.Point.Label)];
+        RankKey[] costs = sweep.Runs.Any(run => run.Result.Energy.Count > 0) ? EnergyReport.Keys : [];
         string[] Row(SweepRun run, string rank, string excess) =>
         [
-            rank, .. Settings(sweep.Grid, run.Point), $"{run.Result.Cycles:N0}", excess, $"{run.Result.Cpi:F3}",
+            rank, .. Settings(sweep.Grid, run.Point), $"{run.Result.Cycles:N0}",
+            .. costs.Select(
+                key => run.Result.Energy.Count > 0 ? RankWords.Of(key).Format(key.CostOf(run.Result)) : "-"),
+            excess, $"{run.Result.Cpi:F3}",
             .. sweep.Caches.Select(
                 cache => run.Metric(cache, "miss_rate") is { } rate ? ValueText.Percent(rate, 1) : "-"),
             $"{run.StorageBits:N0}", front.Contains(run.Point.Label) ? "yes" : "",
@@ -110,7 +131,7 @@ internal static class SweepReport
         return new Grid(
             1 + settings.Length,
             [
-                "rank", .. settings, "cycles", "vs best", "CPI",
+                "rank", .. settings, "cycles", .. costs.Select(key => RankWords.Of(key).Name), "vs best", "CPI",
                 .. sweep.Caches.Select(cache => $"{cache.ToUpperInvariant()} miss"), "storage bits", "Pareto",
             ],
             [
@@ -149,7 +170,7 @@ internal static class SweepReport
         foreach ((string name, object value) in run.Result.Describe()
             .Where(entry => entry.Key is not ("schema" or "state" or "machine")))
         {
-            row[name == "modules" ? "module_metrics" : name] = value;
+            row[name == "modules" ? "module_metrics" : row.Contains(name) ? $"{name}_metrics" : name] = value;
         }
 
         return row;

@@ -7,6 +7,7 @@ namespace Spear2Emu.Common.Metrics;
 internal sealed class CounterBank
 {
     private readonly List<Counter> _counters = [];
+    private readonly List<IAccrues> _accruing = [];
 
     // While measuring, each counter's uncounted share; otherwise, its counted share.
     private ulong[]? _other;
@@ -27,6 +28,8 @@ internal sealed class CounterBank
         return counter;
     }
 
+    public void Add(IAccrues figure) => _accruing.Add(figure);
+
     public void BeginWarmUp() => Update(isWarm: false, _isInRegion);
 
     public void EndWarmUp() => Update(isWarm: true, _isInRegion);
@@ -38,6 +41,7 @@ internal sealed class CounterBank
         {
             Update(_isWarm, isInRegion: false);
             _other = new ulong[_counters.Count];
+            _accruing.ForEach(figure => figure.Forget());
         }
 
         HasRegion = true;
@@ -47,6 +51,7 @@ internal sealed class CounterBank
     /// <summary>Ends the run: from here on each counter holds its measured share.</summary>
     public void Close()
     {
+        Settle();
         if (_other is null)
         {
             return;
@@ -59,6 +64,8 @@ internal sealed class CounterBank
         }
     }
 
+    private void Settle() => _accruing.ForEach(figure => figure.Settle());
+
     private void Update(bool isWarm, bool isInRegion)
     {
         (_isWarm, _isInRegion) = (isWarm, isInRegion);
@@ -67,6 +74,7 @@ internal sealed class CounterBank
             return;
         }
 
+        Settle();
         IsMeasuring = !IsMeasuring;
         _other ??= new ulong[_counters.Count];
         for (int i = 0; i < _counters.Count; i++)

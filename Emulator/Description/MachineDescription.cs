@@ -85,6 +85,10 @@ internal sealed record MachineDescription(
             : machine;
     }
 
+    /// <summary>The same machine, with the default <c>[energy]</c> if it has none.</summary>
+    public MachineDescription WithEnergy() =>
+        this with { Hierarchy = Hierarchy with { Energy = Hierarchy.Energy ?? new() } };
+
     /// <summary>Settles the width, and the data size that depends on it, for a program.</summary>
     public MachineDescription ForWidth(int programWidth)
     {

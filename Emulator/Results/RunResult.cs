@@ -68,6 +68,12 @@ internal sealed record RunResult(StopReason Stop, MachineDescription Machine)
 
     public Table Modules { get; init; } = [];
 
+    /// <summary>Time and energy; empty unless the machine has <c>[energy]</c>.</summary>
+    public Table Energy { get; init; } = [];
+
+    /// <summary>The rows of a time series, if one was asked for. They cover the whole run.</summary>
+    public IReadOnlyList<Table> Intervals { get; init; } = [];
+
     /// <summary>Null if no program ran, as in the replay of a trace.</summary>
     public CoreState? State { get; init; }
 
@@ -131,6 +137,8 @@ internal sealed record RunResult(StopReason Stop, MachineDescription Machine)
             DataStalls = memory.DataStalls.Value,
             SleepCycles = memory.SleepCycles.Value,
             Caches = memory.Hierarchy.Report(instructions),
+            Energy = memory.Hierarchy.Energy?.Report() ?? [],
+            Intervals = memory.Hierarchy.Ticks?.Series?.Report() ?? [],
             Warnings = [.. memory.Hierarchy.Warnings],
         };
 
@@ -164,6 +172,16 @@ internal sealed record RunResult(StopReason Stop, MachineDescription Machine)
         }
 
         result["caches"] = Caches;
+        if (Energy.Count > 0)
+        {
+            result["energy"] = Energy;
+        }
+
+        if (Intervals.Count > 0)
+        {
+            result["intervals"] = Intervals;
+        }
+
         if (Modules.Count > 0)
         {
             result["modules"] = Modules;

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using Spear2Emu.Caches;
+using Spear2Emu.Caches.Adaptive;
 using Spear2Emu.Caches.FailureRates;
 using Spear2Emu.Common;
 using Spear2Emu.Common.Metrics;
@@ -19,18 +20,22 @@ internal sealed class HierarchyPlayer
     private readonly CounterBank _bank = new();
     private readonly MemorySystem _memory;
     private readonly Counter _instructions;
+    private readonly IntervalTicks? _ticks;
 
     public HierarchyPlayer(
-        MachineDescription machine, bool classify, Foresight? foresight = null, ProgramImage? program = null)
+        MachineDescription machine, bool classify, Foresight? foresight = null, ProgramImage? program = null,
+        ulong interval = 0)
     {
         _machine = machine.CoreMechanisms is [{ } choice, ..]
             ? throw new InputException($"{choice.Origin}: core.{choice.Mechanism.Name} needs a program, not a trace.")
             : machine;
         var hierarchy = new Hierarchy(
-            machine.Hierarchy, machine.Seed, _bank, classify, foresight, JumpScan.For(machine.Hierarchy, program));
+            machine.Hierarchy, machine.Seed, _bank, classify, foresight, JumpScan.For(machine.Hierarchy, program),
+            interval);
         _memory = new MemorySystem(hierarchy, _bank);
         _instructions = _bank.Create("instructions");
-        Plan = FilterPlan.For(_memory.Hierarchy);
+        _ticks = hierarchy.Ticks;
+        Plan = _ticks is null ? FilterPlan.For(hierarchy) : default;
     }
 
     public FilterPlan Plan { get; }
@@ -44,6 +49,11 @@ internal sealed class HierarchyPlayer
         (int segment, int cycle, int fetches, int reads, int writes) = (0, 0, 0, 0, 0);
         foreach (ref readonly Reference reference in references)
         {
+            if (_ticks is not null && reference.Cycle > cycle)
+            {
+                _ticks.BeginCycle(executes: reference.IdleCycles == 0);
+            }
+
             _memory.PassCycles(reference.Cycle - cycle);
             cycle = reference.Cycle;
             switch (reference.Kind)
@@ -81,6 +91,7 @@ internal sealed class HierarchyPlayer
             _memory.Hierarchy.Flush(_memory.Now);
         }
 
+        _ticks?.Series?.End(_instructions.Value);
         _bank.Close();
         return RunResult.OfMemory(stop, _machine, _memory, _bank, _instructions.Value);
     }
@@ -91,7 +102,7 @@ internal sealed class HierarchyPlayer
         FetchCommits? commits = _memory.Hierarchy.Commits;
         commits?.BeginCycle(executes: run.IdleCycles == 0);
         _memory.ServeFetch(run.Address);
-        if (commits is null)
+        if (commits is null && _ticks is null)
         {
             _memory.FetchRun(run.Address + AddressSpace.InstructionBytes, run.Length - 1);
             return;
@@ -99,7 +110,8 @@ internal sealed class HierarchyPlayer
 
         for (int cycle = 1; cycle < run.Length; cycle++)
         {
-            commits.BeginCycle(executes: cycle >= run.IdleCycles);
+            commits?.BeginCycle(executes: cycle >= run.IdleCycles);
+            _ticks?.BeginCycle(executes: cycle >= run.IdleCycles);
             _memory.Fetch(run.Address + (ulong)(cycle * AddressSpace.InstructionBytes));
         }
     }

@@ -17,8 +17,9 @@ internal static class TraceReplay
     {
         HierarchyPlayer?[] players =
         [
-            .. machines.Select(machine =>
-                machine.Hierarchy.NeedsRehearsal ? null : new HierarchyPlayer(machine, options.Classify)),
+            .. machines.Select(machine => machine.Hierarchy.NeedsRehearsal
+                ? null
+                : new HierarchyPlayer(machine, options.Classify, interval: options.Interval)),
         ];
         var tree = new PlayerTree([.. players.OfType<HierarchyPlayer>()]);
         bool allNeedPcs = machines.All(machine => machine.Hierarchy.NeedsPcs is not null);
@@ -77,7 +78,7 @@ internal static class TraceReplay
     {
         HierarchyPlayer Play(Foresight? foresight, bool classify)
         {
-            var player = new HierarchyPlayer(machine, classify, foresight);
+            var player = new HierarchyPlayer(machine, classify, foresight, interval: options.Interval);
             var tree = new PlayerTree([player]);
             foreach (ReferenceBatch batch in batches.TakeWhile(_ => !options.Cancellation.IsCancellationRequested))
             {

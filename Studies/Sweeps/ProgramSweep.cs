@@ -110,6 +110,7 @@ internal sealed class ProgramSweep(ProgramWorkload program, IReadOnlyList<SweepP
         FetchStalls = memory.FetchStalls,
         DataStalls = memory.DataStalls,
         Caches = memory.Caches,
+        Energy = memory.Energy,
         Warnings = [.. memory.Warnings, .. core.Warnings],
     };
 

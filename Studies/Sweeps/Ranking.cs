@@ -4,25 +4,25 @@ using Spear2Emu.Emulator.Results;
 namespace Spear2Emu.Studies.Sweeps;
 
 /// <summary>A machine over all workloads.</summary>
-/// <param name="Slowdown">The geometric mean of its cycles over each workload's fewest.</param>
+/// <param name="Slowdown">The geometric mean of its cost over each workload's least.</param>
 internal sealed record Standing(SweepPoint Point, double Slowdown, ulong StorageBits);
 
-/// <summary>One workload's runs by speed. Only runs that reached the end can be compared.</summary>
+/// <summary>One workload's runs by cost: cycles or another key. Only runs that ended can be compared.</summary>
 internal sealed class Ranking
 {
     /// <summary>How much slower than the fastest a machine may be and still count as nearly as fast.</summary>
     public const double NearlyAsFast = 1.05;
 
-    public Ranking(string workload, IReadOnlyList<SweepRun> runs)
+    public Ranking(string workload, IReadOnlyList<SweepRun> runs, RankKey key = RankKey.Cycles)
     {
-        Workload = workload;
+        (Workload, Key) = (workload, key);
         ILookup<bool, SweepRun> byEnding = runs.ToLookup(run => run.Result.Stop == StopReason.Halt);
-        Finished = [.. byEnding[true].OrderBy(run => run.Result.Cycles).ThenBy(run => run.StorageBits)];
+        Finished = [.. byEnding[true].OrderBy(Cost).ThenBy(run => run.StorageBits)];
         Unfinished = [.. byEnding[false]];
         foreach (SweepRun run in Finished)
         {
             if (Front.Count == 0 || run.StorageBits < Front[^1].StorageBits
-                || (run.StorageBits, run.Result.Cycles) == (Front[^1].StorageBits, Front[^1].Result.Cycles))
+                || (run.StorageBits, Cost(run)) == (Front[^1].StorageBits, Cost(Front[^1])))
             {
                 Front.Add(run);
             }
@@ -31,13 +31,15 @@ internal sealed class Ranking
 
     public string Workload { get; }
 
-    /// <summary>The fastest first; of equals, the smallest.</summary>
+    public RankKey Key { get; }
+
+    /// <summary>The best first; of equals, the smallest.</summary>
     public IReadOnlyList<SweepRun> Finished { get; }
 
     public IReadOnlyList<SweepRun> Unfinished { get; }
 
     /// <summary>
-    /// The Pareto front, fastest first: no other run is as good in cycles and storage and better in one.
+    /// The Pareto front, best first: no other run is as good in cost and storage and better in one.
     /// </summary>
     public List<SweepRun> Front { get; } = [];
 
@@ -58,6 +60,8 @@ internal sealed class Ranking
             .OrderBy(standing => (standing.Slowdown, standing.StorageBits)),
     ];
 
-    /// <summary>Its cycles over the fewest.</summary>
-    public double Slowdown(SweepRun run) => Math.Max(1, Numbers.Ratio(run.Result.Cycles, Finished[0].Result.Cycles));
+    public double Cost(SweepRun run) => Key.CostOf(run.Result);
+
+    /// <summary>Its cost over the least.</summary>
+    public double Slowdown(SweepRun run) => Math.Max(1, Numbers.Ratio(Cost(run), Cost(Finished[0])));
 }

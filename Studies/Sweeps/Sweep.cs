@@ -26,8 +26,10 @@ internal sealed record Sweep(SweepGrid Grid, IReadOnlyList<SweepRun> Runs, IRead
     public const int Schema = 1;
     public const int MaxRuns = 1 << 16;
 
+    public RankKey Key { get; private init; }
+
     public IReadOnlyList<Ranking> Rankings =>
-        field ??= [.. Runs.GroupBy(run => run.Workload).Select(runs => new Ranking(runs.Key, [.. runs]))];
+        field ??= [.. Runs.GroupBy(run => run.Workload).Select(runs => new Ranking(runs.Key, [.. runs], Key))];
 
     public IReadOnlyList<SeedGroup> SeedGroups => field ??= SeedGroup.Of(this);
 
@@ -68,6 +70,13 @@ internal sealed record Sweep(SweepGrid Grid, IReadOnlyList<SweepRun> Runs, IRead
             grid, [.. parts.SelectMany(part => part.Runs)],
             [.. grid.Skipped, .. parts.SelectMany(part => part.Skipped)]);
     }
+
+    public Sweep RankedBy(RankKey key) =>
+        key != RankKey.Cycles && Runs.FirstOrDefault(run => run.Result.Energy.Count == 0) is { } unmetered
+            ? throw new InputException(
+                $"{unmetered.Point.Label} ran without [energy], so it can only be ranked by cycles; "
+                + "give the shards --rank as well.")
+            : new Sweep(Grid, Runs, Skipped) { Key = key };
 
     /// <summary>The JSON result. Each run has the fields of a single run after its own two.</summary>
     public Table Describe() => new()

@@ -82,6 +82,15 @@ internal sealed class SweepGrid
 
     public List<SkippedRun> Skipped { get; } = [];
 
+    /// <summary>Gives the default <c>[energy]</c> to each machine that has none.</summary>
+    public void AddEnergy()
+    {
+        for (int i = 0; i < Points.Count; i++)
+        {
+            Points[i] = Points[i] with { Machine = Points[i].Machine.WithEnergy() };
+        }
+    }
+
     /// <param name="without">Picks keys to leave out.</param>
     public string LabelOf(string name, IReadOnlyList<string> values, Func<string, bool>? without = null)
     {

@@ -15,20 +15,22 @@ internal sealed partial class MergeTests
     [TestCase("sweep \"hash 100\" t.din --vary l1d.ways=1,2,3,4 --set l1d.avf=on --set l1d.variation=on", 4)]
     [TestCase("sweep hello --vary seed=1..3:1 --set l1d.faults.count=9 --set core.tag-match=on --classify", 4)]
     [TestCase("sweep \"hash 100\" primes16 --vary core.width=16,32 --max-cycles 3000 --warmup 9", 3)]
-    public void ShardsMergeToTheBytesOfASingleRunWithoutTheirInputs(string study, int shards)
+    [TestCase("sweep \"hash 100\" t.din --vary l1d.ways=1,2 --vary energy.core-nj=0,1", 3, "--rank edp")]
+    [TestCase("sweep \"hash 100\" --vary l1d.size=1K,8K", 2, "--rank energy")]
+    public void ShardsMergeToTheBytesOfASingleRunWithoutTheirInputs(string study, int shards, string ranking = "")
     {
         using TemporaryDirectory cluster = new(), laptop = new();
         cluster.Write("t.din", "1 0\n0 40\n0 0\n1 24\n0 4\n");
-        ProcessResult alone = Spear2(cluster, $"{study} {Outputs}");
+        ProcessResult alone = Spear2(cluster, $"{study} {ranking} {Outputs}");
         for (int shard = 1; shard <= shards; shard++)
         {
-            ProcessResult part = Spear2(cluster, $"{study} --shard {shard}/{shards} --json {shard}.json");
+            ProcessResult part = Spear2(cluster, $"{study} {ranking} --shard {shard}/{shards} --json {shard}.json");
             Assert.That(part.ExitCode, Is.Zero, part.Error);
             File.Move(cluster.PathOf($"{shard}.json"), laptop.PathOf($"{shard}.json"));
         }
 
         string backwards = string.Join(' ', Enumerable.Range(1, shards).Reverse().Select(shard => $"{shard}.json"));
-        ProcessResult merged = Spear2(laptop, $"merge {backwards} {Outputs}");
+        ProcessResult merged = Spear2(laptop, $"merge {backwards} {ranking} {Outputs}");
         Assert.That((merged.ExitCode, Steady(merged.Error)), Is.EqualTo((alone.ExitCode, Steady(alone.Error))));
         foreach (string file in (string[])["a.json", "a.csv", "a.html"])
         {

@@ -52,6 +52,13 @@ internal sealed class CacheBench
 
     public ulong Count(string path) => Metrics.Count(path);
 
+    /// <summary>A figure of the energy model, so far.</summary>
+    public double Energy(string path)
+    {
+        Hierarchy.Energy!.Settle();
+        return (double)Hierarchy.Energy.Report().At(path);
+    }
+
     /// <summary>The letters of the lines in the L1D, by set and way.</summary>
     public string Letters() =>
         string.Concat(CacheReport.Contents(Hierarchy.L1D!).Select(line => (char)('A' + (line.Address / 16))));
@@ -67,6 +74,7 @@ internal sealed class CacheBench
         ulong[] numbers = [.. step[1..].Split('@').Select(hex => Convert.ToUInt64(hex, 16))];
         Cache? first = step[0] == 'I' ? Hierarchy.L1I : Hierarchy.L1D;
         ulong? missesBefore = first?.Counters.Misses;
+        Hierarchy.Ticks?.BeginCycle(executes: true);
         Memory.PassCycles(1);
         _stalls.Add(step[0] == 'I'
             ? Memory.ServeFetch(numbers[0])

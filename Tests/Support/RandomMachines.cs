@@ -64,7 +64,7 @@ internal sealed class RandomMachines(SeededRandom random)
             }
         }
 
-        return string.Join(' ', settings);
+        return string.Join(' ', settings) + (settings[0].EndsWith('7') ? " energy.core-nj=0.1" : "");
     }
 
     private static void AddIfPossible(List<string> settings, string extra)

@@ -1,0 +1,76 @@
+using Spear2Emu.Common.Settings;
+
+namespace Spear2Emu.Caches.Energy;
+
+/// <summary>
+/// The <c>[energy]</c> table. The defaults follow table 5 of Pokam and Bodin, "Energy-efficiency potential of a
+/// phase-based cache resizing scheme for embedded systems" (70 nm). Its leakage would make a 32 KiB cache draw 1.2 kW,
+/// so we take a thousandth of it.
+/// </summary>
+internal sealed record EnergySettings
+{
+    public const string TableName = "energy";
+
+    private const double FitKiB = 32;
+
+    [Setting("The nominal clock, which turns cycles into time.", Min = 0.001, Max = 1e6)]
+    public double ClockMhz { get; init; } = 1000;
+
+    [Setting("A lookup, fill or write-back, as rows of [active KiB, ways probed, nJ].")]
+    public double[][] AccessNj { get; init; } =
+        [[32, 4, 0.294], [32, 2, 0.173], [32, 1, 0.110], [16, 2, 0.164], [16, 1, 0.104], [8, 1, 0.104]];
+
+    [Setting("[a, b, c] prices a cache without such a row at (a + b x ways) x (size / 32KiB)^c nJ.", Max = 1000)]
+    public double[] AccessFit { get; init; } = [0.049, 0.0613, 0.08];
+
+    [Setting("The tags' part of a lookup.")]
+    public double TagNj { get; init; } = 0.012;
+
+    [Setting("A transfer to or from memory, of a word or a line.")]
+    public double MemoryNj { get; init; } = 14.7;
+
+    [Setting("A cycle of the core.")]
+    public double CoreNj { get; init; }
+
+    [Setting("Waking a drowsy bank.")]
+    public double WakePj { get; init; } = 0.256;
+
+    [Setting("What a data bit leaks in a nominal cycle.")]
+    public double LeakFj { get; init; } = 0.835;
+
+    [Setting("The same while its bank is drowsy.")]
+    public double DrowsyFj { get; init; } = 0.308;
+
+    [Setting("The same while its bank is switched off.")]
+    public double GatedFj { get; init; } = 0.000245;
+
+    /// <summary>Whether any of the three costs that dominate, access, memory and leakage, is still ours.</summary>
+    public bool IsIllustrative
+    {
+        get
+        {
+            var ours = new EnergySettings();
+            bool keepsAccess = AccessFit.SequenceEqual(ours.AccessFit)
+                && AccessNj.SelectMany(row => row).SequenceEqual(ours.AccessNj.SelectMany(row => row));
+            return keepsAccess || MemoryNj == ours.MemoryNj || LeakFj == ours.LeakFj;
+        }
+    }
+
+    public static EnergySettings Read(SettingTable table)
+    {
+        EnergySettings settings = SettingsBinder.BindWhole<EnergySettings>(table);
+        return !Array.TrueForAll(settings.AccessNj, row => row.Length == 3)
+            ? throw table.Error("access-nj", "must be rows of [KiB, ways, nJ], as in [[32, 4, 0.294]].")
+            : settings.AccessFit is not [_, _, <= 2]
+            ? throw table.Error("access-fit", "must be [a, b, c] with c at most 2, as in [0.049, 0.0613, 0.08].")
+            : settings;
+    }
+
+    /// <returns>The nJ of one lookup, fill or write-back.</returns>
+    public double PriceOfAccess(long activeBytes, int probedWays)
+    {
+        double kibibytes = activeBytes / 1024.0;
+        return Array.Find(AccessNj, row => row[0] == kibibytes && row[1] == probedWays)?[2]
+            ?? (AccessFit[0] + (AccessFit[1] * probedWays)) * Math.Pow(kibibytes / FitKiB, AccessFit[2]);
+    }
+}

@@ -1,3 +1,6 @@
+using Spear2Emu.Caches.Adaptive.Dvfs;
+using Spear2Emu.Caches.Adaptive.Resizing;
+using Spear2Emu.Caches.Adaptive.Ways;
 using Spear2Emu.Caches.Defects;
 using Spear2Emu.Caches.FailureRates;
 using Spear2Emu.Caches.Organisation;
@@ -50,6 +53,10 @@ internal static class BuiltInMechanisms
         typeof(TagPartition),
         typeof(Parma),
         typeof(Macau),
+
+        typeof(UtilisationDvfs),
+        typeof(WayReconfiguration),
+        typeof(PhaseResizing),
 
         // Variation looks for the TLB.
         typeof(InstructionTlb),

@@ -218,9 +218,9 @@ internal sealed class Cache : IMemoryPort, IVictimStore
         ulong line = access.Address >> _lineShift;
         int set = SetOf(line);
         Bits?.BeforeLookup(set, access);
-        int way = Tags.Find(set, line);
+        int way = Mechanisms.Finder is { } finder ? finder.Find(set, line, access) : Tags.Find(set, line);
         frame = way < 0 ? -1 : FrameOf(set, way);
-        isHit = way >= 0 && (_subLines is null || _subLines.Serves(frame, access));
+        isHit = way != -1 && (_subLines is null || _subLines.Serves(frame, access));
         Counters.CountLookup(access, isHit);
         foreach (ICacheObserver observer in Mechanisms.Observers)
         {
@@ -232,9 +232,9 @@ internal sealed class Cache : IMemoryPort, IVictimStore
             Mechanisms.Replacement.OnHit(set, way, access);
         }
 
-        if (!isHit)
+        if (!isHit || way == ILineFinder.Beside)
         {
-            return cycles + ServeMiss(access.After(cycles), set, way, out frame);
+            return isHit ? cycles : cycles + ServeMiss(access.After(cycles), set, way, out frame);
         }
 
         Bits?.Transfer(frame, access);

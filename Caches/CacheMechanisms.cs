@@ -48,6 +48,8 @@ internal sealed class CacheMechanisms(IMemoryPort next)
 
     public ISetMapper? SetMapper { get; private set; }
 
+    public ILineFinder? Finder { get; private set; }
+
     public IVictimFilter? VictimFilter { get; private set; }
 
     public IVictimStore? VictimStore { get; set; }
@@ -114,6 +116,7 @@ internal sealed class CacheMechanisms(IMemoryPort next)
         WriteThroughRule = OfRole<IWriteThroughRule>().FirstOrDefault();
         TagBackup = OfRole<ITagBackup>().FirstOrDefault();
         SetMapper = OfRole<ISetMapper>().FirstOrDefault();
+        Finder = OfRole<ILineFinder>().FirstOrDefault();
         VictimFilter = OfRole<IVictimFilter>().FirstOrDefault();
         VictimStore = OfRole<IVictimStore>().FirstOrDefault();
         if (OfRole<IPrefetcher>() is [IPrefetcher prefetcher])

@@ -1,3 +1,4 @@
+using Spear2Emu.Caches.Adaptive.Resizing;
 using Spear2Emu.Caches.Description;
 using Spear2Emu.Caches.Replacement;
 using Spear2Emu.Common;
@@ -6,6 +7,12 @@ namespace Spear2Emu.Caches;
 
 /// <summary>A mechanism that has to know its cache's references in advance.</summary>
 internal interface INeedsRehearsal;
+
+/// <summary>Settings that decide whether their mechanism is as <see cref="INeedsRehearsal"/>.</summary>
+internal interface IMayNeedRehearsal
+{
+    bool NeedsRehearsal { get; }
+}
 
 /// <summary>The references that each cache will see, recorded in rehearsals of the run.</summary>
 [Shared]
@@ -17,6 +24,9 @@ internal sealed class Foresight
     private Foresight()
     {
     }
+
+    /// <summary>What a resizable L1D records in place of its references.</summary>
+    public ResizeProfile? ResizeProfile { get; set; }
 
     /// <param name="play">Builds a hierarchy with the given foresight and plays the whole run into it.</param>
     /// <returns>Null, without a rehearsal, if no cache needs one.</returns>

@@ -1,4 +1,5 @@
 using Spear2Emu.Caches;
+using Spear2Emu.Caches.Adaptive.Resizing;
 using Spear2Emu.Caches.Description;
 using Spear2Emu.Caches.Faults;
 using Spear2Emu.Common;
@@ -165,6 +166,11 @@ internal sealed class Machine : ICodeWriter, IRegionListener
             Host,
         ];
         Array.ForEach(builtIn, Modules.Attach);
+        if (Description.Hierarchy.IsSteeredByProgram)
+        {
+            Modules.Attach(Memory.Hierarchy.L1D!.Mechanisms.OfRole<PhaseResizing>()[0].Register!);
+        }
+
         foreach (MechanismChoice choice in Description.Modules)
         {
             var context = new ModuleContext($"modules.{choice.Mechanism.Name}", choice.Origin, Description.Seed, Bank);

@@ -19,8 +19,9 @@ internal static class BundledPrograms
             .Order(StringComparer.Ordinal),
     ];
 
-    /// <summary>The suite of benchmarks: those that are written in C.</summary>
-    public static IEnumerable<string> Benchmarks => Names.Where(name => Read($"{name}.c") is not null);
+    /// <summary>The suite of benchmarks: those written in C, but for the one made to suit adaptive caches.</summary>
+    public static IEnumerable<string> Benchmarks =>
+        Names.Where(name => name != "phases" && Read($"{name}.c") is not null);
 
     /// <summary>The ELF file, or null if no program has that name.</summary>
     public static byte[]? Find(string name) => Read($"{name}.elf");

@@ -12,8 +12,14 @@ internal sealed class MainMemory(MemorySettings settings) : IMemoryPort
     public int SingleAccessCycles { get; } =
         settings.Kind == MemoryKind.External ? InCoreCycles(settings.Latency, settings) : 0;
 
-    public int Serve(in Access access) =>
-        access.Has(AccessTraits.LineTransfer) ? TransferCycles(access.SizeBytes) : SingleAccessCycles;
+    /// <summary>The share of its full speed at which the core runs now. Only <see cref="Serve"/> heeds it.</summary>
+    public double CoreSpeed { get; set; } = 1;
+
+    public int Serve(in Access access)
+    {
+        int cycles = access.Has(AccessTraits.LineTransfer) ? TransferCycles(access.SizeBytes) : SingleAccessCycles;
+        return CoreSpeed == 1 ? cycles : (int)Math.Round(cycles * CoreSpeed);
+    }
 
     public long WorstCaseCycles(int sizeBytes) => TransferCycles(sizeBytes);
 

@@ -25,7 +25,8 @@ internal sealed record CacheDescription(
 
     public bool TracksPartsOfLines => GranulesPerLine > 1;
 
-    public bool NeedsRehearsal => Mechanisms.Any(choice => choice.Mechanism.Is<INeedsRehearsal>());
+    public bool NeedsRehearsal => Mechanisms.Any(choice =>
+        choice.Mechanism.Is<INeedsRehearsal>() || choice.Settings is IMayNeedRehearsal { NeedsRehearsal: true });
 
     /// <summary>The settings of one of its mechanisms; null if that is off.</summary>
     public T? SettingsOf<T>()

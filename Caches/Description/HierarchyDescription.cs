@@ -1,3 +1,5 @@
+using Spear2Emu.Caches.Adaptive;
+using Spear2Emu.Caches.Adaptive.Resizing;
 using Spear2Emu.Caches.Energy;
 using Spear2Emu.Caches.FailureRates;
 using Spear2Emu.Caches.Vulnerability;
@@ -23,6 +25,9 @@ internal sealed record HierarchyDescription(
 
     public bool NeedsRehearsal => Caches.Any(cache => cache.NeedsRehearsal);
 
+    /// <summary>Whether the program sets up its cache through a module, which no stream of references shows.</summary>
+    public bool IsSteeredByProgram => L1D?.SettingsOf<ResizeSettings>()?.Policy == ResizePolicy.Software;
+
     public bool NeedsProgram =>
         Caches.Any(cache => cache.Mechanisms.Any(choice => choice.Settings is IStatesNeeds { NeedsProgram: true }));
 
@@ -44,6 +49,11 @@ internal sealed record HierarchyDescription(
             ReadCache(L2Name),
             SettingsBinder.BindWhole<MemorySettings>(machine.FindTable("memory")));
         hierarchy = hierarchy with { Energy = hierarchy.ReadEnergy(machine) };
+        if (hierarchy.KeyOf<AdaptiveCache>() is { } key && AdaptiveCache.UnmetNeed(hierarchy) is { } unmet)
+        {
+            throw machine.Error(key, $"needs {unmet}.");
+        }
+
         return hierarchy.UnmetNeedOfInclusion() is { } need
             ? throw machine.FindTable(L2Name)!.Error("inclusion", $"needs {need}.")
             : hierarchy;

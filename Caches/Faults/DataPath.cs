@@ -1,3 +1,4 @@
+using Spear2Emu.Caches.Adaptive;
 using Spear2Emu.Caches.Description;
 using Spear2Emu.Caches.Protection.Guards;
 using Spear2Emu.Common;
@@ -111,6 +112,14 @@ internal sealed class DataPath
             throw new InputException(
                 $"Faults in {target.Name} cannot be combined with {cache.Name}.inject, which has errors of its own; "
                 + "remove it.");
+        }
+
+        if (_hierarchy.L1D?.Description.Mechanisms.FirstOrDefault(choice => choice.Mechanism.Is<AdaptiveCache>())
+            is { } adaptive)
+        {
+            throw new InputException(
+                $"Faults in {target.Name} cannot be combined with l1d.{adaptive.Mechanism.Name}, which reconfigures "
+                + "its cache; remove it.");
         }
 
         string? obstacle = _hierarchy.L2?.Description.Settings.Inclusion is Inclusion.Inclusive or Inclusion.Exclusive

@@ -53,6 +53,16 @@ internal interface ISetMapper
     int SetOf(ulong line);
 }
 
+/// <summary>Searches a set in place of the comparison of all its tags.</summary>
+internal interface ILineFinder
+{
+    /// <summary>A hit in storage of the mechanism's own, which has served it.</summary>
+    const int Beside = -2;
+
+    /// <returns>The way that hits, -1 for a miss, or <see cref="Beside"/>.</returns>
+    int Find(int set, ulong line, in Access access);
+}
+
 /// <summary>Keeps lines from being victims. If it leaves a set no victim, a miss bypasses the cache.</summary>
 internal interface IVictimFilter
 {

@@ -77,8 +77,9 @@ internal sealed class Campaign
     {
         if (machine.Hierarchy.NeedsRehearsal)
         {
-            throw new InputException(
-                $"{machine.Name}: belady cannot foresee what a fault does; choose another replacement policy.");
+            throw new InputException(machine.Hierarchy.KeyOf<INeedsRehearsal>() is null
+                ? $"{machine.Name}: a profile for l1d.resize cannot foresee what a fault does; choose another policy."
+                : $"{machine.Name}: belady cannot foresee what a fault does; choose another replacement policy.");
         }
     }
 

@@ -28,6 +28,8 @@ internal sealed class HierarchyPlayer
     {
         _machine = machine.CoreMechanisms is [{ } choice, ..]
             ? throw new InputException($"{choice.Origin}: core.{choice.Mechanism.Name} needs a program, not a trace.")
+            : machine.Hierarchy.IsSteeredByProgram
+            ? throw new InputException($"{machine.Name}: l1d.resize by software needs a program, not a trace.")
             : machine;
         var hierarchy = new Hierarchy(
             machine.Hierarchy, machine.Seed, _bank, classify, foresight, JumpScan.For(machine.Hierarchy, program),

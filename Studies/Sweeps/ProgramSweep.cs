@@ -56,7 +56,9 @@ internal sealed class ProgramSweep(ProgramWorkload program, IReadOnlyList<SweepP
         {
             image = program.Build(points[group[0]].Machine);
             int[] sharing = Array.FindAll(
-                group, index => points[index].Machine is { Hierarchy.NeedsRehearsal: false, CoreMechanisms: [] });
+                group,
+                index => points[index].Machine is
+                { Hierarchy: { NeedsRehearsal: false, IsSteeredByProgram: false }, CoreMechanisms: [] });
             if (sharing.Length > 1 && !options.Cancellation.IsCancellationRequested)
             {
                 RunTogether(image, sharing);

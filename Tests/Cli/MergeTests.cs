@@ -1,4 +1,3 @@
-using System.CommandLine.Parsing;
 using System.Text.RegularExpressions;
 using Spear2Emu.Tests.Support;
 
@@ -89,7 +88,7 @@ internal sealed partial class MergeTests
     }
 
     private static ProcessResult Spear2(TemporaryDirectory directory, string line) =>
-        Processes.Run(Processes.Spear2Path, CommandLineParser.SplitCommandLine(line), directory: directory.Root);
+        Processes.Spear2In(directory, line);
 
     private static string Steady(string text) => HowItRan().Replace(text, "");
 

@@ -1,3 +1,4 @@
+using System.CommandLine.Parsing;
 using System.Diagnostics;
 
 namespace Spear2Emu.Tests.Support;
@@ -13,6 +14,9 @@ internal static class Processes
         Path.Join(AppContext.BaseDirectory, OperatingSystem.IsWindows() ? "spear2.exe" : "spear2");
 
     public static ProcessResult Spear2(params string[] arguments) => Run(Spear2Path, arguments);
+
+    public static ProcessResult Spear2In(TemporaryDirectory directory, string line) =>
+        Run(Spear2Path, CommandLineParser.SplitCommandLine(line), directory: directory.Root);
 
     /// <summary>The path of a tool on PATH. Skips the test, visibly, when it is not installed.</summary>
     public static string RequireTool(string name)

@@ -40,6 +40,21 @@ internal sealed class RandomMachines(SeededRandom random)
         "faults.scheme=word",
     ];
 
+    // Each has its L1D to itself, and so states all that it needs.
+    private static readonly string[] Adaptive =
+    [
+        "size=256 ways=4 hit-latency=2 dvfs.window=40 dvfs.voltage-switch-ns=30 dvfs.mpki-threshold=100",
+        "size=128 ways=2 write=back hit-latency=3 dvfs.window=7 dvfs.voltage-switch-ns=9",
+        "size=192 ways=3 dvfs.policy=online dvfs.window=25 dvfs.voltage-switch-ns=50",
+        "size=256 ways=4 way-reconfig.interval=9 way-reconfig.base-noise=0 way-reconfig.disabled=flush",
+        "size=256 ways=4 way-reconfig.interval=9 way-reconfig.base-noise=0 way-reconfig.disabled=fill-buffer",
+        "size=256 ways=4 write=back way-reconfig.interval=9 way-reconfig.base-noise=0 way-reconfig.victim-entries=2",
+        "size=32KiB ways=4 write=through resize.interval=100",
+        "size=32KiB ways=4 write=through resize.policy=best-static",
+        "size=32KiB ways=4 write=through resize.policy=schedule resize.banks=floating "
+            + "resize.schedule=[\"8k1w\",\"32k2w\",\"16k2w\"] resize.schedule-at=[30,100,200]",
+    ];
+
     public string Create()
     {
         bool isPlain = random.Next(2) == 0;
@@ -59,13 +74,23 @@ internal sealed class RandomMachines(SeededRandom random)
             AddIfPossible(settings, $"l2.inclusion={(commonLine is null ? Pick("none", "inclusive") : "exclusive")}");
             foreach (string cache in caches.SelectMany(cache => Enumerable.Repeat(cache, random.Next(4))))
             {
-                AddIfPossible(
-                    settings, string.Join(' ', Pick(Extras).Split(' ').Select(setting => $"{cache}.{setting}")));
+                AddIfPossible(settings, On(cache, Pick(Extras)));
             }
         }
 
-        return string.Join(' ', settings) + (settings[0].EndsWith('7') ? " energy.core-nj=0.1" : "");
+        if (random.Next(8) == 0)
+        {
+            AddIfPossible(settings, random.Next(4) == 0 ? "energy.core-nj=0.1" : AdaptiveL1D());
+        }
+
+        return string.Join(' ', settings);
     }
+
+    /// <summary>Replaces whatever L1D the settings before it have.</summary>
+    public string AdaptiveL1D() => "l1d=off " + On("l1d", $"line=16 write-allocate=true {Pick(Adaptive)}");
+
+    private static string On(string cache, string settings) =>
+        string.Join(' ', settings.Split(' ').Select(setting => $"{cache}.{setting}"));
 
     private static void AddIfPossible(List<string> settings, string extra)
     {

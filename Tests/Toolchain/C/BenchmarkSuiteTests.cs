@@ -54,7 +54,7 @@ internal sealed class BenchmarkSuiteTests
     {
         List<double> ratios = [];
         TestContext.Out.WriteLine("| Program | RV32E | SPEAR2 | Ratio | In multiply and divide |");
-        foreach (string name in CPrograms.Bundled)
+        foreach (string name in BundledPrograms.Benchmarks)
         {
             CompiledProgram compiled = CPrograms.Build(SourceOf(name), "-O2", "-nostdlib");
             var original = new RiscVCounter(compiled.RiscV);

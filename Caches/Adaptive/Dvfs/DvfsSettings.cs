@@ -1,0 +1,65 @@
+using Spear2Emu.Common.Settings;
+
+namespace Spear2Emu.Caches.Adaptive.Dvfs;
+
+internal enum DvfsPolicy
+{
+    /// <summary>The paper's cache-utility-based scaling, on cells that can merge.</summary>
+    Cub,
+    Fixed,
+    Online,
+}
+
+internal enum DvfsMode
+{
+    Normal,
+    HighSpeed,
+    LowPower,
+}
+
+/// <summary>The keys of <c>[l1d.dvfs]</c>. The normal mode has the cache's own latency and energy.clock-mhz.</summary>
+internal sealed record DvfsSettings
+{
+    private const double NearThresholdVolts = 0.55;
+    private const double SafeVolts = 0.75;
+
+    [Setting("What picks the mode; fixed and online are baselines that never halve the cache.")]
+    public DvfsPolicy Policy { get; init; }
+
+    [Setting("Instructions between decisions.", Min = 1, Max = 1e15)]
+    public long Window { get; init; } = 1_000_000;
+
+    [Setting("Last-level misses per 1000 instructions above which cub saves power.")]
+    public double MpkiThreshold { get; init; } = 10;
+
+    [Setting("The supply in the normal and high-speed modes.", Min = 0.01, Max = 10)]
+    public double Volts { get; init; } = 0.8;
+
+    [Setting("The supply in the low-power mode; 0.55, or 0.75 for online.", Min = 0.01, Max = 10)]
+    public double? LowVolts { get; init; }
+
+    [Setting("The clock in the low-power mode; by default half of energy.clock-mhz.", Min = 0.001, Max = 1e6)]
+    public double? LowMhz { get; init; }
+
+    [Setting("Cycles that a hit saves in the high-speed mode.", Min = 1, Max = 10_000)]
+    public int SavedCycles { get; init; } = 1;
+
+    [Setting("Cycles for each set when the cache merges its halves.", Max = 100)]
+    public int CopyCycles { get; init; } = 1;
+
+    [Setting("The stall when the supply changes.", Max = 100_000)]
+    public double VoltageSwitchNs { get; init; } = 10_000;
+
+    [Setting("Bit errors in a day of the low-power mode; by default the paper's averages, which are illustrative.")]
+    public double? ErrorsPerDay { get; init; }
+
+    public double LowSupply => LowVolts ?? (Policy == DvfsPolicy.Online ? SafeVolts : NearThresholdVolts);
+
+    public double LowPowerErrorsPerDay => ErrorsPerDay ?? (Policy, LowSupply) switch
+    {
+        (DvfsPolicy.Online, SafeVolts) => 6,
+        (DvfsPolicy.Online, NearThresholdVolts) => 10_000,
+        (DvfsPolicy.Cub, NearThresholdVolts) => 2,
+        _ => 0,
+    };
+}

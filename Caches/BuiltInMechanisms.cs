@@ -1,6 +1,7 @@
 using Spear2Emu.Caches.Adaptive.Dvfs;
 using Spear2Emu.Caches.Adaptive.Resizing;
 using Spear2Emu.Caches.Adaptive.Ways;
+using Spear2Emu.Caches.Controllers;
 using Spear2Emu.Caches.Defects;
 using Spear2Emu.Caches.FailureRates;
 using Spear2Emu.Caches.Organisation;
@@ -77,6 +78,7 @@ internal static class BuiltInMechanisms
         typeof(Scrubber),
 
         // Those that stand between a cache and the next level, from the far end to the near.
+        typeof(CacheController),
         typeof(RegisteredMode),
         typeof(EarlyRestart),
         typeof(CriticalWordFirst),

@@ -377,7 +377,7 @@ internal sealed class Cache : IMemoryPort, IVictimStore
         return keeps;
     }
 
-    private void MarkDirty(int frame)
+    public void MarkDirty(int frame)
     {
         if (!_isDirty[frame])
         {

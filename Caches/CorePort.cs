@@ -56,6 +56,10 @@ internal sealed class CorePort
         (_fastFrameHits?.IsUsable ?? _watchedHits?.IsUsable) == true
         && Cache is { HitCycles: 0, Geometry.LineBytes: >= sizeof(uint) };
 
+    /// <summary>A port that reaches no cache and never stalls.</summary>
+    public static CorePort Free(Hierarchy hierarchy) =>
+        new(cache: null, new Bus(hierarchy.Memory), ignoresTime: true, uncachedCycles: 0);
+
     /// <summary>
     /// Serves an aligned access if it is a hit that mechanisms have to see but that does not stall. The caller passes
     /// it to <see cref="CountShortcuts"/>, and need not move the clock first.

@@ -1,4 +1,5 @@
 using Spear2Emu.Caches.Adaptive;
+using Spear2Emu.Caches.Controllers;
 using Spear2Emu.Caches.Description;
 using Spear2Emu.Caches.Energy;
 using Spear2Emu.Caches.FailureRates;
@@ -33,6 +34,7 @@ internal sealed class Hierarchy
         L1D = description.L1D is null ? null : new Cache(description.L1D, _sharedBus, surroundings);
         Caches = [.. new[] { L1I, L1D, L2 }.OfType<Cache>()];
         ApplyInclusion(counters);
+        BlockingController.Connect(L1I, L1D);
         foreach (Cache cache in classify ? Caches : [])
         {
             cache.Mechanisms.Classify(new MissClassifier(cache, counters));
@@ -84,7 +86,10 @@ internal sealed class Hierarchy
 
     public IEnumerable<string> Warnings =>
         Caches.SelectMany(cache => cache.Mechanisms.OfRole<IWarns>()).Select(mechanism => mechanism.Warning)
-            .Append(Ticks?.Series?.Warning).OfType<string>();
+            .Append(Ticks?.Series?.Warning).Prepend(Departure).OfType<string>();
+
+    /// <summary>How the machine departs from the SPEAR2, if it has a timing model of its own.</summary>
+    public string? Departure { get; set; }
 
     public bool HasInvalidatedCode { get; private set; }
 

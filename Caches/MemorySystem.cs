@@ -8,10 +8,11 @@ namespace Spear2Emu.Caches;
 /// A hierarchy and the clock that it stalls. Every unfrozen cycle makes one fetch and then at most one data access;
 /// their stalls add up and freeze the core before its next cycle.
 /// </summary>
-internal sealed class MemorySystem(Hierarchy hierarchy, CounterBank bank)
+/// <param name="hasOwnTiming">Says that a timing model makes the accesses instead, so that they are free here.</param>
+internal sealed class MemorySystem(Hierarchy hierarchy, CounterBank bank, bool hasOwnTiming = false)
 {
-    private readonly CorePort _instructions = hierarchy.Instructions;
-    private readonly CorePort _data = hierarchy.Data;
+    private readonly CorePort _instructions = hasOwnTiming ? CorePort.Free(hierarchy) : hierarchy.Instructions;
+    private readonly CorePort _data = hasOwnTiming ? CorePort.Free(hierarchy) : hierarchy.Data;
     private readonly Clock _clock = hierarchy.Clock;
 
     // Fetches within this many bytes from the start of that line need only be counted; 0 if none do.

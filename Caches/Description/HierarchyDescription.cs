@@ -1,5 +1,6 @@
 using Spear2Emu.Caches.Adaptive;
 using Spear2Emu.Caches.Adaptive.Resizing;
+using Spear2Emu.Caches.Controllers;
 using Spear2Emu.Caches.Energy;
 using Spear2Emu.Caches.FailureRates;
 using Spear2Emu.Caches.Vulnerability;
@@ -54,6 +55,7 @@ internal sealed record HierarchyDescription(
             throw machine.Error(key, $"needs {unmet}.");
         }
 
+        ControllerRules.Check(hierarchy);
         return hierarchy.UnmetNeedOfInclusion() is { } need
             ? throw machine.FindTable(L2Name)!.Error("inclusion", $"needs {need}.")
             : hierarchy;

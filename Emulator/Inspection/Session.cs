@@ -32,6 +32,7 @@ internal sealed class Session
         MachineDescription machine, ProgramImage program, RunOptions options, Func<Instruction, string?, string> spell,
         CancellationToken cancellation = default)
     {
+        TimingModels.Refuse(machine, "The debugger, the lab or --timeline");
         var console = new ReplayedConsole(options.Console);
         options = options with
         {

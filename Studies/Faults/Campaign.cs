@@ -2,6 +2,7 @@ using Spear2Emu.Caches;
 using Spear2Emu.Caches.Description;
 using Spear2Emu.Caches.Faults;
 using Spear2Emu.Common;
+using Spear2Emu.Emulator;
 using Spear2Emu.Emulator.Description;
 using Spear2Emu.Emulator.Results;
 using Spear2Emu.Loader;
@@ -26,7 +27,7 @@ internal sealed class Campaign
         Func<MachineDescription, IFaultSubject> createSubject, SymbolTable symbols)
     {
         (Plan, _createSubject, _symbols) = (plan, createSubject, symbols);
-        RefuseRehearsal(machine);
+        RefuseUnsuitable(machine);
         _trialMachine = machine with { Hierarchy = machine.Hierarchy.WithAvfOnlyOn(null) };
         using (IFaultSubject subject = CreateTrialSubject())
         {
@@ -73,8 +74,9 @@ internal sealed class Campaign
     /// <summary>The faults of the plan's shard that have no result yet.</summary>
     public IEnumerable<int> Open => (Plan.Shard ?? Shard.Whole).Among(Faults.Length).Where(i => Results[i] is null);
 
-    public static void RefuseRehearsal(MachineDescription machine)
+    public static void RefuseUnsuitable(MachineDescription machine)
     {
+        TimingModels.Refuse(machine, "Fault injection");
         if (machine.Hierarchy.NeedsRehearsal)
         {
             throw new InputException(machine.Hierarchy.KeyOf<INeedsRehearsal>() is null

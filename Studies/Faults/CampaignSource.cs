@@ -22,7 +22,7 @@ internal sealed class CampaignSource(Workload workload, StudyOptions options, IH
     /// <summary>The bit arrays of one cache, those of its mechanisms included.</summary>
     public List<FaultTargetShape> ArraysOf(MachineDescription machine, string cache)
     {
-        Campaign.RefuseRehearsal(machine);
+        Campaign.RefuseUnsuitable(machine);
         using IFaultSubject subject = SubjectsFor(machine).Create(machine);
         return BitArrays.Shapes(subject.Hierarchy, subject.Memory, core: [])
             .FindAll(shape => BitArrays.CacheOf(shape.Name, subject.Hierarchy)!.Name == cache);

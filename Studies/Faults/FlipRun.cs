@@ -31,7 +31,7 @@ internal sealed class FlipRun : IDisposable
             throw new InputException("--flip: the flips of one run must lie in one cache, or in the core.");
         }
 
-        Campaign.RefuseRehearsal(machine);
+        Campaign.RefuseUnsuitable(machine);
         IConsole console = options.Console ?? new BufferConsole();
         List<byte> input = [];
         _subject = new ProgramSubject(machine, program,

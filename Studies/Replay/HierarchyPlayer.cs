@@ -21,6 +21,8 @@ internal sealed class HierarchyPlayer
     private readonly MemorySystem _memory;
     private readonly Counter _instructions;
     private readonly IntervalTicks? _ticks;
+    private readonly ITraceTiming? _timing;
+    private readonly List<TraceStep> _steps = [];
 
     public HierarchyPlayer(
         MachineDescription machine, bool classify, Foresight? foresight = null, ProgramImage? program = null,
@@ -37,7 +39,8 @@ internal sealed class HierarchyPlayer
         _memory = new MemorySystem(hierarchy, _bank);
         _instructions = _bank.Create("instructions");
         _ticks = hierarchy.Ticks;
-        Plan = _ticks is null ? FilterPlan.For(hierarchy) : default;
+        _timing = TimingModels.NameOf(machine) is null ? null : TimingModels.ForTrace(machine, _memory, _bank);
+        Plan = _ticks is null && _timing is null ? FilterPlan.For(hierarchy) : default;
     }
 
     public FilterPlan Plan { get; }
@@ -48,6 +51,12 @@ internal sealed class HierarchyPlayer
     /// <param name="references">At least those that <see cref="Plan"/> keeps.</param>
     public void Play(ReadOnlySpan<Reference> references, List<Segment> segments)
     {
+        if (_timing is not null)
+        {
+            PlayStepByStep(_timing, references, segments);
+            return;
+        }
+
         (int segment, int cycle, int fetches, int reads, int writes) = (0, 0, 0, 0, 0);
         foreach (ref readonly Reference reference in references)
         {
@@ -87,6 +96,7 @@ internal sealed class HierarchyPlayer
     /// <summary>Ends the stream. Call it once.</summary>
     public RunResult Finish(StopReason stop, bool flush = false)
     {
+        _timing?.Finish();
         _memory.Hierarchy.Commits?.End(completes: true);
         if (flush)
         {
@@ -96,6 +106,29 @@ internal sealed class HierarchyPlayer
         _ticks?.Series?.End(_instructions.Value);
         _bank.Close();
         return RunResult.OfMemory(stop, _machine, _memory, _bank, _instructions.Value);
+    }
+
+    private void PlayStepByStep(ITraceTiming timing, ReadOnlySpan<Reference> references, List<Segment> segments)
+    {
+        int ended = 0;
+        _steps.Clear();
+        TraceSteps.Append(_steps, references);
+        foreach (TraceStep step in _steps)
+        {
+            if (step.Kind is null)
+            {
+                Segment segment = segments[ended++];
+                EndSegment(segment, segment.Fetches, segment.Reads, segment.Writes);
+                continue;
+            }
+
+            if (step.BeginsCycle)
+            {
+                timing.BeginCycle(step.Completes);
+            }
+
+            timing.Serve(step.Access);
+        }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -124,7 +157,11 @@ internal sealed class HierarchyPlayer
         _memory.CountShortcutData((ulong)(segment.Reads - readsServed), (ulong)(segment.Writes - writesServed));
         _instructions.Add((ulong)segment.Instructions);
         _bank.Follow(segment.End);
-        if (segment.End == SegmentEnd.Sleep)
+        if (segment.End == SegmentEnd.Sleep && _timing is not null)
+        {
+            _timing.Sleep(segment.Operand);
+        }
+        else if (segment.End == SegmentEnd.Sleep)
         {
             _memory.Sleep(segment.Operand);
         }

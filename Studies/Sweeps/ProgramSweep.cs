@@ -49,16 +49,17 @@ internal sealed class ProgramSweep(ProgramWorkload program, IReadOnlyList<SweepP
         return Encoding.UTF8.GetString(TableJson.Serialize(core.Describe()));
     }
 
+    private static bool CanShare(MachineDescription machine) =>
+        machine is { Hierarchy: { NeedsRehearsal: false, IsSteeredByProgram: false }, CoreMechanisms: [] }
+        && TimingModels.NameOf(machine) is null;
+
     private void RunGroup(int[] group)
     {
         ProgramImage image;
         try
         {
             image = program.Build(points[group[0]].Machine);
-            int[] sharing = Array.FindAll(
-                group,
-                index => points[index].Machine is
-                { Hierarchy: { NeedsRehearsal: false, IsSteeredByProgram: false }, CoreMechanisms: [] });
+            int[] sharing = Array.FindAll(group, index => CanShare(points[index].Machine));
             if (sharing.Length > 1 && !options.Cancellation.IsCancellationRequested)
             {
                 RunTogether(image, sharing);

@@ -71,6 +71,7 @@ internal sealed class RandomMachines(SeededRandom random)
             caches.SelectMany(cache => Cache(isPlain, commonLine).Select(setting => $"{cache}.{setting}")));
         if (!isPlain)
         {
+            AddIfPossible(settings, $"l1i.controller=on l1d.controller={Pick("on", "off")}");
             AddIfPossible(settings, $"l2.inclusion={(commonLine is null ? Pick("none", "inclusive") : "exclusive")}");
             foreach (string cache in caches.SelectMany(cache => Enumerable.Repeat(cache, random.Next(4))))
             {

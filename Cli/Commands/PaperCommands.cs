@@ -1,9 +1,7 @@
 using System.CommandLine;
 using Spear2Emu.Cli.Reports;
 using Spear2Emu.Loader;
-using Spear2Emu.Studies.Models;
-using Spear2Emu.Studies.Models.Protection;
-using Spear2Emu.Studies.Models.SlowCaches;
+using Spear2Emu.Studies.Models.Papers;
 
 namespace Spear2Emu.Cli.Commands;
 
@@ -14,13 +12,14 @@ internal static class PaperCommands
 
     public static IEnumerable<Command> Create() =>
     [
-        Compare("la-lru", "Access time of eight designs for an L1D with slow frames (Jain et al.).", PaperTable.LaLru),
+        Compare(
+            "la-lru", "Access time of eight designs for an L1D with slow frames (Jain et al.).", VariationTables.LaLru),
         Compare(
             "brt", "IPC lost to slow sets, with block rearrangement (Mutyam and Narayanan).",
-            PaperTable.BlockRearrangement),
+            VariationTables.BlockRearrangement),
         Compare(
             "fetch", "Cycles lost to a slow L1I and TLB under each scheme (Kadayif et al.).",
-            PaperTable.InstructionFetch),
+            VariationTables.InstructionFetch),
         Compare(
             "trb", "Vulnerability of the L1D's tags with a replication buffer (Wang et al.).", TagReplicationTable.For,
             hasChips: false),

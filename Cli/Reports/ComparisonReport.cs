@@ -1,4 +1,4 @@
-using Spear2Emu.Studies.Models.SlowCaches;
+using Spear2Emu.Studies.Models.Papers;
 
 namespace Spear2Emu.Cli.Reports;
 

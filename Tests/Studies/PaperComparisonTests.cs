@@ -1,6 +1,6 @@
 using Spear2Emu.Emulator.Description;
 using Spear2Emu.Studies;
-using Spear2Emu.Studies.Models.SlowCaches;
+using Spear2Emu.Studies.Models.Papers;
 using Spear2Emu.Tests.Support;
 using Spear2Emu.Toolchain;
 
@@ -15,7 +15,7 @@ internal sealed class PaperComparisonTests
     [Test]
     public void DegradationIsOverTheSameHierarchyWithoutVariation()
     {
-        PaperComparison comparison = Compare(PaperTable.LaLru("xscale"));
+        PaperComparison comparison = Compare(VariationTables.LaLru("xscale"));
         double? Mean(string row) => comparison.Mean(comparison.Table.Cells.First(cell => cell.Row == row), 0);
 
         // One miss of 1 + 160 + 7 x 24 cycles, and nine hits.
@@ -27,14 +27,14 @@ internal sealed class PaperComparisonTests
     [Test]
     public void ThePapersFiguresGoOnlyWithItsHierarchies()
     {
-        Assert.That(PaperTable.LaLru("leon2").Cells.Select(cell => cell.PaperPercent), Is.All.Null);
-        Assert.That(PaperTable.LaLru("alpha").Cells[^1].PaperPercent, Is.EqualTo(0.36));
+        Assert.That(VariationTables.LaLru("leon2").Cells.Select(cell => cell.PaperPercent), Is.All.Null);
+        Assert.That(VariationTables.LaLru("alpha").Cells[^1].PaperPercent, Is.EqualTo(0.36));
     }
 
     [Test]
     public void RelocationIsLeftOutForAProgramWithoutSource()
     {
-        PaperComparison comparison = Compare(PaperTable.InstructionFetch(machine: null));
+        PaperComparison comparison = Compare(VariationTables.InstructionFetch(machine: null));
         Assert.That(
             comparison.Table.Cells.Where(cell => comparison.Mean(cell, 0) is null).Select(cell => cell.Row).Distinct(),
             Is.EqualTo((string[])["crbe", "hmcfr + crbe"]));

@@ -1,7 +1,6 @@
 using Spear2Emu.Common.Metrics;
-using Spear2Emu.Studies.Models.SlowCaches;
 
-namespace Spear2Emu.Studies.Models;
+namespace Spear2Emu.Studies.Models.Papers;
 
 /// <summary>What Wang, Hu and Ziavras report for parity alone and for their three buffers.</summary>
 internal static class TagReplicationTable

@@ -2,9 +2,9 @@ using Spear2Emu.Caches.Protection;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Emulator.Description;
 using Spear2Emu.Emulator.Results;
-using Spear2Emu.Studies.Models.SlowCaches;
+using Spear2Emu.Studies.Models.Protection;
 
-namespace Spear2Emu.Studies.Models.Protection;
+namespace Spear2Emu.Studies.Models.Papers;
 
 /// <summary>What the papers on SMARTag, the parity cache and last-store prediction report.</summary>
 internal static class ProtectionTables

@@ -1,8 +1,9 @@
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Emulator.Description;
 using Spear2Emu.Emulator.Results;
+using Spear2Emu.Studies.Models.SlowCaches;
 
-namespace Spear2Emu.Studies.Models.SlowCaches;
+namespace Spear2Emu.Studies.Models.Papers;
 
 /// <summary>Runs workloads on every machine of a paper's table, each made with several seeds.</summary>
 internal sealed class PaperComparison

@@ -54,35 +54,12 @@ internal static class AsmCommand
                 Width = parsed.GetValue(width),
                 Includes = new HostIncludeSource(parsed.GetValue(includes) ?? []),
             };
-            LinkedProgram program = Build([.. paths.Select(ReadSource)], options);
-            RefuseToOverwrite(target, paths);
+            LinkedProgram program = ProgramResolver.Assemble([.. paths.Select(ReadSource)], options);
+            OutputFiles.RefuseToOverwrite(target, paths);
             OutputFile.WriteAll(target, asSRecords ? SRecords(program, target) : ElfWriter.Write(program));
             return ExitStatus.Success;
         });
         return command;
-    }
-
-    /// <summary>Assembles, and shows the warnings.</summary>
-    public static LinkedProgram Build(IReadOnlyList<SourceFile> sources, AssemblerOptions options)
-    {
-        LinkedProgram program = Assembler.Build(sources, options);
-        foreach (string warning in program.Warnings)
-        {
-            Console.Error.WriteLine(warning);
-        }
-
-        return program;
-    }
-
-    public static void RefuseToOverwrite(string output, IEnumerable<string> inputs)
-    {
-        if (File.Exists(output) && inputs.Any(input => File.Exists(input) && FinalPath(input) == FinalPath(output)))
-        {
-            throw new InputException($"{output}: this is also an input; name another file with -o.");
-        }
-
-        static string FinalPath(string path) =>
-            File.ResolveLinkTarget(Path.GetFullPath(path), returnFinalTarget: true)?.FullName ?? Path.GetFullPath(path);
     }
 
     private static SourceFile ReadSource(string path)

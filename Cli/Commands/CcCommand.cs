@@ -1,7 +1,6 @@
 using System.CommandLine;
 using Spear2Emu.Common;
 using Spear2Emu.Toolchain.C;
-using Spear2Emu.Toolchain.Linking;
 using Spear2Emu.Toolchain.Output;
 
 namespace Spear2Emu.Cli.Commands;
@@ -21,22 +20,14 @@ internal static class CcCommand
         return command;
     }
 
-    /// <summary>Compiles and links, and shows the warnings.</summary>
-    public static LinkedProgram Build(CompilerArguments arguments)
-    {
-        CompiledProgram compiled = new CCompiler(RiscVCompiler.Find()).Build(arguments);
-        Console.Error.Write(compiled.Messages);
-        return compiled.Program;
-    }
-
     private static int Run(CompilerArguments arguments)
     {
         if (arguments.Links)
         {
             string stem = arguments.Files[0] == "-" ? "a" : Path.GetFileNameWithoutExtension(arguments.Files[0]);
             string target = arguments.Output ?? $"{stem}.elf";
-            AsmCommand.RefuseToOverwrite(target, arguments.Files);
-            OutputFile.WriteAll(target, ElfWriter.Write(Build(arguments)));
+            OutputFiles.RefuseToOverwrite(target, arguments.Files);
+            OutputFile.WriteAll(target, ElfWriter.Write(ProgramResolver.Compile(arguments).Program));
         }
         else
         {

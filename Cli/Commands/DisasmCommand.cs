@@ -29,7 +29,7 @@ internal static class DisasmCommand
             string text = Disassembler.Disassemble(ProgramResolver.Resolve(name, parsed.GetValue(width), null));
             if (parsed.GetValue(output) is { } path)
             {
-                AsmCommand.RefuseToOverwrite(path, [name]);
+                OutputFiles.RefuseToOverwrite(path, [name]);
                 OutputFile.WriteAll(path, text);
             }
             else

@@ -147,11 +147,7 @@ internal sealed class InjectCommand
         Shard? shard = _cluster.ReadShard(parsed);
         List<CampaignPlan> plans = ReadPlans(parsed).ConvertAll(plan => plan with { Shard = shard });
         MachineLoader loader = _machine.CreateLoader(parsed);
-        var grid = new SweepGrid(
-            loader,
-            parsed.GetValue(_machine.Machine) ?? [],
-            parsed.GetValue(_machine.Set) ?? [],
-            Array.ConvertAll(parsed.GetValue(_vary) ?? [], Variation.Parse));
+        SweepGrid grid = _machine.LoadGrid(parsed, loader, _vary);
         using var workloads = new Workloads(_workload, parsed);
         using var interruption = new Interruption();
         Workload workload = workloads.Open(parsed.GetRequiredValue(_program));

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using Spear2Emu.Common;
 using Spear2Emu.Emulator.Description;
+using Spear2Emu.Studies.Sweeps;
 
 namespace Spear2Emu.Cli.Commands;
 
@@ -45,6 +46,11 @@ internal sealed class MachineOptions
     }
 
     public MachineLoader CreateLoader(ParseResult parsed) => new(Plugins.Load(parsed.GetValue(Plugin) ?? []));
+
+    /// <summary>For commands that take many.</summary>
+    public SweepGrid LoadGrid(ParseResult parsed, MachineLoader loader, Option<string[]> vary) => new(
+        loader, parsed.GetValue(Machine) ?? [], parsed.GetValue(Set) ?? [],
+        Array.ConvertAll(parsed.GetValue(vary) ?? [], Variation.Parse));
 
     /// <summary>For commands that take one machine.</summary>
     public MachineDescription Load(ParseResult parsed) => parsed.GetValue(Machine) is { Length: > 1 }

@@ -10,6 +10,17 @@ internal sealed class OutputFiles(IEnumerable<string> inputs) : IDisposable
 {
     private readonly Dictionary<string, OutputFile> _files = [];
 
+    public static void RefuseToOverwrite(string output, IEnumerable<string> inputs)
+    {
+        if (File.Exists(output) && inputs.Any(input => File.Exists(input) && FinalPath(input) == FinalPath(output)))
+        {
+            throw new InputException($"{output}: this is also an input; name another file.");
+        }
+
+        static string FinalPath(string path) =>
+            File.ResolveLinkTarget(Path.GetFullPath(path), returnFinalTarget: true)?.FullName ?? Path.GetFullPath(path);
+    }
+
     /// <returns>Null if the option was not given.</returns>
     public OutputFile? Open(string? path)
     {
@@ -18,7 +29,7 @@ internal sealed class OutputFiles(IEnumerable<string> inputs) : IDisposable
             return null;
         }
 
-        AsmCommand.RefuseToOverwrite(path, [.. inputs]);
+        RefuseToOverwrite(path, inputs);
         var file = new OutputFile(path);
         if (!_files.TryAdd(Path.GetFullPath(path), file))
         {

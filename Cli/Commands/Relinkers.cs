@@ -24,8 +24,7 @@ internal static class Relinkers
     private static Relinker ForC(string[] paths, string flags)
     {
         var arguments = new CompilerArguments([.. paths, .. CommandLineParser.SplitCommandLine(flags)]);
-        CompiledProgram compiled = new CCompiler(RiscVCompiler.Find()).Build(arguments);
-        Console.Error.Write(compiled.Messages);
+        CompiledProgram compiled = ProgramResolver.Compile(arguments);
         List<SourceFile> assembly = arguments.AssemblyFiles.ConvertAll(SourceFile.Read);
         return order => new Retargeter(assembly).Retarget(compiled.RiscV, order);
     }
@@ -33,13 +32,9 @@ internal static class Relinkers
     private static Relinker ForAssembly(string[] paths, MachineDescription machine)
     {
         SourceFile[] sources = Array.ConvertAll(paths, SourceFile.Read);
-        var options = new AssemblerOptions
-        {
-            Width = machine.Core.Width ?? 32,
-            DataSizeBytes = (uint?)machine.Hierarchy.Memory.DataSize,
-            Includes = new HostIncludeSource([]),
-        };
-        AsmCommand.Build(sources, options);
+        AssemblerOptions options =
+            ProgramResolver.OptionsFor(machine.Core.Width, (uint?)machine.Hierarchy.Memory.DataSize);
+        ProgramResolver.Assemble(sources, options);
         return order => Assembler.Build(sources, options with { OrderCode = order });
     }
 }

@@ -66,11 +66,7 @@ internal sealed class SweepCommand
         UnknownOptions.Refuse(parsed, _programs);
         Shard? shard = _cluster.ReadShard(parsed);
         MachineLoader loader = _machine.CreateLoader(parsed);
-        var grid = new SweepGrid(
-            loader,
-            parsed.GetValue(_machine.Machine) ?? [],
-            parsed.GetValue(_machine.Set) ?? [],
-            Array.ConvertAll(parsed.GetValue(_vary) ?? [], Variation.Parse));
+        SweepGrid grid = _machine.LoadGrid(parsed, loader, _vary);
         RankKey key = parsed.GetValue(_rank);
         if (key != RankKey.Cycles)
         {

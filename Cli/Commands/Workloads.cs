@@ -13,7 +13,6 @@ internal sealed class Workloads(WorkloadOptions options, ParseResult parsed) : I
 {
     private const string StandardInput = "-";
     private const int HeadBytes = 1024;
-    private static readonly string[] SourceExtensions = [".s", ".asm", ".c"];
 
     private readonly List<TraceFile> _traces = [];
 
@@ -56,9 +55,7 @@ internal sealed class Workloads(WorkloadOptions options, ParseResult parsed) : I
                 key => new(() => ProgramResolver.Resolve(name, key.Width, (uint?)key.DataSize)))
             .Value)
         {
-            Source = SourceExtensions.Contains(Path.GetExtension(name), StringComparer.OrdinalIgnoreCase)
-                ? Relinkers.For([name[0] is '-' or '@' ? $"./{name}" : name], flags: null)
-                : null,
+            Source = ProgramResolver.IsSource(name) ? Relinkers.For([ProgramResolver.AsOperand(name)], null) : null,
         };
     }
 
@@ -71,7 +68,7 @@ internal sealed class Workloads(WorkloadOptions options, ParseResult parsed) : I
             return OpenTrace(name);
         }
 
-        if (!File.Exists(name) || SourceExtensions.Contains(Path.GetExtension(name), StringComparer.OrdinalIgnoreCase))
+        if (!File.Exists(name) || ProgramResolver.IsSource(name))
         {
             return null;
         }

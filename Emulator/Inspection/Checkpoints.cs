@@ -25,7 +25,7 @@ internal sealed class Checkpoints
 
     public ulong NextDue => _spaced[^1].Cycle + _spacing;
 
-    public long Bytes => _spaced.Sum(snapshot => snapshot.Bytes);
+    private long Bytes => _spaced.Sum(snapshot => snapshot.Bytes);
 
     public void Add(RecordedRun run)
     {

@@ -72,8 +72,6 @@ internal sealed class Session
     /// <summary>As <c>--flip</c> takes them, those still to come included.</summary>
     public IEnumerable<string> Flips => _flips.Select(flip => flip.Text);
 
-    public long SnapshotBytes => _checkpoints.Bytes;
-
     /// <summary>Null at reset.</summary>
     public CycleView? Current => Cycle == 0 ? null : _narrator.Describe(_run, _run.Latest, Cycle, Cycle).Single();
 

@@ -10,6 +10,7 @@ tools=(
     readelf:binutils
     kill:procps
     git:git
+    valgrind:valgrind
     script:bsdutils
     gcc:gcc
     chromium:chromium

@@ -20,26 +20,24 @@ internal sealed class Listing(MechanismCatalog catalog)
     {
         get
         {
-            static IEnumerable<string> Of(Type? settings, string prefix) =>
-                settings is null ? [] : SettingsBinder.NamesOf(settings).Select(name => prefix + name);
-            static IEnumerable<string> OfEach(IEnumerable<MechanismType> mechanisms, string table) =>
-                mechanisms.SelectMany(each => Of(each.SettingsType, $"{table}.{each.Name}.")
-                    .Concat(CacheReader.SelectorOf(each) is null ? [$"{table}.{each.Name}"] : []));
-            return
-            [
-                .. Of(typeof(GeneralSettings), ""), .. Of(typeof(MemorySettings), "memory."),
-                .. Of(typeof(CoreSettings), "core."), .. OfEach(CoreContext.Catalog.All, "core"),
-                .. ((string[])["l1i", "l1d", "l2"])
-                    .SelectMany(cache => Of(typeof(CacheSettings), $"{cache}.").Concat(OfEach(catalog.All, cache))),
-            ];
+            static IEnumerable<string> Under(string table, IEnumerable<MechanismType> mechanisms) => mechanisms
+                .SelectMany(each => RowsOf(each).Skip(CacheReader.SelectorOf(each) is null ? 0 : 1))
+                .Select(row => $"{table}.{row.Name.Trim()}");
+            return Sections("keys").SelectMany(section => section.Rows).Select(row => row.Name)
+                .Concat(Under("core", CoreContext.Catalog.All)).Concat(Under("CACHE", catalog.All))
+                .SelectMany(key => ((string[])["l1i", "l1d", "l2"]).Select(cache => key.Replace("CACHE", cache)))
+                .Select(key => key.Split(" = ")[0]).Distinct();
         }
     }
 
-    public string Format(string topic) => topic switch
+    public string Format(string topic) => string.Join('\n', Sections(topic));
+
+    public IEnumerable<ListSection> Sections(string topic) => topic switch
     {
-        "presets" => Section("Presets (--machine NAME)", Presets.All.Select(preset => (preset.Name, preset.Summary))),
-        "keys" => Section(
-            "Keys (--set KEY=VALUE, or in a machine file); CACHE is l1i, l1d or l2",
+        "presets" => [new("Presets (--machine NAME)", Presets.All.Select(preset => (preset.Name, preset.Summary)))],
+        "keys" =>
+        [
+            new("Keys (--set KEY=VALUE, or in a machine file); CACHE is l1i, l1d or l2",
             [
                 .. KeysOf(typeof(GeneralSettings), ""),
                 .. KeysOf(typeof(CoreSettings), "core."),
@@ -47,15 +45,22 @@ internal sealed class Listing(MechanismCatalog catalog)
                 .. KeysOf(typeof(MemorySettings), "memory."),
                 .. KeysOf(typeof(EnergySettings), "energy."),
             ]),
-        "mechanisms" => string.Join(
-            '\n',
-            catalog.All.GroupBy(HeadingOf).Select(group => Section(group.Key, group.SelectMany(RowsOf))).Append(Section(
-                "Mechanisms switched on with --set core.NAME=on, or by setting one of their keys",
-                CoreContext.Catalog.All.SelectMany(RowsOf)))),
-        "models" => Section(
-            "Models (spear2 analyze NAME)", AnalyzeCommand.Models().Select(model => (model.Name, model.Description!))),
-        _ => Section(
-            "Programs (spear2 run NAME)", BundledPrograms.Names.Select(name => (name, BundledPrograms.Summary(name)))),
+        ],
+        "mechanisms" =>
+        [
+            .. catalog.All.GroupBy(HeadingOf).Select(group => new ListSection(group.Key, group.SelectMany(RowsOf))),
+            new("Mechanisms switched on with --set core.NAME=on, or by setting one of their keys",
+                CoreContext.Catalog.All.SelectMany(RowsOf)),
+        ],
+        "models" =>
+        [
+            new("Models (spear2 analyze NAME)", AnalyzeCommand.Models().Select(each => (each.Name, each.Description!))),
+        ],
+        _ =>
+        [
+            new("Programs (spear2 run NAME)",
+                BundledPrograms.Names.Select(name => (name, BundledPrograms.Summary(name)))),
+        ],
     };
 
     private static string HeadingOf(MechanismType mechanism) =>
@@ -63,7 +68,7 @@ internal sealed class Listing(MechanismCatalog catalog)
         : CacheReader.SelectorOf(mechanism) is { } selector ? $"Mechanisms chosen with --set CACHE.{selector}=NAME"
         : "Mechanisms switched on with --set CACHE.NAME=on, or by setting one of their keys";
 
-    private static IEnumerable<(string, string)> RowsOf(MechanismType mechanism) =>
+    private static IEnumerable<(string Name, string Summary)> RowsOf(MechanismType mechanism) =>
     [
         (mechanism.Name, mechanism.Summary),
         .. mechanism.SettingsType is { } settings ? KeysOf(settings, $"  {mechanism.Name}.") : [],
@@ -79,15 +84,18 @@ internal sealed class Listing(MechanismCatalog catalog)
             yield return (prefix + key.Name + value, key.Summary + choices);
         }
     }
+}
 
-    private static string Section(string heading, IEnumerable<(string Name, string Summary)> rows)
+internal sealed record ListSection(string Heading, IEnumerable<(string Name, string Summary)> Rows)
+{
+    public override string ToString()
     {
         var table = new TextTable(leftAligned: 2, indent: 2);
-        foreach ((string name, string summary) in rows)
+        foreach ((string name, string summary) in Rows)
         {
             table.Add(name, summary);
         }
 
-        return $"{heading}\n{table}";
+        return $"{Heading}\n{table}";
     }
 }

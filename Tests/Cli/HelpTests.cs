@@ -41,18 +41,16 @@ internal sealed partial class HelpTests
         }
 
         using var directory = new TemporaryDirectory();
-        ProcessResult Run(string line) =>
-            Processes.Run(Processes.Spear2Path, CommandLineParser.SplitCommandLine(line), directory: directory.Root);
         directory.Write("trace.din", "0 10\n1 20\n");
         directory.Write("program.s", "ldli r1, 0\njmpi 0\n");
         directory.Write("program.c", "int main(void) { return 0; }\n");
         if (example.StartsWith("merge", StringComparison.Ordinal))
         {
-            Run("sweep hello echo --shard 1/2 --json first.json");
-            Run("sweep hello echo --shard 2/2 --json second.json");
+            directory.Spear2("sweep hello echo --shard 1/2 --json first.json");
+            directory.Spear2("sweep hello echo --shard 2/2 --json second.json");
         }
 
-        ProcessResult run = Run(example);
+        ProcessResult run = directory.Spear2(example);
         Assert.That(run.ExitCode, Is.Zero, run.Error);
         Assert.That((run.Output + run.Error).Where(letter => char.IsControl(letter) && letter is not ('\n' or '\t')),
             Is.Empty);

@@ -1,4 +1,3 @@
-using System.CommandLine.Parsing;
 using System.Text.RegularExpressions;
 using Spear2Emu.Common.Settings;
 using Spear2Emu.Emulator.Description;
@@ -15,25 +14,22 @@ internal sealed partial class ManualTests
 {
     private const string Prompt = "$ spear2 ";
 
-    private static IEnumerable<string> Pages =>
-        Directory.GetFiles(Repository.PathOf("docs"), "*.md").Select(path => $"docs/{Path.GetFileName(path)}")
-            .Append("README.md").Order();
+    private static IEnumerable<string> Pages => Manual.Pages;
 
-    private static IEnumerable<string> PagesWithExamples => Pages.Where(page => Read(page).Contains(Prompt));
+    private static IEnumerable<string> PagesWithExamples => Pages.Where(page => Manual.Read(page).Contains(Prompt));
 
     [Test]
     public void ExamplesPrintWhatThePageShows([ValueSource(nameof(PagesWithExamples))] string page)
     {
-        if (Read(page).Split('\n')
+        if (Manual.Read(page).Split('\n')
             .Any(line => line.StartsWith(Prompt, StringComparison.Ordinal) && CompilesC().IsMatch(line)))
         {
             Processes.RequireTool("riscv64-unknown-elf-gcc");
         }
 
         using var directory = new TemporaryDirectory();
-        foreach (Match block in Block().Matches(Read(page)))
+        foreach ((string info, string body) in Manual.Blocks(page))
         {
-            (string info, string body) = (block.Groups["info"].Value, block.Groups["body"].Value);
             if (info.Split("file=") is [_, string name])
             {
                 directory.Write(name.Trim(), body);
@@ -41,21 +37,21 @@ internal sealed partial class ManualTests
             else if (info == "console")
             {
                 Array.ForEach(body.Split(Prompt, StringSplitOptions.RemoveEmptyEntries), example =>
-                    Check(example, directory.Root));
+                    Check(example, directory));
             }
         }
     }
 
     [Test]
     public void LinksLeadToFiles([ValueSource(nameof(Pages))] string page) => Assert.That(
-        Link().Matches(Read(page)).Select(link => link.Groups[1].Value)
+        Link().Matches(Manual.Read(page)).Select(link => link.Groups[1].Value)
             .Where(target => !Path.Exists(Repository.PathOf(Path.GetDirectoryName(page)!, target))),
         Is.Empty);
 
     [Test]
     public void TheManualNamesEveryMechanismKeyAndPreset()
     {
-        string manual = string.Concat(Pages.Select(Read));
+        string manual = string.Concat(Pages.Where(page => page != KeysPageTests.Page).Select(Manual.Read));
         IEnumerable<string> names = new MachineLoader().Catalog.All
             .SelectMany(mechanism =>
                 (mechanism.SettingsType is { } keys ? SettingsBinder.NamesOf(keys) : []).Append(mechanism.Name))
@@ -63,11 +59,10 @@ internal sealed partial class ManualTests
         Assert.That(names.Where(name => !manual.Contains($"`{name}`") && !manual.Contains($"`{name} = ")), Is.Empty);
     }
 
-    private static void Check(string example, string directory)
+    private static void Check(string example, TemporaryDirectory directory)
     {
         string[] lines = example.Split('\n');
-        ProcessResult run =
-            Processes.Run(Processes.Spear2Path, CommandLineParser.SplitCommandLine(lines[0]), directory: directory);
+        ProcessResult run = directory.Spear2(lines[0]);
         string printed = Fold($"{run.Output}\n{run.Error}");
         Assert.That(run.ExitCode, Is.Zero, $"spear2 {lines[0]}\n{printed}");
         Assert.That(
@@ -76,12 +71,7 @@ internal sealed partial class ManualTests
             $"lines that 'spear2 {lines[0]}' did not print; it printed:\n{run.Output}{run.Error}");
     }
 
-    private static string Read(string page) => File.ReadAllText(Repository.PathOf(page));
-
     private static string Fold(string text) => Spaces().Replace(text, " ");
-
-    [GeneratedRegex("^```(?<info>[^\n]*)\n(?<body>.*?)^```", RegexOptions.Multiline | RegexOptions.Singleline)]
-    private static partial Regex Block();
 
     [GeneratedRegex(@"\]\((?!https?:|#)([^)#]+)[^)]*\)")]
     private static partial Regex Link();

@@ -20,16 +20,16 @@ internal sealed partial class MergeTests
     {
         using TemporaryDirectory cluster = new(), laptop = new();
         cluster.Write("t.din", "1 0\n0 40\n0 0\n1 24\n0 4\n");
-        ProcessResult alone = Spear2(cluster, $"{study} {ranking} {Outputs}");
+        ProcessResult alone = cluster.Spear2($"{study} {ranking} {Outputs}");
         for (int shard = 1; shard <= shards; shard++)
         {
-            ProcessResult part = Spear2(cluster, $"{study} {ranking} --shard {shard}/{shards} --json {shard}.json");
+            ProcessResult part = cluster.Spear2($"{study} {ranking} --shard {shard}/{shards} --json {shard}.json");
             Assert.That(part.ExitCode, Is.Zero, part.Error);
             File.Move(cluster.PathOf($"{shard}.json"), laptop.PathOf($"{shard}.json"));
         }
 
         string backwards = string.Join(' ', Enumerable.Range(1, shards).Reverse().Select(shard => $"{shard}.json"));
-        ProcessResult merged = Spear2(laptop, $"merge {backwards} {ranking} {Outputs}");
+        ProcessResult merged = laptop.Spear2($"merge {backwards} {ranking} {Outputs}");
         Assert.That((merged.ExitCode, Steady(merged.Error)), Is.EqualTo((alone.ExitCode, Steady(alone.Error))));
         foreach (string file in (string[])["a.json", "a.csv", "a.html"])
         {
@@ -48,9 +48,9 @@ internal sealed partial class MergeTests
     public void ShardsThatDoNotBelongTogetherAreRefused(string second, string message)
     {
         using var directory = new TemporaryDirectory();
-        Spear2(directory, $"{Campaign} --shard 1/2 --json a.json");
-        Spear2(directory, $"{second} --json b.json");
-        ProcessResult merged = Spear2(directory, "merge a.json b.json --json c.json");
+        directory.Spear2($"{Campaign} --shard 1/2 --json a.json");
+        directory.Spear2($"{second} --json b.json");
+        ProcessResult merged = directory.Spear2("merge a.json b.json --json c.json");
         Assert.That((merged.ExitCode, Path.Exists(directory.PathOf("c.json"))), Is.EqualTo((2, false)));
         Assert.That(merged.Error, Does.Contain(message));
     }
@@ -63,7 +63,7 @@ internal sealed partial class MergeTests
     public void BadClusterOptionsAreExplained(string line, string message)
     {
         using var directory = new TemporaryDirectory();
-        ProcessResult run = Spear2(directory, line);
+        ProcessResult run = directory.Spear2(line);
         Assert.That((run.ExitCode, run.Error.Contains(message)), Is.EqualTo((2, true)), run.Error);
     }
 
@@ -84,11 +84,8 @@ internal sealed partial class MergeTests
         using var directory = new TemporaryDirectory();
         directory.Write("a.json",
             File.ReadAllText(Repository.PathOf("Tests", "Stored", "campaign-shard-1.json")).Replace(old, replacement));
-        Assert.That(Spear2(directory, "merge a.json").Error, Does.StartWith("a.json: this shard is damaged"));
+        Assert.That(directory.Spear2("merge a.json").Error, Does.StartWith("a.json: this shard is damaged"));
     }
-
-    private static ProcessResult Spear2(TemporaryDirectory directory, string line) =>
-        Processes.Spear2In(directory, line);
 
     private static string Steady(string text) => HowItRan().Replace(text, "");
 

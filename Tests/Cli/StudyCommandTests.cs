@@ -11,8 +11,7 @@ internal sealed class StudyCommandTests
     public void ATraceFromAPipeIsSweptUnderBeladyToo()
     {
         using var directory = new TemporaryDirectory();
-        ProcessResult sweep = Spear2(
-            directory,
+        ProcessResult sweep = directory.Spear2(
             "sweep - --set l1d.size=48 --set l1d.ways=3 --vary l1d.replacement=lru,belady,fifo "
                 + "--vary l1d.prefetch=none,stride --json s.json",
             string.Concat("ABCDABEABCDE".Select(line => $"0 {line}0\n")));
@@ -35,8 +34,8 @@ internal sealed class StudyCommandTests
             Processes.Spear2Path,
             ["sweep", "mergesort 200", "echo", "--input", "in.txt", "--vary", "l1d.ways=1,2", "--json", "s.json"],
             directory: directory.Root);
-        Spear2(directory, "run mergesort 200 --set l1d.ways=2 --json 1.json");
-        Spear2(directory, "run echo --set l1d.ways=2 --json 3.json", "some words\n");
+        directory.Spear2("run mergesort 200 --set l1d.ways=2 --json 1.json");
+        directory.Spear2("run echo --set l1d.ways=2 --json 3.json", "some words\n");
 
         Assert.That((sweep.ExitCode, sweep.Output), Is.EqualTo((0, "")));
         foreach (int index in new[] { 1, 3 })
@@ -55,8 +54,7 @@ internal sealed class StudyCommandTests
         const string Trace = "=1,<b>&.din", Machine = "<i>_{x.toml";
         directory.Write(Trace, "2 100\n0 0\n0 400\n0 0\n");
         directory.Write(Machine, "base = \"spear2-direct\"");
-        ProcessResult sweep = Spear2(
-            directory,
+        ProcessResult sweep = directory.Spear2(
             $"sweep {Trace} --machine {Machine} --machine leon2 --vary l1d.size=1K,2K "
                 + "--classify --html p.html --csv p.csv --svg plots");
 
@@ -88,7 +86,7 @@ internal sealed class StudyCommandTests
     {
         using var directory = new TemporaryDirectory();
         directory.Write("t.din", "0 10\n");
-        ProcessResult result = Spear2(directory, command);
+        ProcessResult result = directory.Spear2(command);
         Assert.That(result.Error, Does.Contain(message));
         Assert.That(result.ExitCode, Is.EqualTo(status));
     }
@@ -109,8 +107,8 @@ internal sealed class StudyCommandTests
                     .section .text.far
             far:    jmpi back
             """);
-        ProcessResult place = Spear2(directory, "place p.s --json p.json");
-        Spear2(directory, "run p.elf --json after.json");
+        ProcessResult place = directory.Spear2("place p.s --json p.json");
+        directory.Spear2("run p.elf --json after.json");
 
         // 'far' starts 512 bytes after the loop, so each turn misses twice. Beside it, the two share three lines.
         JsonElement result = Json(directory, "p.json");
@@ -137,9 +135,9 @@ internal sealed class StudyCommandTests
                 printf("%d %d\n", v[0], v[199]);
             }
             """);
-        ProcessResult place = Spear2(directory, "place p.c --set l1i.size=1K --json p.json");
-        ProcessResult plain = Spear2(directory, "run p.c --set l1i.size=1K --json plain.json");
-        ProcessResult placed = Spear2(directory, "run p.elf --profile");
+        ProcessResult place = directory.Spear2("place p.c --set l1i.size=1K --json p.json");
+        ProcessResult plain = directory.Spear2("run p.c --set l1i.size=1K --json plain.json");
+        ProcessResult placed = directory.Spear2("run p.elf --profile");
 
         JsonElement result = Json(directory, "p.json");
         Assert.That(place.Error, Does.Contain("reordered").And.Not.Contain("warning"));
@@ -151,9 +149,6 @@ internal sealed class StudyCommandTests
 
     private static ulong FetchMisses(JsonElement run) =>
         run.GetProperty("caches").GetProperty("l1i").Number("read_misses");
-
-    private static ProcessResult Spear2(TemporaryDirectory directory, string words, string input = "") =>
-        Processes.Run(Processes.Spear2Path, words.Split(' '), input, directory.Root);
 
     private static JsonElement Json(TemporaryDirectory directory, string name) =>
         JsonDocument.Parse(File.ReadAllText(directory.PathOf(name))).RootElement;

@@ -1,3 +1,5 @@
+using System.CommandLine.Parsing;
+
 namespace Spear2Emu.Tests.Support;
 
 /// <summary>A scratch directory, with a space and an accent in its name as users' directories have.</summary>
@@ -18,6 +20,10 @@ internal sealed class TemporaryDirectory : IDisposable
         File.WriteAllBytes(path, content);
         return path;
     }
+
+    /// <summary>Runs a command line here, split at spaces outside double quotes.</summary>
+    public ProcessResult Spear2(string line, string input = "") =>
+        Processes.Run(Processes.Spear2Path, CommandLineParser.SplitCommandLine(line), input, Root);
 
     public void Dispose() => Directory.Delete(Root, recursive: true);
 }

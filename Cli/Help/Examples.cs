@@ -12,9 +12,11 @@ internal sealed class Examples(SynchronousCommandLineAction help) : SynchronousC
     [
         "run hello",
         "run mergesort 2000 --set l1d.ways=4 --set l1d.write=back --json result.json",
+        "run phases 5000 --machine resize-scaled --interval 10000 --html phases.html",
         "debug hello",
         "replay trace.din --set l1d.size=4KiB --classify",
         "sweep \"matmul 24\" --vary l1d.size=1K..16K --vary l1d.ways=1,2,4 --html sweep.html",
+        "sweep \"hash 200\" --vary l1d.size=1K..64K --rank edp",
         "inject \"hash 200\" --target l1d.tag --faults 200 --set l1d.write=back",
         "merge first.json second.json --csv all.csv",
         "analyze stack \"matmul 20\" --line 32",

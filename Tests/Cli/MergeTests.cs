@@ -67,14 +67,6 @@ internal sealed partial class MergeTests
         Assert.That((run.ExitCode, run.Error.Contains(message)), Is.EqualTo((2, true)), run.Error);
     }
 
-    [TestCase("campaign", "50 faults in l1d.tag")]
-    [TestCase("sweep", "2 runs")]
-    public void StoredShardsOfSchema1StillMerge(string study, string expected)
-    {
-        ProcessResult merged = Processes.Spear2("merge", Repository.PathOf("Tests", "Stored", $"{study}-shard-1.json"));
-        Assert.That((merged.ExitCode, merged.Error.Contains(expected)), Is.EqualTo((0, true)), merged.Error);
-    }
-
     [TestCase("\"trials\":[", "\"trials\":[0,")]
     [TestCase("\"number\":1", "\"number\":0")]
     [TestCase("\"verdicts\"", "\"other\"")]

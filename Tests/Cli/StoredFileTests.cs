@@ -1,0 +1,44 @@
+using System.Text.Json.Nodes;
+using Spear2Emu.Tests.Support;
+
+namespace Spear2Emu.Tests.Cli;
+
+/// <summary>The files in Tests/Stored are as a release wrote them, and must open for ever.</summary>
+internal sealed class StoredFileTests
+{
+    [Test]
+    public void AResultRepeatsItsRun()
+    {
+        using var directory = new TemporaryDirectory();
+        directory.Write("old.json", Stored("run-1.json"));
+        ProcessResult run = directory.Spear2("run hash 100 --machine old.json --json new.json");
+        Assert.That(run.ExitCode, Is.Zero, run.Error);
+        Assert.That(Leaves(directory.Read("new.json")), Is.SupersetOf(Leaves(directory.Read("old.json"))));
+    }
+
+    [Test]
+    public void AJournalGoesOn()
+    {
+        using var directory = new TemporaryDirectory();
+        directory.Write("j", Stored("campaign-1.journal"));
+        Assert.That(
+            directory.Spear2("inject \"hash 100\" --set l1d.write=back --set l1d.trb=on --faults 12 --journal j").Error,
+            Does.Contain("6 trials came from the journal"));
+    }
+
+    [TestCase("campaign-shard-1.json", "50 faults in l1d.tag")]
+    [TestCase("sweep-shard-1.json", "2 runs")]
+    public void AShardMerges(string name, string expected)
+    {
+        ProcessResult merged = Processes.Spear2("merge", Repository.PathOf("Tests", "Stored", name));
+        Assert.That((merged.ExitCode, merged.Error.Contains(expected)), Is.EqualTo((0, true)), merged.Error);
+    }
+
+    private static string Stored(string name) => File.ReadAllText(Repository.PathOf("Tests", "Stored", name));
+
+    private static List<string> Leaves(string json) => [.. Leaves(JsonNode.Parse(json)!)];
+
+    private static IEnumerable<string> Leaves(JsonNode node) => node is JsonObject table
+        ? table.SelectMany(member => Leaves(member.Value!))
+        : [$"{node.GetPath()} = {node.ToJsonString()}"];
+}

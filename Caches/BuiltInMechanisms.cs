@@ -1,3 +1,4 @@
+using Spear2Emu.Caches.Adaptive.Accounting;
 using Spear2Emu.Caches.Adaptive.Dvfs;
 using Spear2Emu.Caches.Adaptive.Resizing;
 using Spear2Emu.Caches.Adaptive.Ways;
@@ -58,6 +59,7 @@ internal static class BuiltInMechanisms
         typeof(UtilisationDvfs),
         typeof(WayReconfiguration),
         typeof(PhaseResizing),
+        typeof(AccountingCache),
 
         // Variation looks for the TLB.
         typeof(InstructionTlb),

@@ -1,4 +1,5 @@
 using Spear2Emu.Caches.Adaptive;
+using Spear2Emu.Caches.Adaptive.Accounting;
 using Spear2Emu.Caches.Controllers;
 using Spear2Emu.Caches.Description;
 using Spear2Emu.Caches.Energy;
@@ -35,6 +36,7 @@ internal sealed class Hierarchy
         Caches = [.. new[] { L1I, L1D, L2 }.OfType<Cache>()];
         ApplyInclusion(counters);
         BlockingController.Connect(L1I, L1D);
+        AccountingCache.Connect(this, description);
         foreach (Cache cache in classify ? Caches : [])
         {
             cache.Mechanisms.Classify(new MissClassifier(cache, counters));

@@ -45,7 +45,7 @@ internal sealed class Machine : ICodeWriter, IRegionListener
         var hierarchy = new Hierarchy(
             clocked, Description.Seed, Bank, options.Classify, options.Foresight, JumpScan.For(clocked, program),
             options.Interval);
-        bool hasOwnTiming = TimingModels.NameOf(Description) is not null;
+        bool hasOwnTiming = TimingModels.NameOf(Description, options.Threads) is not null;
         Memory = new MemorySystem(hierarchy, Bank, hasOwnTiming);
         Observer = hierarchy.Commits is { } commits ? new CommitReporter(commits, Counters.Instructions) : null;
         if (hierarchy.Ticks is { } ticks)
@@ -62,7 +62,7 @@ internal sealed class Machine : ICodeWriter, IRegionListener
         Host = new HostModule([.. options.Arguments.Skip(1)], options.Files, (uint)Data.Bytes.Length);
         AttachModules(options);
         Load(program);
-        Driver = hasOwnTiming ? TimingModels.ForProgram(this, options) : Driver;
+        Driver = hasOwnTiming ? TimingModels.ForProgram(this, description, options) : Driver;
     }
 
     public MachineDescription Description { get; }

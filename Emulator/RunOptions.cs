@@ -1,5 +1,6 @@
 using Spear2Emu.Caches;
 using Spear2Emu.Emulator.Clocking;
+using Spear2Emu.Emulator.Threads;
 using Spear2Emu.Memory;
 using Spear2Emu.Memory.Modules;
 
@@ -29,6 +30,9 @@ internal sealed record RunOptions
 
     /// <summary>Without any, the program can open no file.</summary>
     public IHostFiles? Files { get; init; }
+
+    /// <summary>What runs beside the program, on the same hierarchy.</summary>
+    public IReadOnlyList<ThreadSource> Threads { get; init; } = [];
 
     public ulong MaxCycles { get; init; } = ulong.MaxValue;
 

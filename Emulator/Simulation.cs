@@ -6,6 +6,7 @@ using Spear2Emu.Emulator.Description;
 using Spear2Emu.Emulator.Fast;
 using Spear2Emu.Emulator.Pipeline;
 using Spear2Emu.Emulator.Results;
+using Spear2Emu.Emulator.Threads;
 using Spear2Emu.Loader;
 using Spear2Emu.Memory;
 
@@ -16,6 +17,8 @@ namespace Spear2Emu.Emulator;
 /// </summary>
 internal sealed class Simulation : IDisposable
 {
+    public const string EndlessSleep = "went to sleep with no interrupt that could wake it";
+
     // Unfrozen cycles between looks at the cancellation token: a small part of a second on any engine.
     private const ulong FastSlice = 1 << 25;
     private const int PipelineSlice = 1 << 16;
@@ -117,7 +120,8 @@ internal sealed class Simulation : IDisposable
     {
         RunUntil(ulong.MaxValue, progress, cancellation);
         StopReason stop = Finish();
-        return RunResult.Collect(Machine, _pipeline, stop, _fault);
+        var result = RunResult.Collect(Machine, _pipeline, stop, _fault);
+        return (Machine.Driver as ThreadedRun)?.AddTo(result) ?? result;
     }
 
     public void Dispose() => _fast?.Dispose();
@@ -236,7 +240,7 @@ internal sealed class Simulation : IDisposable
         ulong wakeCycle = Machine.Control.NextInterruptCycle;
         if (wakeCycle == InterruptLines.Never)
         {
-            throw new GuestFaultException("went to sleep with no interrupt that could wake it");
+            throw new GuestFaultException(EndlessSleep);
         }
 
         if (wakeCycle <= Machine.Memory.Now + 1)

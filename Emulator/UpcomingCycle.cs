@@ -16,7 +16,7 @@ internal readonly struct UpcomingCycle
         ulong fetched = AddressSpace.OfInstruction(pipeline.FetchPc);
         Fetch = new Access(AccessKind.Fetch, fetched, AddressSpace.InstructionBytes, fetched, cycle: 0);
         (DecodeLatch decode, ExecuteLatch execute, WriteBackLatch writeBack) = pipeline.Latches;
-        LeavesProgram = execute.Slot == Slot.InterruptEntry;
+        (LeavesProgram, Completes) = (execute.Slot == Slot.InterruptEntry, execute.Slot == Slot.Instruction);
         if (pipeline.NextInstruction is not { Definition: var definition } instruction
             || !definition.RunsWhen((machine.Control.Status & StatusFlags.Cond) != 0))
         {
@@ -25,6 +25,7 @@ internal readonly struct UpcomingCycle
 
         Instruction = instruction;
         Halts = instruction.IsIdleLoop(decode.Word) && machine.Control.NextInterruptCycle == InterruptLines.Never;
+        Completes = !Halts;
         LeavesProgram = Halts || definition.Operation is Operation.Trap or Operation.Illegal;
         if (definition.AccessBytes == 0)
         {
@@ -56,6 +57,9 @@ internal readonly struct UpcomingCycle
 
     /// <summary>Its load from or store to data memory.</summary>
     public Access? Data { get; }
+
+    /// <summary>Whether it counts as an instruction, which a skipped one does too.</summary>
+    public bool Completes { get; }
 
     public bool Halts { get; }
 

@@ -1,5 +1,6 @@
 using Spear2Emu.Emulator;
 using Spear2Emu.Emulator.Results;
+using Spear2Emu.Emulator.Threads;
 using Spear2Emu.Memory;
 
 namespace Spear2Emu.Studies;
@@ -17,6 +18,9 @@ internal sealed record StudyOptions
     /// <summary>What every program reads as its standard input.</summary>
     public byte[] Input { get; init; } = [];
 
+    /// <summary>What runs beside each workload, on the same hierarchy.</summary>
+    public IReadOnlyList<ThreadSource> Threads { get; init; } = [];
+
     /// <summary>For traces only: whether dirty lines are written back at the end.</summary>
     public bool FlushAtEnd { get; init; }
 
@@ -32,6 +36,7 @@ internal sealed record StudyOptions
     {
         Console = console ?? new SilentConsole(Input),
         Arguments = arguments,
+        Threads = Threads,
         MaxCycles = MaxCycles,
         WarmUpInstructions = WarmUpInstructions,
         Classify = Classify,

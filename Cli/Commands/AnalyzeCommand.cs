@@ -11,6 +11,7 @@ internal static class AnalyzeCommand
         ProtectionCommand.Create(),
         .. FailureRateCommands.Create(),
         .. DefectCommands.Create(),
+        SmtCommand.Create(),
     ];
 
     public static Command Create()

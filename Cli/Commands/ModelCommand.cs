@@ -43,10 +43,12 @@ internal sealed class ModelCommand(ArgumentArity programs, Func<ModelInput, Mode
     /// <summary>What a model that brings its own machines runs if no program is named.</summary>
     public IEnumerable<string>? PaperPrograms { get; init; }
 
+    public bool TakesThreads { get; init; }
+
     public Command Create(string name, string description, params Option[] own)
     {
         var command = new Command(name, description) { _programs };
-        Array.ForEach(own, command.Add);
+        Array.ForEach([.. own, .. TakesThreads ? [_workload.Thread] : (Option[])[]], command.Add);
         _machine.AddTo(command);
         command.Options.Remove(_machine.Classify);
         _outputs.AddTo(command);

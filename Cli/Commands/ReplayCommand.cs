@@ -28,6 +28,7 @@ internal sealed class ReplayCommand
         replay._machine.AddTo(command);
         command.Add(replay._workload.Format);
         command.Add(replay._flush);
+        command.Add(replay._workload.Thread);
         replay._interval.AddTo(command);
         command.SetAction(replay.Execute);
         return command;

@@ -8,6 +8,7 @@ using Spear2Emu.Common.Metrics;
 using Spear2Emu.Emulator;
 using Spear2Emu.Emulator.Description;
 using Spear2Emu.Emulator.Results;
+using Spear2Emu.Emulator.Threads;
 using Spear2Emu.Loader;
 using Spear2Emu.Loader.Traces;
 using Spear2Emu.Memory.Modules;
@@ -19,6 +20,7 @@ namespace Spear2Emu.Cli.Commands;
 internal sealed class RunCommand
 {
     private readonly MachineOptions _machine = new();
+    private readonly WorkloadOptions _workload = new();
     private readonly IntervalOptions _interval = new();
 
     private readonly Argument<string> _program = new("PROGRAM")
@@ -104,9 +106,23 @@ internal sealed class RunCommand
         command.Add(run._flips);
         command.Add(run._timeline);
         command.Add(run._cycles);
+        command.Add(run._workload.Thread);
         run._interval.AddTo(command);
         command.SetAction(run.Execute);
         return command;
+    }
+
+    private List<ThreadSource> OpenThreads(ParseResult parsed, Workloads workloads)
+    {
+        if (parsed.GetResult(_workload.Thread) is null)
+        {
+            return [];
+        }
+
+        Option[] forOneThread = [_profile, _traceOut, _flips, _timeline];
+        return Array.Find(forOneThread, option => parsed.GetResult(option) is { Implicit: false }) is { } other
+            ? throw new InputException($"{other.Name} follows a single program; leave out either it or --thread.")
+            : workloads.OpenThreads();
     }
 
     private int Execute(ParseResult parsed)
@@ -116,7 +132,9 @@ internal sealed class RunCommand
         MachineDescription machine = _machine.Load(parsed);
         ProgramImage program =
             ProgramResolver.Resolve(name, machine.Core.Width, (uint?)machine.Hierarchy.Memory.DataSize);
-        using var outputs = new OutputFiles([name]);
+        using var workloads = new Workloads(_workload, parsed);
+        List<ThreadSource> threads = OpenThreads(parsed, workloads);
+        using var outputs = new OutputFiles([name, .. workloads.Files]);
         IntervalRequest series = _interval.Read(parsed, outputs, _machine.Json);
         machine = series.Equip(machine);
         OutputFile? dump = outputs.Open(parsed.GetValue(_dumpMemory));
@@ -140,6 +158,7 @@ internal sealed class RunCommand
             WarmUpInstructions = parsed.GetValue(_machine.WarmUp) ?? 0,
             Classify = parsed.GetValue(_machine.Classify),
             Interval = series.Instructions,
+            Threads = threads,
         };
         options = timeline?.Write(name, machine, program, options, parsed.GetValue(_flips) ?? [], interruption.Token)
             ?? options;

@@ -45,6 +45,7 @@ internal sealed class SweepCommand
         sweep._outputs.AddTo(command);
         sweep._workload.AddTo(command);
         command.Add(sweep._flush);
+        command.Add(sweep._workload.Thread);
         sweep._cluster.AddTo(command);
         command.SetAction(sweep.Execute);
         return command;

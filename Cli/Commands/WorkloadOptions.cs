@@ -20,6 +20,14 @@ internal sealed class WorkloadOptions
     public Option<ulong?> MaxCycles { get; } =
         CountOption.Create("--max-cycles", "Stops a program after N cycles, with exit status 3.");
 
+    /// <summary>Not among those of <see cref="AddTo"/>, since most analyses take one thread.</summary>
+    public Option<string[]> Thread { get; } = new("--thread")
+    {
+        Description = "Runs a further program, in quotes with its arguments, or a trace on the same caches, which "
+            + "the real SPEAR2 cannot. Up to three times.",
+        HelpName = "PROGRAM",
+    };
+
     public void AddTo(Command command)
     {
         foreach (Option option in (Option[])[Format, Input, MaxCycles])

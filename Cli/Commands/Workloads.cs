@@ -1,7 +1,9 @@
 using System.Collections.Concurrent;
 using System.CommandLine;
 using System.CommandLine.Parsing;
+using Spear2Emu.Caches.Adaptive.Accounting;
 using Spear2Emu.Common;
+using Spear2Emu.Emulator.Threads;
 using Spear2Emu.Loader;
 using Spear2Emu.Loader.Traces;
 using Spear2Emu.Studies;
@@ -29,7 +31,18 @@ internal sealed class Workloads(WorkloadOptions options, ParseResult parsed) : I
             WarmUpInstructions = parsed.GetResult(machine.WarmUp)?.GetValueOrDefault<ulong?>() ?? 0,
             MaxCycles = parsed.GetValue(options.MaxCycles) ?? ulong.MaxValue,
             Input = input is null ? [] : InputFile.ReadBytes(input),
+            Threads = OpenThreads(),
         };
+    }
+
+    public List<ThreadSource> OpenThreads()
+    {
+        string[] names = parsed.GetValue(options.Thread) ?? [];
+        return names.Length < AccountingCache.MaxThreads
+            ? [.. names.Select(name => ThreadSources.Of(Open(name)))]
+            : throw new InputException(
+                $"--thread is given {names.Length} times, but the core has {AccountingCache.MaxThreads} threads, "
+                + "the first included.");
     }
 
     public TraceFile OpenTrace(string path) =>

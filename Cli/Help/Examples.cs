@@ -34,6 +34,7 @@ internal sealed class Examples(SynchronousCommandLineAction help) : SynchronousC
         "analyze emr \"hash 200\" --set l1d.ways=4 --set l1d.write=back",
         "analyze interplay \"hash 200\" --machine interplay",
         "analyze recycle \"matmul 12\" --chips 20",
+        "analyze smt \"matmul 12\" --thread \"hash 200\"",
         "lab --port 8080",
         "asm program.s -o program.elf",
         "cc -O2 program.c -o program.elf",

@@ -71,6 +71,7 @@ internal static class Presets
         .. VariationPresets.All,
         .. TagArrayPresets.All,
         .. AdaptivePresets.All,
+        .. SmtPresets.All,
         .. ControllerPresets.All,
         new("parma", "Suh et al.'s hierarchy for PARMA: 16 KiB L1s, failure rates of a 256 KiB L2.",
             $"l1i.size=16KiB l1d.size=16KiB l2.size=256KiB {Suh} l2.hit-latency=10 l2.parma=on"),

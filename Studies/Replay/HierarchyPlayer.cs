@@ -7,6 +7,7 @@ using Spear2Emu.Common.Metrics;
 using Spear2Emu.Emulator;
 using Spear2Emu.Emulator.Description;
 using Spear2Emu.Emulator.Results;
+using Spear2Emu.Emulator.Threads;
 using Spear2Emu.Loader;
 using Spear2Emu.Loader.Traces;
 using Spear2Emu.Memory;
@@ -26,7 +27,7 @@ internal sealed class HierarchyPlayer
 
     public HierarchyPlayer(
         MachineDescription machine, bool classify, Foresight? foresight = null, ProgramImage? program = null,
-        ulong interval = 0)
+        ulong interval = 0, IReadOnlyList<ThreadSource>? threads = null)
     {
         _machine = machine.CoreMechanisms is [{ } choice, ..]
             ? throw new InputException($"{choice.Origin}: core.{choice.Mechanism.Name} needs a program, not a trace.")
@@ -39,7 +40,9 @@ internal sealed class HierarchyPlayer
         _memory = new MemorySystem(hierarchy, _bank);
         _instructions = _bank.Create("instructions");
         _ticks = hierarchy.Ticks;
-        _timing = TimingModels.NameOf(machine) is null ? null : TimingModels.ForTrace(machine, _memory, _bank);
+        _timing = TimingModels.NameOf(machine, threads) is null
+            ? null
+            : TimingModels.ForTrace(machine, _memory, _bank, _instructions, threads ?? []);
         Plan = _ticks is null && _timing is null ? FilterPlan.For(hierarchy) : default;
     }
 
@@ -96,7 +99,11 @@ internal sealed class HierarchyPlayer
     /// <summary>Ends the stream. Call it once.</summary>
     public RunResult Finish(StopReason stop, bool flush = false)
     {
-        _timing?.Finish();
+        if (stop != StopReason.Interrupted)
+        {
+            _timing?.Finish();
+        }
+
         _memory.Hierarchy.Commits?.End(completes: true);
         if (flush)
         {
@@ -105,7 +112,8 @@ internal sealed class HierarchyPlayer
 
         _ticks?.Series?.End(_instructions.Value);
         _bank.Close();
-        return RunResult.OfMemory(stop, _machine, _memory, _bank, _instructions.Value);
+        var result = RunResult.OfMemory(stop, _machine, _memory, _bank, _instructions.Value);
+        return (_timing as ThreadedRun)?.AddTo(result) ?? result;
     }
 
     private void PlayStepByStep(ITraceTiming timing, ReadOnlySpan<Reference> references, List<Segment> segments)

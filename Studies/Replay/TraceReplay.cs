@@ -19,7 +19,7 @@ internal static class TraceReplay
         [
             .. machines.Select(machine => machine.Hierarchy.NeedsRehearsal
                 ? null
-                : new HierarchyPlayer(machine, options.Classify, interval: options.Interval)),
+                : new HierarchyPlayer(machine, options.Classify, interval: options.Interval, threads: options.Threads)),
         ];
         var tree = new PlayerTree([.. players.OfType<HierarchyPlayer>()]);
         bool allNeedPcs = machines.All(machine => machine.Hierarchy.NeedsPcs is not null);
@@ -78,7 +78,8 @@ internal static class TraceReplay
     {
         HierarchyPlayer Play(Foresight? foresight, bool classify)
         {
-            var player = new HierarchyPlayer(machine, classify, foresight, interval: options.Interval);
+            var player =
+                new HierarchyPlayer(machine, classify, foresight, interval: options.Interval, threads: options.Threads);
             var tree = new PlayerTree([player]);
             foreach (ReferenceBatch batch in batches.TakeWhile(_ => !options.Cancellation.IsCancellationRequested))
             {

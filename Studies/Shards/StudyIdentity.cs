@@ -3,6 +3,7 @@ using System.Security.Cryptography;
 using System.Text;
 using Spear2Emu.Common;
 using Spear2Emu.Common.Metrics;
+using Spear2Emu.Emulator.Threads;
 using Spear2Emu.Loader;
 using Spear2Emu.Studies.Faults;
 using Spear2Emu.Studies.Sweeps;
@@ -15,7 +16,9 @@ internal sealed record StudyIdentity(string Command, string Programs, string Mac
 {
     public static StudyIdentity OfSweep(IEnumerable<Workload> workloads, SweepGrid grid, StudyOptions options) => new(
         "sweep",
-        Digest([.. workloads.SelectMany(workload => ContentOf(workload, grid)), options.Input]),
+        Digest([
+            .. workloads.SelectMany(workload => ContentOf(workload, grid)), options.Input,
+            .. options.Threads.SelectMany(thread => ContentOf(thread, grid))]),
         Digest(grid.Points.SelectMany(point => (byte[][])
             [Encoding.UTF8.GetBytes(point.Label), TableJson.Serialize(point.Machine.Describe())])),
         Seed: "",
@@ -52,6 +55,12 @@ internal sealed record StudyIdentity(string Command, string Programs, string Mac
 
     private static string Digest(IEnumerable<byte[]> parts) =>
         Convert.ToHexStringLower(SHA256.HashData([.. parts.SelectMany(SHA256.HashData)]));
+
+    private static IEnumerable<byte[]> ContentOf(ThreadSource thread, SweepGrid grid) => ContentOf(
+        thread is ProgramSource program
+            ? new ProgramWorkload(program.Name, program.Arguments, program.Build)
+            : new TraceWorkload(((TraceSource)thread).Trace),
+        grid);
 
     private static IEnumerable<byte[]> ContentOf(Workload workload, SweepGrid grid)
     {

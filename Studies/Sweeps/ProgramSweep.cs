@@ -49,9 +49,9 @@ internal sealed class ProgramSweep(ProgramWorkload program, IReadOnlyList<SweepP
         return Encoding.UTF8.GetString(TableJson.Serialize(core.Describe()));
     }
 
-    private static bool CanShare(MachineDescription machine) =>
+    private bool CanShare(MachineDescription machine) =>
         machine is { Hierarchy: { NeedsRehearsal: false, IsSteeredByProgram: false }, CoreMechanisms: [] }
-        && TimingModels.NameOf(machine) is null;
+        && TimingModels.NameOf(machine, options.Threads) is null;
 
     private void RunGroup(int[] group)
     {

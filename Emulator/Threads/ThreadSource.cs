@@ -1,0 +1,15 @@
+using Spear2Emu.Emulator.Description;
+using Spear2Emu.Loader;
+using Spear2Emu.Loader.Traces;
+
+namespace Spear2Emu.Emulator.Threads;
+
+/// <summary>What a thread runs beside the first. It can be started any number of times.</summary>
+internal abstract record ThreadSource(string Name);
+
+/// <param name="Arguments">The program's command line, its name first.</param>
+internal sealed record ProgramSource(
+    string Name, IReadOnlyList<string> Arguments, Func<MachineDescription, ProgramImage> Build) : ThreadSource(Name);
+
+/// <param name="Steps">One without a kind is a sleep, of as many cycles as its address says.</param>
+internal sealed record TraceSource(TraceFile Trace, List<TraceStep> Steps) : ThreadSource(Trace.Name);

@@ -72,7 +72,9 @@ internal sealed class CacheWatcher(Cache cache, int index, Ring<Lookup> lookups,
     {
         ref Lookup lookup = ref lookups[_latest];
         int own = cache.Geometry.FrameOf(lookup.Set, lookup.Way);
-        if (lookup.Way >= 0 && (frame == own || other == own))
+
+        // A line that moves ahead of its own lookup has nothing to do with the one before.
+        if (lookup.Way >= 0 && lookup.Access.Cycle >= clock.Cycle && (frame == own || other == own))
         {
             lookup.MovedFrom ??= lookup.Way;
             (lookup.Set, lookup.Way) = Math.DivRem(frame + other - own, cache.Geometry.Ways);

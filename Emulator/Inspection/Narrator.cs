@@ -151,16 +151,18 @@ internal sealed class Narrator(Names names)
             ? $": evicted at cycle {earlier.Cycle} by {names.OfAddress(earlier.ByAddress, earlier.BySize)}"
             : "";
         string place = $"set {lookup.Set}, way {lookup.MovedFrom ?? lookup.Way}";
-        string story = lookup.IsHit ? $"hit in {place}."
+        bool isBeside = lookup.Way == ILineFinder.Beside;
+        string story = isBeside ? "hit in the buffer beside the cache."
+            : lookup.IsHit ? $"hit in {place}."
             : lookup.Way < 0 ? $"{outcome}{reason}. No line is allocated."
             : lookup.Victim is not { } victim ? $"{outcome}{reason}. It fills {place}."
             : $"{outcome}{reason}. It replaces the {(lookup.VictimWasDirty ? "dirty " : "")}line of "
                 + $"{names.OfAddress(victim, access.SizeBytes)} in {place}"
                 + (lookup.VictimWasDirty ? ", which is written back." : ".");
-        string passed = access.IsWrite && (WritesThrough(cache) || lookup.Way < 0) ? " The write goes through." : "";
+        string passed = access.IsWrite && (WritesThrough(cache) || lookup.Way == -1) ? " The write goes through." : "";
         string move = lookup.MovedFrom is null ? "" : $" The line moves to way {lookup.Way}.";
         return new AccessView(
-            cache.Name, access.Kind, access.Address, lookup.Set, lookup.Way, !lookup.IsHit && !access.IsPrefetch,
-            outcome, $"{subject}: {story}{passed}{move}");
+            cache.Name, access.Kind, access.Address, lookup.Set, isBeside ? -1 : lookup.Way,
+            !lookup.IsHit && !access.IsPrefetch, outcome, $"{subject}: {story}{passed}{move}");
     }
 }

@@ -96,6 +96,24 @@ internal sealed class InspectionTests
         Assert.That((session.RunBack(miss), session.Cycle), Is.EqualTo((Arrival.Miss, evicted)));
     }
 
+    [TestCase("victim-buffer", "Read of b[0]: hit in the buffer beside the cache.")]
+    [TestCase("fill-buffer", "Read of b[0]: hit in set 0, way 0.")]
+    public void AHitInADisabledWayIsToldWhereItIsServed(string treatment, string sentence)
+    {
+        Session session = Open(
+            PingPong,
+            $"{SmallCache} l1d.ways=2 l1d.way-reconfig.interval=3 l1d.way-reconfig.base-noise=0 "
+            + $"l1d.way-reconfig.miss-threshold=1 l1d.way-reconfig.disabled={treatment}");
+        List<string> told = [];
+        for (ulong cycle = 1; cycle < 400; cycle++)
+        {
+            session.Seek(cycle);
+            told.AddRange(session.Current!.Accesses.Select(access => access.Sentence));
+        }
+
+        Assert.That(told, Does.Contain(sentence).And.None.Contains("moves to way"));
+    }
+
     [Test]
     public void TheChartShowsForwardingAndNamesTheJumpBehindEachBubble()
     {

@@ -46,6 +46,7 @@ internal sealed class TimingModelTests
     [TestCase("run hello --set l1d.replacement=belady --thread hello", "l1d.belady cannot be combined with --thread")]
     [TestCase("run hello --thread hello --profile", "--profile follows a single program")]
     [TestCase("run hello --thread hello --thread hello --thread hello --thread hello", "the core has 4 threads")]
+    [TestCase("analyze recycle hello --machine smt", "ReCycle cannot be combined with l1d.accounting")]
     [TestCase("analyze smt hello --set l1d.accounting.policy=amat", "every policy is tried")]
     public void WhatCannotBeCombinedIsRefusedByName(string arguments, string message)
     {

@@ -31,6 +31,7 @@ internal sealed class RecycleAnalysis
     public RecycleAnalysis(
         IReadOnlyList<Workload> workloads, MachineDescription machine, int chips, StudyOptions options)
     {
+        TimingModels.Refuse(machine, "ReCycle");
         (_machine, _settings) = (machine, machine.Recycle ?? new RecycleSettings());
         Programs = [.. workloads.Select(workload => workload.Name)];
         if (_settings.Edges is not null && workloads.Count > 0)

@@ -32,6 +32,10 @@ internal sealed record CacheDescription(
     public T? SettingsOf<T>()
         where T : class => Mechanisms.Select(choice => choice.Settings).OfType<T>().FirstOrDefault();
 
+    /// <summary>The name of its first mechanism of some kind; null if it has none.</summary>
+    public string? NameOfFirst(Func<MechanismType, bool> isOfKind) =>
+        Mechanisms.FirstOrDefault(choice => isOfKind(choice.Mechanism))?.Mechanism.Name;
+
     public Table Describe()
     {
         Table table = SettingsBinder.Describe(Settings);

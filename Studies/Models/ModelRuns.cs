@@ -59,7 +59,10 @@ internal static class ModelRuns
             cache?.Name == name ? cache with { Mechanisms = [.. change(cache.Mechanisms)] } : cache;
 
         HierarchyDescription old = machine.Hierarchy;
-        return machine with { Hierarchy = new(Changed(old.L1I), Changed(old.L1D), Changed(old.L2), old.Memory) };
+        return machine with
+        {
+            Hierarchy = old with { L1I = Changed(old.L1I), L1D = Changed(old.L1D), L2 = Changed(old.L2) },
+        };
     }
 
     public static MechanismChoice Choose<T>(object? settings = null) =>

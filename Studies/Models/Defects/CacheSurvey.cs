@@ -35,6 +35,7 @@ internal sealed class CacheSurvey
         (Workload, _machine) = (workload.Name, machine);
         Cache = machine.Cache(
             cache ?? machine.Hierarchy.Caches.FirstOrDefault(each => FaultsOf(each) is not null)?.Name ?? "l1d");
+        Probes.RequireRoom(machine, Cache);
         Given = (DefectSettings?)FaultsOf(Cache)?.Settings ?? new DefectSettings();
         Settings = settle(Given);
         if (Settings.UnmetNeed(Cache.Geometry) is { } need)
@@ -42,7 +43,8 @@ internal sealed class CacheSurvey
             throw new InputException($"{FaultsOf(Cache)?.Origin}: {Cache.Name}.faults needs {need}.");
         }
 
-        MachineDescription intact = machine.With(Cache.Name, all => all.Except([FaultsOf(Cache)!]));
+        MachineDescription intact =
+            machine.WithoutFailureModels().With(Cache.Name, all => all.Except([FaultsOf(Cache)!]));
         List<string> broken = [.. BrokenAssumptions()];
         maps ??= broken.Count > 0 ? MapsOutsideAssumptions : 0;
         MachineDescription[] chips = [.. Chips(intact, maps.Value)];

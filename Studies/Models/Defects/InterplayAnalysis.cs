@@ -155,7 +155,7 @@ internal sealed class InterplayAnalysis
             return lost == 0 ? machine : machine.With(cache, all => [.. all, ModelRuns.Choose<DisabledFrames>(faults)]);
         }
 
-        MachineDescription probed = _machine
+        MachineDescription probed = _machine.WithoutFailureModels()
             .With("l1i", all => [ModelRuns.Choose<CodeRequestProbe>(), .. all])
             .With("l2", all => [.. all, ModelRuns.Choose<CodeMissProbe>()]);
         probed = Disable(Disable(probed, "l1i", _all.Code - ways.Code), "l1d", _all.Data - ways.Data);
@@ -179,6 +179,11 @@ internal sealed class InterplayAnalysis
     private void CheckMachine()
     {
         HierarchyDescription hierarchy = _machine.Hierarchy;
+        foreach (CacheDescription cache in hierarchy.Caches)
+        {
+            Probes.RequireRoom(_machine, cache);
+        }
+
         string? need =
             (long)_all.L2 * _all.Data * _all.Code > SweepGrid.MaxMachines
                 ? $"at most {SweepGrid.MaxMachines} combinations of ways; use caches with fewer"

@@ -1,12 +1,38 @@
 using Spear2Emu.Caches;
+using Spear2Emu.Caches.Adaptive;
 using Spear2Emu.Caches.Defects;
+using Spear2Emu.Caches.Description;
+using Spear2Emu.Caches.FailureRates;
+using Spear2Emu.Caches.Tags;
+using Spear2Emu.Common;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Common.Settings;
+using Spear2Emu.Emulator;
+using Spear2Emu.Emulator.Description;
 using Spear2Emu.Memory;
 
 namespace Spear2Emu.Studies.Models.Defects;
 
 // Mechanisms that the models add to a machine to measure it. They change no timing, and users cannot name them.
+
+internal static class Probes
+{
+    /// <summary>Refuses what would refuse a probe, so that no message names one.</summary>
+    public static void RequireRoom(MachineDescription machine, CacheDescription cache)
+    {
+        TimingModels.Refuse(machine, "A model of permanent faults");
+        if (cache.NameOfFirst(mechanism => mechanism.Is<AdaptiveCache>() || mechanism.Is<CtCache>()) is { } name)
+        {
+            throw new InputException(
+                $"{machine.Name}: the model needs a cache whose ways stay the same, which {cache.Name}.{name} "
+                + $"changes; add --set {cache.Name}.{name}=off.");
+        }
+    }
+
+    /// <summary>They change no timing, and cannot follow an L1 in which the model disables frames.</summary>
+    public static MachineDescription WithoutFailureModels(this MachineDescription machine) =>
+        machine.With(HierarchyDescription.L2Name, all => all.Where(choice => !choice.Mechanism.Is<FailureModel>()));
+}
 
 /// <summary>Feeds the references that reach a cache, at any level, to LRU stacks for each set.</summary>
 [Mechanism(Name, "")]

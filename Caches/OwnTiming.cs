@@ -23,7 +23,8 @@ internal static class OwnTiming
     {
         foreach (CacheDescription cache in hierarchy.Caches)
         {
-            MechanismChoice? other = cache.Mechanisms.FirstOrDefault(
+            // The last, since a mechanism that the user named comes after any that it implies.
+            MechanismChoice? other = cache.Mechanisms.LastOrDefault(
                 choice => choice.Mechanism.Type != own && !Policies.Contains(choice.Mechanism.Type));
             string? obstacle = other is not null ? other.Mechanism.Name
                 : cache.SubLineBytes < cache.Geometry.LineBytes ? "sub-line"

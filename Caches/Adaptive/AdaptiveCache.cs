@@ -1,7 +1,6 @@
 using Spear2Emu.Caches.Description;
 using Spear2Emu.Caches.Replacement;
 using Spear2Emu.Common.Metrics;
-using Spear2Emu.Common.Settings;
 using Spear2Emu.Memory;
 
 namespace Spear2Emu.Caches.Adaptive;
@@ -20,9 +19,8 @@ internal abstract class AdaptiveCache : IActsAtIntervals, IHasConfiguration, IHa
         Cache = context.Cache;
         context.Require(Cache.Name == "l1d", "to be on l1d");
         context.Require(Cache.Description.Settings.Replacement == "lru", "replacement = \"lru\"");
-        MechanismChoice? other = Cache.Description.Mechanisms
-            .FirstOrDefault(choice => !choice.Mechanism.Is<Lru>() && choice.Mechanism.Type != GetType());
-        context.Require(other is null, $"its cache to itself; remove l1d.{other?.Mechanism.Name}");
+        string? other = Cache.Description.NameOfFirst(each => !each.Is<Lru>() && each.Type != GetType());
+        context.Require(other is null, $"its cache to itself; remove l1d.{other}");
         context.RequireWholeLines();
         context.Require(Cache.Description.AllocatesOnWrite, "write-allocate = true");
         context.Require(context.Ways <= MaxWays, $"at most {MaxWays} ways");

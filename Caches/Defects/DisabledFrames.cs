@@ -91,9 +91,9 @@ internal sealed class DisabledFrames
     {
         string? need = settings.UnmetNeed(cache.Geometry);
         cache.Require(need is null, need!);
-        MechanismType? rival = cache.Cache.Description.Mechanisms.Select(choice => choice.Mechanism).FirstOrDefault(
-            other => !other.Is<DisabledFrames>() && (other.Is<IVictimFilter>() || other.Is<ISetMapper>()));
-        cache.Require(rival is null, $"{rival?.Name} to be off, since both decide where lines may go");
+        cache.RequireOff(
+            other => !other.Is<DisabledFrames>() && (other.Is<IVictimFilter>() || other.Is<ISetMapper>()),
+            "both decide where lines may go");
 
         SeededRandom random = settings.Seed is { } seed ? new SeededRandom((ulong)seed, cache.Key) : cache.Random;
         bool[]? map = FaultMaps.Draw(settings, cache.Geometry, CellFailures.BitsPerBlockOf(cache.Cache), random);

@@ -140,8 +140,7 @@ internal sealed class ExposureTracker : ICacheObserver, IDirtyObserver, IFollows
         foreach (Cache above in _cache.Description.IsFirstLevel ? [] : caches.Where(cache => cache != _cache))
         {
             string? obstacle = above.Description.TracksPartsOfLines ? "sub-line or write-miss = \"validate\""
-                : above.Description.Mechanisms.FirstOrDefault(choice => choice.Mechanism.Is<ILineHolder>())
-                    ?.Mechanism.Name;
+                : above.Description.NameOfFirst(mechanism => mechanism.Is<ILineHolder>());
             context.Require(
                 obstacle is null, $"L1s that hold whole lines and none beside them: no {above.Name}.{obstacle}");
             above.Mechanisms.WatchEveryAccess(new CopiesAbove(this, above.Geometry.LineBytes, _geometry.LineBytes));

@@ -28,9 +28,7 @@ internal abstract class FailureModel : IReportsMetrics, IStorageCost, IWarns
     /// <summary>The codes are only weighed, not built.</summary>
     public long StorageBits => 0;
 
-    public string? Warning => Context.Surroundings.Counters.IsPartial
-        ? $"{Context.Key}: failure rates cover the whole run, warm-up and unmarked parts included"
-        : null;
+    public string? Warning => Context.WholeRunWarning("failure rates");
 
     protected double Cycles => Context.Surroundings.Clock.Now;
 

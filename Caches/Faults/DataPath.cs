@@ -98,10 +98,8 @@ internal sealed class DataPath
         CacheDescription description = cache.Description;
         return description.TracksPartsOfLines ? $"{cache.Name}.sub-line or write-miss = \"validate\""
             : cache.Mechanisms.Replacement is Variation.PaddedRows ? $"{cache.Name}.variation.scheme = \"padded\""
-            : description.Mechanisms.FirstOrDefault(
-                choice => choice.Mechanism.Is<ILineHolder>() || choice.Mechanism.Is<ISetMapper>()
-                || (choice.Mechanism.Is<Organisation.WriteBuffer>() && !isTarget)) is { } holder
-                    ? $"{cache.Name}.{holder.Mechanism.Name}"
+            : description.NameOfFirst(each => each.Is<ILineHolder>() || each.Is<ISetMapper>()
+                || (each.Is<Organisation.WriteBuffer>() && !isTarget)) is { } holder ? $"{cache.Name}.{holder}"
             : null;
     }
 
@@ -114,12 +112,11 @@ internal sealed class DataPath
                 + "remove it.");
         }
 
-        if (_hierarchy.L1D?.Description.Mechanisms.FirstOrDefault(choice => choice.Mechanism.Is<AdaptiveCache>())
-            is { } adaptive)
+        if (_hierarchy.L1D?.Description.NameOfFirst(each => each.Is<AdaptiveCache>()) is { } adaptive)
         {
             throw new InputException(
-                $"Faults in {target.Name} cannot be combined with l1d.{adaptive.Mechanism.Name}, which reconfigures "
-                + "its cache; remove it.");
+                $"Faults in {target.Name} cannot be combined with l1d.{adaptive}, which reconfigures its cache; "
+                + "remove it.");
         }
 
         string? obstacle = _hierarchy.L2?.Description.Settings.Inclusion is Inclusion.Inclusive or Inclusion.Exclusive

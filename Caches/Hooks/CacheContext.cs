@@ -52,6 +52,18 @@ public sealed class CacheContext : MechanismContext
         }
     }
 
+    /// <summary>A warning if only a part of the run is measured, of which some figures take no notice.</summary>
+    internal string? WholeRunWarning(string figures) => Surroundings.Counters.IsPartial
+        ? $"{Key}: {figures} cover the whole run, warm-up and unmarked parts included"
+        : null;
+
+    /// <param name="reason">Completes "since ...".</param>
+    internal void RequireOff(Func<MechanismType, bool> isRival, string reason)
+    {
+        string? rival = Cache.Description.NameOfFirst(isRival);
+        Require(rival is null, $"{rival} to be off, since {reason}");
+    }
+
     internal void RequireWholeLines() =>
         Require(!Cache.Description.TracksPartsOfLines, "whole lines: neither sub-line nor write-miss = \"validate\"");
 }

@@ -7,10 +7,14 @@ internal sealed class AddressWidthWatch(Cache cache) : IWarns
 {
     private ulong _bitsSeen;
 
-    public string? Warning => cache.Description.Settings.AddressBits is < 64 and int width && _bitsSeen >> width != 0
-        ? $"{cache.Name}: addresses are wider than {width} bits, so the tag figures leave bits out; "
-            + $"set {cache.Name}.address-bits"
-        : null;
+    public string? Warning => WarningFor(cache, _bitsSeen);
+
+    /// <param name="bitsSeen">The OR of all addresses.</param>
+    public static string? WarningFor(Cache cache, ulong bitsSeen) =>
+        cache.Description.Settings.AddressBits is < 64 and int width && bitsSeen >> width != 0
+            ? $"{cache.Name}: addresses are wider than {width} bits, so the tag figures leave bits out; "
+                + $"set {cache.Name}.address-bits"
+            : null;
 
     public void See(in Access access) => _bitsSeen |= access.IsPrefetch ? 0 : access.Address;
 }

@@ -110,10 +110,10 @@ internal sealed class CtCache : IAccessGate, IFrameTiming, IAddsLatency, IHasPar
             settings.Variant != CtVariant.Static || settings.Subarrays % settings.GttEntries == 0,
             "subarrays to be a multiple of gtt-entries for variant = \"static\"");
         cache.Require(settings.ShrinkBelow <= settings.GrowAbove, "a shrink-below of at most grow-above");
-        MechanismType? rival = description.Mechanisms.Select(choice => choice.Mechanism).FirstOrDefault(
+        cache.RequireOff(
             other => !(other.Is<CtCache>() || other.Is<Lru>() || other.Is<IPrefetcher>() || other.Is<WriteBuffer>()
                 || other.Is<TagProtection>() || other.Is<DataProtection>() || other.Is<Avf>()
-                || other.Is<FailureModel>()));
-        cache.Require(rival is null, $"{rival?.Name} to be off, since it finds and places lines in its own way");
+                || other.Is<FailureModel>()),
+            "it finds and places lines in its own way");
     }
 }

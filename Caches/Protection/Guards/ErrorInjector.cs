@@ -129,12 +129,8 @@ internal sealed class ErrorInjector :
     }
 
     /// <summary>Trials up to and including the next success: a geometric variate.</summary>
-    private ulong DrawGap()
-    {
-        // A tiny rate would vanish beside the 1.
-        double decay = _rate < 1e-9 ? _rate : -Math.Log(1 - _rate);
-        return 1 + (ulong)double.MinNumber(1e18, -Math.Log(1 - _random.NextDouble()) / decay);
-    }
+    private ulong DrawGap() =>
+        1 + (ulong)double.MinNumber(1e18, Math.Log(1 - _random.NextDouble()) / SmallNumbers.LogP1(-_rate));
 
     private int NeighbourOf(int frame)
     {

@@ -45,11 +45,12 @@ internal sealed record TagPartitionSettings
 /// Both steps hide behind the data array, so it only counts.
 /// </summary>
 [Mechanism("tag-partition", "Counts the tag bits that a two-step comparison reads, with their energy and MTTF.")]
-internal sealed class TagPartition : ICacheObserver, IFollowsLines, IReportsMetrics, IStorageCost, IHasParts
+internal sealed class TagPartition : ICacheObserver, IFollowsLines, IReportsMetrics, IStorageCost, IHasParts, IWarns
 {
     private const int MostSplitsReported = 10;
     private const double SecondsPerHour = 3600;
 
+    private readonly CacheContext _context;
     private readonly Cache _cache;
     private readonly Clock _clock;
     private readonly TagPartitionSettings _settings;
@@ -66,18 +67,19 @@ internal sealed class TagPartition : ICacheObserver, IFollowsLines, IReportsMetr
 
     public TagPartition(CacheContext cache, TagPartitionSettings settings)
     {
-        (_cache, _clock, _settings) = (cache.Cache, cache.Surroundings.Clock, settings);
+        (_context, _cache, _clock, _settings) = (cache, cache.Cache, cache.Surroundings.Clock, settings);
         _tagBits = cache.Geometry.TagBits;
         cache.Require(settings.Split <= _tagBits, $"a split of at most the tag's {_tagBits} bits");
         cache.Require(settings.ReadUa < settings.CriticalUa, "a read-ua below critical-ua, or every read would write");
-        MechanismChoice? mapper = _cache.Description.Mechanisms.FirstOrDefault(each => each.Mechanism.Is<ISetMapper>());
-        cache.Require(mapper is null, $"{mapper?.Mechanism.Name} to be off, since it stores other tags");
+        cache.RequireOff(other => other.Is<ISetMapper>(), "it stores other tags");
         _split = settings.Split == 0 ? PartitionModel.BestSplit(_tagBits) : settings.Split;
         CounterBank bank = cache.Surroundings.Counters;
         _lookups = bank.Create("lookups");
         _agreements = [.. Enumerable.Range(0, _tagBits + 1).Select(_ => bank.Create("agreements"))];
         _width = new AddressWidthWatch(_cache);
     }
+
+    public string? Warning => _context.WholeRunWarning("the reads behind mttf_hours");
 
     public long StorageBits => 0;
 

@@ -108,7 +108,7 @@ internal sealed class LastStoreTests
     {
         var bench = CacheBench.Play("l1d.size=64KiB l1d.line=64 l1d.write=back l1d.last-store=on", "");
         Assert.That(TableOf(bench).StorageBits, Is.EqualTo(3 * 1024 * 8));
-        Assert.That(bench.Hierarchy.L1D!.Mechanisms.StorageBits, Is.EqualTo((3 * 1024 * 8) + (1024 * 17)));
+        Assert.That(bench.Count("l1d.last-store.storage_bits"), Is.EqualTo((3 * 1024 * 8) + (1024 * 17)));
     }
 
     [TestCase("l1d.write=through l1d.last-store=on", "write = \"back\"")]

@@ -34,7 +34,7 @@ internal sealed class LineGuardTests
     {
         var bench = CacheBench.Play($"l1d.size=16KiB l1d.line=32 {settings}", "");
         Assert.That(bench.Metrics.At($"l1d.{name}.rar"), Is.EqualTo(ratio).Within(0.01));
-        Assert.That(LineGuard.Of(bench.Hierarchy.L1D!)!.StorageBits, Is.EqualTo(bits));
+        Assert.That(bench.Count($"l1d.{name}.storage_bits"), Is.EqualTo(bits));
     }
 
     [TestCase("", "R20 R0 R0", "propagated")]
@@ -129,6 +129,12 @@ internal sealed class LineGuardTests
         Assert.That(bench.Stalls[1], Is.Positive);
         Assert.That(bench.Count("l1d.scrub.idle_cycles"), Is.EqualTo(3 + 1 + bench.Stalls[1] + 2));
     }
+
+    [TestCase("scrub")]
+    [TestCase("tag-partition")]
+    public void AFigureThatIncludesTheWarmUpSaysSo(string name) => Assert.That(
+        TraceRuns.Replay("0 0\n0 0\n", $"{ParityCache}l1d.{name}=on", new() { WarmUpInstructions = 1 })["warnings"],
+        Has.One.Match($"^l1d.{name}: .* cover the whole run"));
 
     // Line A is read again and again, in 4,000 of 8,000 cycles. Its neighbours D and B are never read again.
     [TestCase("direct", "", 4000 * 0.05, 0)]

@@ -61,6 +61,7 @@ internal sealed class SmartagTests
         Assert.That(code, Is.Not.EqualTo(5));
         Assert.That((CellsOf(bench).Cells(0), CellsOf(bench).Cells(1)), Is.EqualTo((First, (code << 12) | 2)));
         Assert.That(bench.Count("l1d.smartag.upper_bits"), Is.EqualTo(7));
+        Assert.That(bench.Count("l1d.smartag.storage_bits"), Is.EqualTo(512 * 2), "tag-protection has the parity");
         Assert.That(
             bench.Count("l1d.storage_bits") - CacheBench.Play(Plain, "").Count("l1d.storage_bits"),
             Is.EqualTo(512 * 3), "a parity bit and a 2-bit pointer for each line");

@@ -155,6 +155,7 @@ internal sealed class WayReconfiguration
         ulong[] cycles = _ways.Cycles();
         metrics["mean_ways"] = Numbers.Ratio(
             cycles.Select((spent, ways) => (double)spent * ways).Sum(), cycles.Sum(spent => (double)spent));
+        metrics["storage_bits"] = (ulong)StorageBits;
         Log.Report(metrics);
     }
 

@@ -83,6 +83,7 @@ internal abstract class LineGuard : ICacheObserver, IReportsMetrics, IStorageCos
         metrics["checked_share"] = Numbers.Ratio(_checkedReadHits.Value, _readHits.Value);
         metrics["rar"] = (HasTags ? AreaModel.Cached(bits, lines, Entries.Count, Entries.Ways)
             : AreaModel.Uniform(bits, Entries.Count)) / AreaModel.Uniform(bits, lines);
+        metrics["storage_bits"] = (ulong)StorageBits;
     }
 
     // Flips in the entries' tags can give a frame several entries, and an empty frame one.

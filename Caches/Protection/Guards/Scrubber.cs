@@ -16,8 +16,9 @@ internal sealed record ScrubSettings
 /// the idle cycles are made up for before the next access or flip, and are merely counted while nothing is damaged.
 /// </summary>
 [Mechanism("scrub", "Checks and repairs a line of parity-cache, shadow or selective-check in each idle cycle.")]
-internal sealed class Scrubber : IAccessGate, IAccessFinisher, IReportsMetrics
+internal sealed class Scrubber : IAccessGate, IAccessFinisher, IReportsMetrics, IWarns
 {
+    private readonly CacheContext _context;
     private readonly Cache _cache;
     private readonly Clock _clock;
     private readonly LineGuard _guard;
@@ -32,10 +33,12 @@ internal sealed class Scrubber : IAccessGate, IAccessFinisher, IReportsMetrics
         cache.Require(
             LineGuard.Of(cache.Cache) is not null, "parity-cache, shadow or selective-check, whose lines it checks");
         (_cache, _clock, _guard) = (cache.Cache, cache.Surroundings.Clock, LineGuard.Of(cache.Cache)!);
-        (_pick, _seed) = (settings.Pick, cache.Random.NextBits());
+        (_context, _pick, _seed) = (cache, settings.Pick, cache.Random.NextBits());
         _errors = _cache.Mechanisms.OfRole<ErrorInjector>().FirstOrDefault()?.Errors;
         _guard.Scrubber = this;
     }
+
+    public string? Warning => _context.WholeRunWarning("its idle cycles");
 
     public long WorstCaseWait => 0;
 

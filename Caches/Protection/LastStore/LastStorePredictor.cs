@@ -116,6 +116,7 @@ internal sealed class LastStorePredictor :
     {
         metrics["coverage"] = Numbers.Ratio(_correct.Value, _evictions.Value);
         metrics["over_predictions"] = Numbers.Ratio(_premature.Value, _evictions.Value);
+        metrics["storage_bits"] = (ulong)StorageBits;
     }
 
     public Holding Describe(int row, int bit) =>

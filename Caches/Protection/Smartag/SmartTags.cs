@@ -82,9 +82,7 @@ internal sealed class SmartTags :
 
     public long WorstCaseFinish => _missPenalty;
 
-    public string? Warning => _context.Surroundings.Counters.IsPartial
-        ? $"{_context.Key}: its shares of time cover the whole run, warm-up and unmarked parts included"
-        : null;
+    public string? Warning => _context.WholeRunWarning("its shares of time");
 
     public void OnAllocate(int setIndex, int way, in Access access)
     {
@@ -134,6 +132,8 @@ internal sealed class SmartTags :
 
             metrics["states"] = states;
         }
+
+        metrics["storage_bits"] = (ulong)StorageBits;
     }
 
     private void SetDirty(int frame, bool isDirty)

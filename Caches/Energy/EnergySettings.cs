@@ -13,8 +13,8 @@ internal sealed record EnergySettings
 
     private const double FitKiB = 32;
 
-    [Setting("The nominal clock, which turns cycles into time.", Min = 0.001, Max = 1e6)]
-    public double ClockMhz { get; init; } = 1000;
+    [Setting("The nominal clock, which turns cycles into time.", Min = 1e3, Max = 1e12)]
+    public double ClockHz { get; init; } = 1e9;
 
     [Setting("A lookup, fill or write-back, as rows of [active KiB, ways probed, nJ].")]
     public double[][] AccessNj { get; init; } =
@@ -43,6 +43,8 @@ internal sealed record EnergySettings
 
     [Setting("The same while its bank is switched off.")]
     public double GatedFj { get; init; } = 0.000245;
+
+    public double ClockMhz => ClockHz / 1e6;
 
     /// <summary>Whether any of the three costs that dominate, access, memory and leakage, is still ours.</summary>
     public bool IsIllustrative

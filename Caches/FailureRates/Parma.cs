@@ -24,14 +24,16 @@ internal sealed record ParmaSettings : UpsetSettings
     [Setting("Any of none, parity, secded-block and secded-word; by default all that unread-bytes allows.")]
     public ParmaScheme[]? Schemes { get; init; }
 
-    [Setting("Bytes that one code of secded-word guards: a power of two.", Min = 1, Max = 4096)]
-    public int WordBytes { get; init; } = 4;
+    [Setting("Bits that one code of secded-word guards: a power of two.", Min = 8, Max = 32768)]
+    public int WordBits { get; init; } = 32;
 
     [Setting("The share of the sets that is scored; the result is scaled up.", Min = 1e-6, Max = 1)]
     public double SampleSets { get; init; } = 1;
 
     [Setting("Whether a byte that was read but not consumed starts afresh, as in the paper, or stays exposed.")]
     public UnreadBytes UnreadBytes { get; init; }
+
+    public int WordBytes => WordBits / 8;
 
     public ParmaScheme[] Chosen => Schemes?.Distinct().ToArray()
         ?? (UnreadBytes == UnreadBytes.Carry ? [ParmaScheme.None] : Enum.GetValues<ParmaScheme>());
@@ -59,8 +61,8 @@ internal sealed class Parma : FailureModel
         : base(cache, settings, ConsumedSum + 1)
     {
         cache.Require(
-            BitOperations.IsPow2(settings.WordBytes) && settings.WordBytes <= cache.LineBytes,
-            "word-bytes to be a power of two, and no more than a line has");
+            BitOperations.IsPow2(settings.WordBits) && settings.WordBytes <= cache.LineBytes,
+            "word-bits to be a power of two, and no more than a line has");
         cache.Require(settings.Chosen.Length > 0, "at least one of the schemes");
         cache.Require(
             settings.UnreadBytes == UnreadBytes.Restart || settings.Chosen is [ParmaScheme.None],
@@ -77,7 +79,7 @@ internal sealed class Parma : FailureModel
 
     /// <summary>Saleh's rate of double errors in words that nothing ever corrects, for an AVF of 1.</summary>
     public static double SalehFit(ParmaSettings settings, long cacheBytes) =>
-        settings.Fit(8 * settings.WordBytes * settings.PerBitCycle, cycles: 1)
+        settings.Fit(settings.WordBits * settings.PerBitCycle, cycles: 1)
         * Math.Sqrt(2.0 * cacheBytes / settings.WordBytes / Math.PI);
 
     protected override void Score(Stay stay, Failures[] sums)
@@ -138,7 +140,7 @@ internal sealed class Parma : FailureModel
     private double ApproximateDueFit(double avf, long words)
     {
         double interval = Numbers.Ratio(avf * words * Cycles, Tracker.BytesAccessed / _settings.WordBytes);
-        double upsets = 8 * _settings.WordBytes * _perBitCycle * interval;
+        double upsets = _settings.WordBits * _perBitCycle * interval;
         return _settings.Fit(words * avf * upsets * upsets * Math.Exp(-upsets) / 2, interval);
     }
 

@@ -6,29 +6,29 @@ internal static class AdaptivePresets
     // Chen et al.'s table II. The lines, the L1I and the write policy are ours.
     private const string Chen = "l1i.size=32KiB l1i.line=64 l1i.ways=8 l1d.line=64 l1d.write=back l1d.hit-latency=4 "
         + "l2.size=256KiB l2.line=64 l2.ways=8 l2.write=back l2.hit-latency=20 "
-        + "memory.latency=300 memory.burst-setup=0 memory.beat-cycles=0 energy.clock-mhz=800";
+        + "memory.latency=300 memory.burst-setup=0 memory.beat-cycles=0 energy.clock-hz=800e6";
 
     private const string Cub = $"{Chen} l1d.size=32KiB l1d.ways=8 l1d.dvfs.policy=cub";
 
     // Plain cells are smaller, so the baselines have 40 KiB in the same area.
     private const string PlainCells = $"{Chen} l1d.size=40KiB l1d.ways=10";
-    private const string ShortWindow = "l1d.dvfs.window=50000 l1d.dvfs.voltage-switch-ns=500";
+    private const string ShortWindow = "l1d.dvfs.interval=50000 l1d.dvfs.voltage-switch-ns=500";
 
     // Banerjee et al.'s table I. The width of the bus is ours.
     private const string Banerjee = "l1i.size=64KiB l1i.line=32 l1i.ways=2 "
         + "l1d.size=64KiB l1d.line=32 l1d.ways=4 l1d.write=back "
         + "l2.size=1MiB l2.line=32 l2.ways=4 l2.write=back l2.hit-latency=15 "
-        + "memory.latency=75 memory.burst-setup=0 memory.beat-cycles=2 memory.bus-bytes=8 energy.clock-mhz=1700";
+        + "memory.latency=75 memory.burst-setup=0 memory.beat-cycles=2 memory.bus-bytes=8 energy.clock-hz=1.7e9";
 
     // Pokam and Bodin's tables 3 and 5. The L1I is ours.
     private const string Pokam = "l1i.size=4KiB l1i.line=32 "
         + "l1d.size=32KiB l1d.line=32 l1d.ways=4 l1d.write-allocate=true "
-        + "memory.latency=20 memory.burst-setup=0 memory.beat-cycles=0 energy.clock-mhz=5600";
+        + "memory.latency=20 memory.burst-setup=0 memory.beat-cycles=0 energy.clock-hz=5.6e9";
 
     public static IReadOnlyList<Preset> All { get; } =
     [
         new("dvfs", "Chen et al.'s 32 KiB L1D, which halves itself for speed or for a low voltage.", Cub),
-        new("dvfs-scaled", "That with windows and voltage switches a twentieth as long.", $"{Cub} {ShortWindow}"),
+        new("dvfs-scaled", "That with intervals and voltage switches a twentieth as long.", $"{Cub} {ShortWindow}"),
         new("dvfs-fixed", "Their reference: 40 KiB, at one voltage.", $"{PlainCells} l1d.dvfs.policy=fixed"),
         new("dvfs-online", "Their other baseline: 40 KiB, and DVFS that learns from stalls.",
             $"{PlainCells} l1d.dvfs.policy=online"),
@@ -41,6 +41,6 @@ internal static class AdaptivePresets
             $"{Banerjee} l1d.way-reconfig.interval=10000"),
         new("resize", "Pokam and Bodin's 32 KiB L1D, resized by phase from a profile.", $"{Pokam} l1d.resize=on"),
         new("resize-scaled", "That with intervals of 20,000 cycles, and finer clusters.",
-            $"{Pokam} l1d.resize.interval=20000 l1d.resize.tau=0.001"),
+            $"{Pokam} l1d.resize.interval-cycles=20000 l1d.resize.tau=0.001"),
     ];
 }

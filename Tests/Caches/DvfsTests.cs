@@ -7,7 +7,7 @@ namespace Spear2Emu.Tests.Caches;
 internal sealed class DvfsTests
 {
     private const string OneSet = "l1d.size=128 l1d.line=16 l1d.ways=8 l1d.write=back l1d.hit-latency=4 "
-        + "memory.latency=300 memory.burst-setup=0 memory.beat-cycles=0 energy.clock-mhz=800";
+        + "memory.latency=300 memory.burst-setup=0 memory.beat-cycles=0 energy.clock-hz=800e6";
 
     [TestCase(DvfsMode.Normal, 6)]
     [TestCase(DvfsMode.HighSpeed, 60)]
@@ -113,7 +113,7 @@ internal sealed class DvfsTests
     [Test]
     public void EachWindowIsLoggedWithWhatWasSeenInIt()
     {
-        var bench = CacheBench.Play($"{OneSet} l1d.dvfs.window=4", "R0 R10 R0 R0  R0 R0 R0 R0  R0");
+        var bench = CacheBench.Play($"{OneSet} l1d.dvfs.interval=4", "R0 R10 R0 R0  R0 R0 R0 R0  R0");
         var log = (Table[])bench.Metrics.At("l1d.dvfs.log");
 
         Assert.That(

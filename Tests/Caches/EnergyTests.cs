@@ -29,7 +29,7 @@ internal sealed class EnergyTests
         // Three lookups, two fills and a write-back; each of the last three takes 13 cycles.
         var bench = CacheBench.Play(
             "l1d.size=1KiB l1d.line=16 l1d.write=back energy.access-nj=[[1,1,2]] energy.tag-nj=0.5 "
-            + "energy.memory-nj=100 energy.leak-fj=0 energy.core-nj=1 energy.clock-mhz=500",
+            + "energy.memory-nj=100 energy.leak-fj=0 energy.core-nj=1 energy.clock-hz=500e6",
             "W0 R4 R400");
         using (Assert.EnterMultipleScope())
         {

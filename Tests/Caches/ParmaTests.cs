@@ -150,8 +150,8 @@ internal sealed class ParmaTests
             (double)campaign.Records.Count(record => record.Result.Escaped) / Faults, IsWithinFourSigma(avf, Faults));
     }
 
-    [TestCase("l2.parma.word-bytes=3", "power of two")]
-    [TestCase("l2.parma.word-bytes=64", "no more than a line")]
+    [TestCase("l2.parma.word-bits=24", "power of two")]
+    [TestCase("l2.parma.word-bits=512", "no more than a line")]
     [TestCase("l2.parma.schemes=[]", "at least one")]
     [TestCase("l2.parma.fit-per-mbit=0", "fit-per-mbit")]
     [TestCase("l2.parma.unread-bytes=carry l2.parma.schemes=['parity']", "a code checks unread bytes")]

@@ -106,7 +106,7 @@ internal sealed class ResizingTests
     {
         string Phase(string round, int rounds) => string.Concat(Enumerable.Repeat(round, rounds));
         string script = Phase("R0 ", 600) + Phase("R0 R8000 R10000 R18000 ", 150) + Phase("R0 R8000 ", 300);
-        var profiled = CacheBench.Play($"{Banks} l1d.resize.interval=300 l1d.resize.tau=0.001", script);
+        var profiled = CacheBench.Play($"{Banks} l1d.resize.interval-cycles=300 l1d.resize.tau=0.001", script);
         var scheduled = CacheBench.Play(
             $"{Banks} l1d.resize.policy=schedule l1d.resize.schedule=[\"8k1w\",\"32k4w\",\"16k2w\"] "
             + "l1d.resize.schedule-at=[0,600,1200]", script);

@@ -33,9 +33,9 @@ internal sealed class AdaptiveRunTests
         Assert.That(adapted, Is.GreaterThan(45));
     }
 
-    [TestCase("dvfs-scaled", "l1d.dvfs.window=2000", 3)]
+    [TestCase("dvfs-scaled", "l1d.dvfs.interval=2000", 3)]
     [TestCase("way-reconfig-scaled", "l1d.way-reconfig.interval=500", 4)]
-    [TestCase("resize-scaled", "l1d.resize.interval=2000", 3)]
+    [TestCase("resize-scaled", "l1d.resize.interval-cycles=2000", 3)]
     public void ThePhasesProgramMakesEachAdaptAlikeInARunAReplayAndASweep(
         string preset, string setting, int configurations)
     {

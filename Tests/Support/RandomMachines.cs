@@ -43,13 +43,13 @@ internal sealed class RandomMachines(SeededRandom random)
     // Each has its L1D to itself, and so states all that it needs.
     private static readonly string[] Adaptive =
     [
-        "size=256 ways=4 hit-latency=2 dvfs.window=40 dvfs.voltage-switch-ns=30 dvfs.mpki-threshold=100",
-        "size=128 ways=2 write=back hit-latency=3 dvfs.window=7 dvfs.voltage-switch-ns=9",
-        "size=192 ways=3 dvfs.policy=online dvfs.window=25 dvfs.voltage-switch-ns=50",
+        "size=256 ways=4 hit-latency=2 dvfs.interval=40 dvfs.voltage-switch-ns=30 dvfs.mpki-threshold=100",
+        "size=128 ways=2 write=back hit-latency=3 dvfs.interval=7 dvfs.voltage-switch-ns=9",
+        "size=192 ways=3 dvfs.policy=online dvfs.interval=25 dvfs.voltage-switch-ns=50",
         "size=256 ways=4 way-reconfig.interval=9 way-reconfig.base-noise=0 way-reconfig.disabled=flush",
         "size=256 ways=4 way-reconfig.interval=9 way-reconfig.base-noise=0 way-reconfig.disabled=fill-buffer",
         "size=256 ways=4 write=back way-reconfig.interval=9 way-reconfig.base-noise=0 way-reconfig.victim-entries=2",
-        "size=32KiB ways=4 write=through resize.interval=100",
+        "size=32KiB ways=4 write=through resize.interval-cycles=100",
         "size=32KiB ways=4 write=through resize.policy=best-static",
         "size=32KiB ways=4 write=through resize.policy=schedule resize.banks=floating "
             + "resize.schedule=[\"8k1w\",\"32k2w\",\"16k2w\"] resize.schedule-at=[30,100,200]",

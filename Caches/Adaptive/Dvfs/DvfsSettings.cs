@@ -17,7 +17,7 @@ internal enum DvfsMode
     LowPower,
 }
 
-/// <summary>The keys of <c>[l1d.dvfs]</c>. The normal mode has the cache's own latency and energy.clock-mhz.</summary>
+/// <summary>The keys of <c>[l1d.dvfs]</c>. The normal mode has the cache's own latency and energy.clock-hz.</summary>
 internal sealed record DvfsSettings
 {
     private const double NearThresholdVolts = 0.55;
@@ -27,7 +27,7 @@ internal sealed record DvfsSettings
     public DvfsPolicy Policy { get; init; }
 
     [Setting("Instructions between decisions.", Min = 1, Max = 1e15)]
-    public long Window { get; init; } = 1_000_000;
+    public long Interval { get; init; } = 1_000_000;
 
     [Setting("Last-level misses per 1000 instructions above which cub saves power.")]
     public double MpkiThreshold { get; init; } = 10;
@@ -38,8 +38,8 @@ internal sealed record DvfsSettings
     [Setting("The supply in the low-power mode; 0.55, or 0.75 for online.", Min = 0.01, Max = 10)]
     public double? LowVolts { get; init; }
 
-    [Setting("The clock in the low-power mode; by default half of energy.clock-mhz.", Min = 0.001, Max = 1e6)]
-    public double? LowMhz { get; init; }
+    [Setting("The clock in the low-power mode; by default half of energy.clock-hz.", Min = 1e3, Max = 1e12)]
+    public double? LowHz { get; init; }
 
     [Setting("Cycles that a hit saves in the high-speed mode.", Min = 1, Max = 10_000)]
     public int SavedCycles { get; init; } = 1;

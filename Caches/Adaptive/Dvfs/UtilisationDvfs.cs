@@ -44,8 +44,8 @@ internal sealed class UtilisationDvfs
     {
         (_settings, _clock, _memory) = (settings, cache.Surroundings.Clock, cache.Surroundings.Memory);
         _nominalMhz = cache.Surroundings.Energy!.ClockMhz;
-        (_lowFrequency, _half) = (settings.LowMhz / _nominalMhz ?? 0.5, cache.Ways / 2);
-        cache.Require(_lowFrequency <= 1, "a low-mhz of at most energy.clock-mhz");
+        (_lowFrequency, _half) = (settings.LowHz / cache.Surroundings.Energy.ClockHz ?? 0.5, cache.Ways / 2);
+        cache.Require(_lowFrequency <= 1, "a low-hz of at most energy.clock-hz");
         cache.Require(settings.LowSupply <= settings.Volts, "a low-volts of at most volts");
         if (settings.Policy == DvfsPolicy.Cub)
         {
@@ -58,7 +58,8 @@ internal sealed class UtilisationDvfs
         (_tags, _choice) = (new LineStacks(cache.Sets, cache.Ways), new ModeChoice(settings));
         _utilisation = new Utilisation(cache.Geometry.Frames, cache.Surroundings.Counters.Create("useful_cycles"));
         _modes = new TimeShares(cache, Names.Length, (int)DvfsMode.Normal);
-        (_switches, _switchCycles) = (cache.CreateCounter("switches"), cache.CreateCounter("switch_cycles"));
+        _switches = cache.CreateCounter("reconfigurations");
+        _switchCycles = cache.CreateCounter("switch_cycles");
         _deltaMisses = cache.CreateCounter("delta_misses");
     }
 
@@ -83,7 +84,7 @@ internal sealed class UtilisationDvfs
     private bool IsMerged => _settings.Policy == DvfsPolicy.Cub && Mode != DvfsMode.Normal;
 
     public override bool IsDue(IntervalTicks run) =>
-        run.Instructions - _windowStart.Instructions == (ulong)_settings.Window;
+        run.Instructions - _windowStart.Instructions == (ulong)_settings.Interval;
 
     public override void EndInterval(IntervalTicks run)
     {
@@ -100,7 +101,7 @@ internal sealed class UtilisationDvfs
             end.Misses > start.Misses
                 ? missCycles / (end.Misses - start.Misses)
                 : hierarchy.L2?.HitCycles ?? _memory.TransferCycles(Cache.Geometry.LineBytes),
-            1000.0 * (end.LastLevelMisses - start.LastLevelMisses) / _settings.Window,
+            1000.0 * (end.LastLevelMisses - start.LastLevelMisses) / _settings.Interval,
             1 - (missCycles / (end.Cycles - start.Cycles)));
         _windowStart = end;
         Enter(_choice.Next(window));
@@ -171,7 +172,7 @@ internal sealed class UtilisationDvfs
         metrics["utilization"] = _utilisation.Over(cycles.Sum(spent => (double)spent));
         metrics["expected_bit_errors"] = errors;
         metrics["errors_per_day"] = Numbers.Ratio(errors * NsPerDay, times.Sum());
-        metrics["error_rate"] = _settings.ErrorsPerDay is null ? "illustrative" : "given";
+        metrics["illustrative"] = _settings.ErrorsPerDay is null;
         Log.Report(metrics);
     }
 

@@ -72,7 +72,7 @@ internal sealed class PhaseResizing : AdaptiveCache, IScalesPower, IAccessGate, 
     private uint AwakeAtRest => Floats ? FloatingBanks(address: 0) : _layout.Used;
 
     public override bool IsDue(IntervalTicks run) =>
-        _recording is not null ? run.UnfrozenCycles == (ulong)(_recording.Intervals.Count * _settings.Interval)
+        _recording is not null ? run.UnfrozenCycles == (ulong)(_recording.Intervals.Count * _settings.IntervalCycles)
         : Register is not null ? (int)Register.Wanted != _configs.Current
         : _nextStep < _schedule.Steps.Count && run.Instructions >= _schedule.Steps[_nextStep].Start;
 

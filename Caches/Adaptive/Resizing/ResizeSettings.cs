@@ -33,7 +33,7 @@ internal sealed record ResizeSettings : IMayNeedRehearsal
     public BankChoice Banks { get; init; }
 
     [Setting("Cycles in each interval of the profile, stalls left out.", Min = 100, Max = 1e15)]
-    public long Interval { get; init; } = 100_000;
+    public long IntervalCycles { get; init; } = 100_000;
 
     [Setting("Cycles for an access that wakes a bank.", Max = 10_000)]
     public int WakeCycles { get; init; } = 1;

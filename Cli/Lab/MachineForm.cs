@@ -1,5 +1,6 @@
 using Spear2Emu.Caches;
 using Spear2Emu.Caches.Description;
+using Spear2Emu.Caches.Energy;
 using Spear2Emu.Cli.Reports;
 using Spear2Emu.Common;
 using Spear2Emu.Common.Metrics;
@@ -31,6 +32,7 @@ internal static class MachineForm
             Core = Part(typeof(CoreSettings), CoreContext.Catalog.All),
             Cache = Part(typeof(CacheSettings), mechanisms),
             Memory = Part(typeof(MemorySettings), []),
+            Energy = Part(typeof(EnergySettings), []),
         };
     }
 

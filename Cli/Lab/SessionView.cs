@@ -1,5 +1,6 @@
 using System.Text;
 using Spear2Emu.Caches;
+using Spear2Emu.Cli.Reports;
 using Spear2Emu.Common;
 using Spear2Emu.Emulator.Inspection;
 using Spear2Emu.Emulator.Results;
@@ -51,6 +52,7 @@ internal sealed class SessionView(Session session, Viewport viewport)
             Stack = session.Stack(),
             Samples = session.Samples.ToList(),
             Counts = Hierarchy.Caches.Select(Counts).ToList(),
+            Energy = result?.Energy.Count > 0 ? EnergyReport.Totals(result).Split('\n') : [],
             Cache = Contents(),
             Flips = session.Flips.ToList(),
             Story = session.Story(),

@@ -31,8 +31,14 @@ internal static class EnergyReport
         }
 
         Add("total", result.Energy);
+        return $"{table}{Totals(result)}\n";
+    }
+
+    /// <summary>One line, and the caveat if it applies.</summary>
+    public static string Totals(RunResult result)
+    {
         IEnumerable<string> totals =
             Keys.Select(key => $"{RankWords.Of(key).Name} {RankWords.Of(key).Format(key.CostOf(result))}");
-        return $"{table}{string.Join(", ", totals)}\n{(IsIllustrative(result) ? Caveat + "\n" : "")}";
+        return string.Join(", ", totals) + (IsIllustrative(result) ? $"\n{Caveat}" : "");
     }
 }

@@ -126,6 +126,21 @@ internal sealed class PageTests
         await AssertFiguresAreThoseOfRun(Machine(0));
     }
 
+    [Test]
+    public async Task TheFormSwitchesEnergyOnAndItsClockGivesTheTime()
+    {
+        await _page.SelectOptionAsync("#lessons", "2");
+        await _page.GetByRole(AriaRole.Button, new() { Name = "Machine", Exact = true }).ClickAsync();
+        await _page.ClickAsync("summary:text-is('energy')");
+        await _page.CheckAsync("[data-key='energy']");
+        await _page.FillAsync("[data-key='energy.clock-hz']", "1e6");
+        await Press("Enter", "Escape", "End");
+
+        Assert.That(
+            await TextOf(Machine(0)),
+            Does.Contain($"time {await Figure(Machine(0), "cycles")}.000 us").And.Contain("illustrative"));
+    }
+
     [TestCase("assembly", "_start: nop\n  frob r1\n")]
     [TestCase("c", "int main(void) {\n  return frob;\n}")]
     public async Task AnErrorIsShownAtItsLine(string kind, string source)

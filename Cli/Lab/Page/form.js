@@ -56,6 +56,9 @@ export class MachineForm {
         this.#switch(name, "present", "Whether the machine has this cache.", defaults),
         ...this.#valueOf(name) === "on" ? this.#fields(`${name}.`, catalog.cache) : [])),
       this.#section("memory", ...this.#fields("memory.", catalog.memory)),
+      this.#section("energy",
+        this.#switch("energy", "measured", "Whether time and energy are measured."),
+        ...this.#valueOf("energy") === "on" ? this.#fields("energy.", catalog.energy) : []),
       this.#section("core", ...this.#fields("", catalog.general), ...this.#fields("core.", catalog.core)));
   }
 

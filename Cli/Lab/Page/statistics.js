@@ -61,5 +61,8 @@ function missRatePlot({ samples, counts, cycle }) {
 }
 
 /** @param {MachineView} machine */
-export const statistics = machine =>
-  [cpiStack(machine), ...machine.counts.length > 0 ? [cacheCounts(machine), missRatePlot(machine)] : []];
+export const statistics = machine => [
+  cpiStack(machine),
+  ...machine.counts.length > 0 ? [cacheCounts(machine), missRatePlot(machine)] : [],
+  ...machine.energy.map(line => html("p", {}, line)),
+];

@@ -15,6 +15,7 @@ interface FormKey extends Named { choices: string[] }
 interface FormPart { keys: FormKey[]; mechanisms: (Named & { selector: string | null; keys: FormKey[] })[] }
 interface Catalog {
   presets: Named[]; programs: Named[]; general: FormPart; core: FormPart; cache: FormPart; memory: FormPart;
+  energy: FormPart;
 }
 
 interface Loaded { warnings: string; width: number; lines: Record<number, number>; machines: Record<string, string>[] }
@@ -49,7 +50,7 @@ interface MachineView {
   registers: number[]; framePointers: number[]; status: number; output: string; stack: CpiStack;
   memory: { address: number; bytes: number[]; names: string[] } | null;
   samples: { cycle: number; accesses: number[]; misses: number[] }[];
-  counts: { name: string; accesses: number; misses: number; writebacks: number }[];
+  counts: { name: string; accesses: number; misses: number; writebacks: number }[]; energy: string[];
   cache: CacheView | null; flips: string[]; story: { cycle: number; text: string }[];
 }
 interface Shown { cycle: number; arrival: string | null; lastCycle: number | null; machines: MachineView[] }

@@ -42,7 +42,7 @@ internal sealed class AccountingCacheTests
         // Under d3 both threads take turns evenly, and the second interval is free of cold misses.
         Table second = LogOf(Replay(
             $"policy={policy} start=d3 interval=2000 lock-us=1000", Loop(lines: 1, 3000), Loop(lines: 4, 3000)))[1];
-        Assert.That(second["choice"], Is.EqualTo(choice));
+        Assert.That(second["next"], Is.EqualTo(choice));
         Assert.That(second["dropped"], Is.EqualTo(policy != "fixed"), "the first decision's lock is still under way");
         Assert.That(
             ((Table[])second["threads"]).Select(thread => thread["l1d"]),
@@ -59,7 +59,7 @@ internal sealed class AccountingCacheTests
             Table[][] logs = [.. ((string[])["amat", "hamat"]).Select(
                 policy => LogOf(Replay($"policy={policy} interval=200 lock-us=0.1", trace)))];
             Assert.That(logs[1].Select(Runs.Json), Is.EqualTo(logs[0].Select(Runs.Json)));
-            chosen.UnionWith(logs[0].Select(entry => entry["choice"]));
+            chosen.UnionWith(logs[0].Select(entry => entry["next"]));
         });
         Assert.That(chosen, Has.Count.GreaterThan(2));
     }

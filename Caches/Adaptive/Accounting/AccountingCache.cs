@@ -27,7 +27,6 @@ internal sealed class AccountingCache : IActsAtIntervals, IReportsMetrics, IWarn
     private readonly ThreadAccount[] _accounts;
     private readonly TimeShares _shares;
     private readonly DecisionLog _log;
-    private readonly Counter _changes;
     private PartitionedLevel[] _levels = [];
     private double _coreGhz;
     private int _l2HitCycles;
@@ -57,7 +56,6 @@ internal sealed class AccountingCache : IActsAtIntervals, IReportsMetrics, IWarn
         (_context, _settings, _intervalEnd) = (cache, settings, (ulong)settings.Interval);
         _accounts = [.. Enumerable.Range(0, MaxThreads).Select(_ => new ThreadAccount(cache.Ways))];
         (_shares, _log) = (new TimeShares(cache, _configs.Length, first), new DecisionLog(cache.Key));
-        _changes = cache.CreateCounter("reconfigurations");
     }
 
     public Partitioning Current => _configs[_shares.Current];
@@ -111,7 +109,6 @@ internal sealed class AccountingCache : IActsAtIntervals, IReportsMetrics, IWarn
         if (_pending is { } change && change.Cycle <= Now)
         {
             _shares.Enter(change.Config);
-            _changes.Add();
             _pending = null;
         }
 
@@ -125,18 +122,12 @@ internal sealed class AccountingCache : IActsAtIntervals, IReportsMetrics, IWarn
 
     public void Report(Table metrics)
     {
-        (Table l2, Table configs, ulong[] cycles) = ([], [], _shares.Cycles());
+        Table l2 = [];
         _levels[ThreadAccount.L1D].Report(metrics);
         _levels[ThreadAccount.L2].Report(l2);
-        (double wayCycles, double all) = (0, 0);
-        foreach ((Partitioning config, ulong spent) in _configs.Zip(cycles))
-        {
-            configs[config.Name] = spent;
-            (wayCycles, all) = (wayCycles + ((double)spent * config.AWays), all + spent);
-        }
-
-        (metrics["l2"], metrics["config_cycles"]) = (l2, configs);
-        metrics["mean_a_ways"] = Numbers.Ratio(wayCycles, all);
+        metrics["l2"] = l2;
+        metrics["config_cycles"] = _shares.CyclesByName(_configs.Select(config => config.Name));
+        metrics["mean_a_ways"] = _shares.Mean(config => _configs[config].AWays);
         _log.Report(metrics);
     }
 
@@ -178,13 +169,13 @@ internal sealed class AccountingCache : IActsAtIntervals, IReportsMetrics, IWarn
 
         _log.Add(new Table
         {
-            ["instructions"] = instructions,
+            ["instruction"] = instructions,
             ["cycle"] = Now,
             ["config"] = Current.Name,
             ["threads"] = Array.ConvertAll(active, account => account.Describe(Array.IndexOf(_accounts, account))),
             ["amat_ns"] = amat,
             ["hamat_ns"] = hamat,
-            ["choice"] = _configs[best].Name,
+            ["next"] = _configs[best].Name,
             ["dropped"] = _pending is not null,
         });
         if (_pending is null && best != _shares.Current)

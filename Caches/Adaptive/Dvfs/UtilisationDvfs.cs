@@ -30,7 +30,6 @@ internal sealed class UtilisationDvfs
     private readonly ModeChoice _choice;
     private readonly Utilisation _utilisation;
     private readonly TimeShares _modes;
-    private readonly Counter _switches;
     private readonly Counter _switchCycles;
     private readonly Counter _deltaMisses;
     private Totals _windowStart;
@@ -58,7 +57,6 @@ internal sealed class UtilisationDvfs
         (_tags, _choice) = (new LineStacks(cache.Sets, cache.Ways), new ModeChoice(settings));
         _utilisation = new Utilisation(cache.Geometry.Frames, cache.Surroundings.Counters.Create("useful_cycles"));
         _modes = new TimeShares(cache, Names.Length, (int)DvfsMode.Normal);
-        _switches = cache.CreateCounter("reconfigurations");
         _switchCycles = cache.CreateCounter("switch_cycles");
         _deltaMisses = cache.CreateCounter("delta_misses");
     }
@@ -124,7 +122,6 @@ internal sealed class UtilisationDvfs
         (bool wasMerged, bool wasLow) = (IsMerged, Mode == DvfsMode.LowPower);
         if (_modes.Enter((int)mode))
         {
-            _switches.Add();
             _mustMerge = IsMerged && (_mustMerge || !wasMerged);
             _owedForVoltage = wasLow == (mode == DvfsMode.LowPower) ? _owedForVoltage : VoltageSwitchCycles(mode);
             _memory.CoreSpeed = RelativeFrequency;

@@ -18,7 +18,6 @@ internal sealed class PhaseResizing : AdaptiveCache, IScalesPower, IAccessGate, 
     private readonly ResizeSettings _settings;
     private readonly ResizeSchedule _schedule;
     private readonly TimeShares _configs;
-    private readonly Counter _reconfigurations;
     private readonly Counter _wakeups;
     private readonly Counter _aliasInvalidations;
 
@@ -50,7 +49,7 @@ internal sealed class PhaseResizing : AdaptiveCache, IScalesPower, IAccessGate, 
         Register = settings.Policy == ResizePolicy.Software ? new ResizeRegister(first) : null;
         (_configs, _layout) = (new TimeShares(cache, BankLayout.Configs.Length, (int)first), BankLayout.Of(first));
         _awake = AwakeAtRest;
-        (_reconfigurations, _wakeups) = (cache.CreateCounter("reconfigurations"), cache.CreateCounter("wakeups"));
+        _wakeups = cache.CreateCounter("wakeups");
         _aliasInvalidations = cache.CreateCounter("alias_invalidations");
     }
 
@@ -90,7 +89,6 @@ internal sealed class PhaseResizing : AdaptiveCache, IScalesPower, IAccessGate, 
             // A bank that is no longer needed drowses at once; one that is needed again waits for its first access.
             _layout = BankLayout.Of(next);
             _awake &= AwakeAtRest;
-            _reconfigurations.Add();
         }
 
         if (!_settings.NeedsRehearsal)
@@ -135,13 +133,7 @@ internal sealed class PhaseResizing : AdaptiveCache, IScalesPower, IAccessGate, 
 
     public override void Report(Table metrics)
     {
-        Table byConfig = [];
-        foreach ((BankConfig config, ulong cycles) in BankLayout.Configs.Zip(_configs.Cycles()))
-        {
-            byConfig[BankLayout.Of(config).Name] = cycles;
-        }
-
-        metrics["config_cycles"] = byConfig;
+        metrics["config_cycles"] = _configs.CyclesByName(BankLayout.Configs.Select(each => BankLayout.Of(each).Name));
         _schedule.Report(metrics);
         Log.Report(metrics);
     }

@@ -22,7 +22,6 @@ internal sealed class WayReconfiguration
     private readonly TransferBuffer? _buffer;
     private readonly TimeShares _ways;
     private readonly Counter _phases;
-    private readonly Counter _reconfigurations;
     private readonly Counter _disabledWayHits;
     private readonly Counter _victimHits;
     private Phase? _phase;
@@ -42,14 +41,14 @@ internal sealed class WayReconfiguration
             settings.TransferCycles >= Cache.Description.Settings.HitLatency,
             "transfer-cycles of at least the hit-latency, which they include");
         (_settings, _unflushedWays) = (settings, cache.Ways);
-        (_phases, _reconfigurations) = (cache.CreateCounter("phases"), cache.CreateCounter("reconfigurations"));
+        _phases = cache.CreateCounter("phases");
+        _ways = new TimeShares(cache, cache.Ways + 1, cache.Ways);
         _detector = new ConflictDetector(cache.Geometry, settings.TagBits, cache.CreateCounter("conflict_misses"));
         _disabledWayHits = cache.CreateCounter("disabled_way_hits");
         _victimHits = cache.CreateCounter("victim_hits");
         _table = new PhaseTable(settings.Phases, settings.Distance);
         _selector = new WaySelector(settings, cache.Ways);
         _buffer = hasBuffer ? new TransferBuffer(cache, settings.VictimEntries) : null;
-        _ways = new TimeShares(cache, cache.Ways + 1, cache.Ways);
     }
 
     public override string Configuration => $"{Enabled}-way";
@@ -103,7 +102,7 @@ internal sealed class WayReconfiguration
         Array.Clear(_detector.Counts);
     }
 
-    public void Enable(int ways) => _reconfigurations.Add(_ways.Enter(ways) ? 1UL : 0);
+    public void Enable(int ways) => _ways.Enter(ways);
 
     public int Admit(in Access access)
     {
@@ -152,9 +151,7 @@ internal sealed class WayReconfiguration
 
     public override void Report(Table metrics)
     {
-        ulong[] cycles = _ways.Cycles();
-        metrics["mean_ways"] = Numbers.Ratio(
-            cycles.Select((spent, ways) => (double)spent * ways).Sum(), cycles.Sum(spent => (double)spent));
+        metrics["mean_ways"] = _ways.Mean(ways => ways);
         metrics["storage_bits"] = (ulong)StorageBits;
         Log.Report(metrics);
     }

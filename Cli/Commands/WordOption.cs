@@ -13,7 +13,7 @@ internal static class WordOption
         where T : struct, Enum => new(name)
         {
             Description = description,
-            HelpName = string.Join('|', WordsOf<T>()),
+            HelpName = string.Join('|', WordsOf(typeof(T))),
             CustomParser = argument => Parse<T>(name, argument.Tokens[0].Value, argument),
         };
 
@@ -22,22 +22,24 @@ internal static class WordOption
         where T : struct, Enum => new(name)
         {
             Description = description,
-            HelpName = string.Join('|', WordsOf<T>()),
+            HelpName = string.Join('|', WordsOf(typeof(T))),
             CustomParser = argument =>
                 [.. argument.Tokens.SelectMany(token => token.Value.Split(','))
                     .Select(word => Parse<T>(name, word, argument))],
         };
 
-    private static string[] WordsOf<T>()
-        where T : struct, Enum => Array.ConvertAll(Enum.GetNames<T>(), word => word.ToLowerInvariant());
+    // Not generic, since that would have to be compiled at every start.
+    private static string[] WordsOf(Type type) =>
+        Array.ConvertAll(Enum.GetNames(type), word => word.ToLowerInvariant());
 
     private static T Parse<T>(string name, string word, ArgumentResult argument)
         where T : struct, Enum
     {
-        int index = Array.IndexOf(WordsOf<T>(), word.Trim().ToLowerInvariant());
+        string[] words = WordsOf(typeof(T));
+        int index = Array.IndexOf(words, word.Trim().ToLowerInvariant());
         if (index < 0)
         {
-            argument.AddError($"{name} cannot be '{word}'.{Suggestion.WithChoices(word, WordsOf<T>())}");
+            argument.AddError($"{name} cannot be '{word}'.{Suggestion.WithChoices(word, words)}");
         }
 
         return Enum.GetValues<T>()[Math.Max(index, 0)];

@@ -165,7 +165,7 @@ internal static class RunReport
         string[] { Length: > 3 } names => $"{ValueText.Of(names[..2])[..^1]}, ...]",
         ulong[] { Length: > 3 } large when large.Max() > 99_999 => $"{ValueText.Of(large[..2])[..^1]}, ...]",
         ulong[] { Length: > 8 } counts => $"{ValueText.Of(counts[..4])[..^1]}, ...]",
-        double[] { Length: > 3 } shares => $"{ValueText.Of(shares[..3])[..^1]}, ...]",
+        double[] { Length: > 8 } shares => $"{ValueText.Of(shares[..3])[..^1]}, ...]",
         _ => ValueText.Of(value),
     };
 }

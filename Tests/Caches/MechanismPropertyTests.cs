@@ -161,7 +161,10 @@ internal sealed class MechanismPropertyTests
         Seeds.ForEach(400, random => used.UnionWith(
             Runs.BareMachine(new RandomMachines(random).Create()).Hierarchy.Caches.SelectMany(cache => cache.Mechanisms)
                 .Select(choice => choice.Mechanism.Name)));
-        Assert.That(used, Is.EquivalentTo(new MachineLoader().Catalog.All.Select(mechanism => mechanism.Name)));
+
+        // The accounting cache runs on one engine only, and has these properties among its own tests.
+        Assert.That(used, Is.EquivalentTo(
+            new MachineLoader().Catalog.All.Select(mechanism => mechanism.Name).Except(["accounting"])));
     }
 
     /// <summary>Reads and writes in 512 bytes, with some locality and a few PCs.</summary>

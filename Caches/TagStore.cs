@@ -8,10 +8,10 @@ namespace Spear2Emu.Caches;
 internal sealed class TagStore
 {
     public const ulong Empty = ulong.MaxValue;
+    public const int TagsAtOnce = 4;
 
     // Beyond this, a hash table beats comparing every tag.
     private const int MostWaysToScan = 16;
-    private const int TagsAtOnce = 4;
 
     private readonly int _ways;
 
@@ -56,6 +56,16 @@ internal sealed class TagStore
 
         int lowest = BitOperations.TrailingZeroCount(matches);
         return lowest < _ways ? lowest : -1;
+    }
+
+    /// <returns>A bit for each of <see cref="TagsAtOnce"/> frames: whether its line is one bit away.</returns>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public uint OneBitFrom(int firstFrame, ulong line)
+    {
+        Vector256<ulong> difference = Vector256.Create(_lines, firstFrame) ^ Vector256.Create(line);
+        return Vector256.AndNot(
+            Vector256.IsZero(difference & (difference - Vector256<ulong>.One)), Vector256.IsZero(difference))
+            .ExtractMostSignificantBits();
     }
 
     /// <returns>The lowest empty way, or -1.</returns>

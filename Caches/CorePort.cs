@@ -21,15 +21,13 @@ internal enum Shortcut
 internal sealed class CorePort
 {
     private readonly Bus _nextLevel;
-    private readonly FastFrameHits? _fastFrameHits;
-    private readonly WatchedHits? _watchedHits;
 
     /// <param name="ignoresTime">Whether no cache would notice if stalls were added up late.</param>
     /// <param name="uncachedCycles">What an access costs without an L1, if that never varies.</param>
     public CorePort(Cache? cache, Bus nextLevel, bool ignoresTime, int? uncachedCycles)
     {
         (Cache, _nextLevel) = (cache, nextLevel);
-        (_fastFrameHits, _watchedHits) =
+        (FastFrameHits, WatchedHits) =
             cache is null ? default : (FastFrameHits.For(cache), WatchedHits.For(cache));
         if (cache is null)
         {
@@ -51,22 +49,18 @@ internal sealed class CorePort
     /// <summary>A bound on the stall of one access by the core.</summary>
     public long WorstCaseCycles => ((IMemoryPort?)Cache ?? _nextLevel).WorstCaseCycles(sizeof(uint));
 
-    /// <summary>Whether <see cref="TryFreeHit"/> may be called.</summary>
+    public FastFrameHits? FastFrameHits { get; }
+
+    public WatchedHits? WatchedHits { get; }
+
+    /// <summary>Whether one of those two may be used for aligned accesses, and takes no time.</summary>
     public bool HasFreeHits =>
-        (_fastFrameHits?.IsUsable ?? _watchedHits?.IsUsable) == true
+        (FastFrameHits?.IsUsable ?? WatchedHits?.IsUsable) == true
         && Cache is { HitCycles: 0, Geometry.LineBytes: >= sizeof(uint) };
 
     /// <summary>A port that reaches no cache and never stalls.</summary>
     public static CorePort Free(Hierarchy hierarchy) =>
         new(cache: null, new Bus(hierarchy.Memory), ignoresTime: true, uncachedCycles: 0);
-
-    /// <summary>
-    /// Serves an aligned access if it is a hit that mechanisms have to see but that does not stall. The caller passes
-    /// it to <see cref="CountShortcuts"/>, and need not move the clock first.
-    /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public bool TryFreeHit(ulong address, int sizeBytes, bool isWrite, ulong cycle) =>
-        _fastFrameHits?.TryServe(address, isWrite, cycle) ?? _watchedHits!.TryServe(address, sizeBytes, isWrite, cycle);
 
     /// <returns>The stall in cycles.</returns>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -90,7 +84,7 @@ internal sealed class CorePort
     private int ServeWithHooks(AccessKind kind, ulong address, int sizeBytes, ulong pc, ulong cycle)
     {
         bool isWrite = kind == AccessKind.Write;
-        if (_fastFrameHits is { IsUsable: true } hits
+        if (FastFrameHits is { IsUsable: true } hits
             && (address ^ (address + (ulong)sizeBytes - 1)) < (ulong)Cache!.Geometry.LineBytes
             && hits.TryServe(address, isWrite, cycle))
         {

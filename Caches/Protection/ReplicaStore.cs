@@ -59,9 +59,9 @@ internal sealed class ReplicaStore
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Refresh(int frame)
     {
-        if (TracksRecency && EntryOf(frame) is >= 0 and int entry)
+        if (TracksRecency)
         {
-            _recency.MakeNewest(0, entry);
+            MakeNewest(EntryOf(frame));
         }
     }
 
@@ -121,7 +121,7 @@ internal sealed class ReplicaStore
         _copies[frame] = Set | (_settings.Design == TrbDesign.Cat ? (ulong)entry << 1 : 0);
         if (TracksRecency)
         {
-            _recency.MakeNewest(0, entry);
+            MakeNewest(entry);
         }
     }
 
@@ -139,6 +139,15 @@ internal sealed class ReplicaStore
         {
             Repoint(entry, other);
             Repoint(otherEntry, frame);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private void MakeNewest(int entry)
+    {
+        if (entry >= 0)
+        {
+            _recency.MakeNewest(0, entry);
         }
     }
 

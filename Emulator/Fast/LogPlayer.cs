@@ -1,5 +1,7 @@
 using System.Runtime.CompilerServices;
 using Spear2Emu.Caches;
+using Spear2Emu.Caches.Variation;
+using Spear2Emu.Caches.Vulnerability;
 using Spear2Emu.Emulator.Pipeline;
 using Spear2Emu.Memory;
 
@@ -59,9 +61,21 @@ internal sealed class LogPlayer(Machine machine, LogPlan fetches)
         _memory.CountShortcutData(loads, stores);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private static int PlayHits<THits>(THits hits, ReadOnlySpan<LogRecord> log, int next, ulong endOfBudget)
+        where THits : struct, IHits
+    {
+        while ((uint)next < (uint)log.Length && log[next].Kind >= LogKind.Load
+            && hits.TryServe(log[next], endOfBudget - (ulong)log[next].Remaining))
+        {
+            next++;
+        }
+
+        return next;
+    }
+
     /// <summary>Plays on while records are hits that take no time, and so need no clock but their own cycle.</summary>
     /// <returns>The first record that is not one.</returns>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     private int PlayFreeHits(ReadOnlySpan<LogRecord> log, int next, int budget)
     {
         // An access in a cycle that has begun already may come behind that cycle's fetch miss.
@@ -71,17 +85,9 @@ internal sealed class LogPlayer(Machine machine, LogPlan fetches)
         }
 
         ulong endOfBudget = _memory.Now + (ulong)(budget + 1 - _cyclesPlayed);
-        for (CorePort data = _data; (uint)next < (uint)log.Length; next++)
-        {
-            ref readonly LogRecord record = ref log[next];
-            if (record.Kind < LogKind.Load || !data.TryFreeHit(
-                record.Address, record.SizeBytes, record.Kind == LogKind.Store, endOfBudget - (ulong)record.Remaining))
-            {
-                break;
-            }
-        }
-
-        return next;
+        return _data.WatchedHits is { } watched
+            ? PlayHits(new Watched(watched), log, next, endOfBudget)
+            : PlayHits(new InFastFrames(_data.FastFrameHits!), log, next, endOfBudget);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -121,5 +127,25 @@ internal sealed class LogPlayer(Machine machine, LogPlan fetches)
                 _memory.Fetch(AddressSpace.OfInstruction(_fetchPc));
             }
         }
+    }
+
+    /// <summary>These are structs so that each gets a loop of its own.</summary>
+    private interface IHits
+    {
+        bool TryServe(in LogRecord access, ulong cycle);
+    }
+
+    private readonly struct Watched(WatchedHits hits) : IHits
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public bool TryServe(in LogRecord access, ulong cycle) =>
+            hits.TryServe(access.Address, access.SizeBytes, access.Kind == LogKind.Store, cycle);
+    }
+
+    private readonly struct InFastFrames(FastFrameHits hits) : IHits
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public bool TryServe(in LogRecord access, ulong cycle) =>
+            hits.TryServe(access.Address, access.Kind == LogKind.Store, cycle);
     }
 }

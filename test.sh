@@ -44,6 +44,8 @@ npm run check
 
 results=$(mktemp -d)
 trap 'rm -rf "$results"' EXIT
+export SPEAR2_PUBLISHED=$results/spear2
+dotnet publish Cli -c Release --use-current-runtime --self-contained false -p:RunAnalyzers=false -o "$SPEAR2_PUBLISHED"
 status=0
 dotnet test -c Release --no-build --logger "trx;LogFileName=tests.trx" --results-directory "$results" || status=$?
 

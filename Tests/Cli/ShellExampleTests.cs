@@ -36,7 +36,7 @@ internal sealed partial class ShellExampleTests
         using SlurmCluster? cluster = script.Contains("--slurm") ? new SlurmCluster() : null;
         var environment = new Dictionary<string, string>(cluster?.Environment ?? [])
         {
-            ["PATH"] = $"{AppContext.BaseDirectory}:{Environment.GetEnvironmentVariable("PATH")}",
+            ["PATH"] = $"{Path.GetDirectoryName(Processes.Spear2Path)}:{Environment.GetEnvironmentVariable("PATH")}",
         };
 
         string reduced = string.Join('\n', script.Split('\n').Select(Reduce));

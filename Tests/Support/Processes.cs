@@ -10,8 +10,10 @@ internal static class Processes
 {
     private static readonly TimeSpan Patience = TimeSpan.FromMinutes(5);
 
-    public static string Spear2Path { get; } =
-        Path.Join(AppContext.BaseDirectory, OperatingSystem.IsWindows() ? "spear2.exe" : "spear2");
+    /// <summary>That of the tests' own build, unless test.sh has published one, which starts sooner.</summary>
+    public static string Spear2Path { get; } = Path.Join(
+        Environment.GetEnvironmentVariable("SPEAR2_PUBLISHED") ?? AppContext.BaseDirectory,
+        OperatingSystem.IsWindows() ? "spear2.exe" : "spear2");
 
     public static ProcessResult Spear2(params string[] arguments) => Run(Spear2Path, arguments);
 

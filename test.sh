@@ -10,6 +10,7 @@ tools=(
     readelf:binutils
     kill:procps
     git:git
+    fish:fish
     valgrind:valgrind
     script:bsdutils
     gcc:gcc

@@ -93,6 +93,23 @@ internal sealed partial class HelpTests
         Assert.That((shell.Output.Trim(), shell.Error), Is.EqualTo((expected, "")));
     }
 
+    [Test]
+    public void FishCompletes()
+    {
+        using var home = new TemporaryDirectory();
+        ProcessResult shell = Processes.Run(
+            Processes.RequireTool("fish"),
+            ["--no-config", "-c", "spear2 completion fish | source; complete -C 'spear2 run --machine spear2-ex'"],
+            directory: home.Root,
+            environment: new Dictionary<string, string>
+            {
+                ["HOME"] = home.Root,
+                ["PATH"] =
+                    $"{Path.GetDirectoryName(Processes.Spear2Path)}:{Environment.GetEnvironmentVariable("PATH")}",
+            });
+        Assert.That(shell.Output.Trim(), Is.EqualTo("spear2-external"), shell.Error);
+    }
+
     [GeneratedRegex(@"^  ([a-z-]+) ", RegexOptions.Multiline)]
     private static partial Regex Subcommand();
 }

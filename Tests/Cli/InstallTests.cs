@@ -62,10 +62,12 @@ internal sealed partial class InstallTests
     [Test]
     public async Task TheToolServesTheLab()
     {
-        using Process lab = Processes.Start(Tool, ["lab"], _directory.Root);
+        int port = Processes.FreePort();
+        using Process lab = Processes.Start(Tool, ["lab", "--port", $"{port}"], _directory.Root);
         try
         {
             string address = Address().Match(await lab.StandardOutput.ReadLineAsync() ?? "").Value;
+            Assert.That(new Uri(address).Port, Is.EqualTo(port));
             using var client = new HttpClient(new HttpClientHandler { UseProxy = false });
             Assert.That(await client.GetStringAsync(new Uri(address)), Does.Contain("<html"));
         }

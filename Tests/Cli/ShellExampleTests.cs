@@ -7,7 +7,7 @@ namespace Spear2Emu.Tests.Cli;
 [Parallelizable(ParallelScope.All)]
 internal sealed partial class ShellExampleTests
 {
-    // InstallTests, test.sh and the lab's tests do these. The last needs a quiet machine, and the one before it fish.
+    // InstallTests, HelpTests and test.sh do these, but for the last, which needs a quiet machine.
     private static readonly string[] RunElsewhere =
     [
         "dotnet pack", "dotnet tool install", "dotnet run -c Release --project Cli", "dotnet publish",

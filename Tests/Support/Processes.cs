@@ -1,5 +1,7 @@
 using System.CommandLine.Parsing;
 using System.Diagnostics;
+using System.Net;
+using System.Net.Sockets;
 
 namespace Spear2Emu.Tests.Support;
 
@@ -80,6 +82,13 @@ internal static class Processes
         }
 
         return Process.Start(start)!;
+    }
+
+    public static int FreePort()
+    {
+        using var listener = new TcpListener(IPAddress.Loopback, 0);
+        listener.Start();
+        return ((IPEndPoint)listener.LocalEndpoint).Port;
     }
 
     public static void WaitUntil(Func<bool> condition, string what)

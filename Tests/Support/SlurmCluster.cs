@@ -1,6 +1,5 @@
 using System.Diagnostics;
 using System.Net;
-using System.Net.Sockets;
 using System.Security.Cryptography;
 
 namespace Spear2Emu.Tests.Support;
@@ -53,18 +52,11 @@ internal sealed class SlurmCluster : IDisposable
         Directory.Delete(_root, recursive: true);
     }
 
-    private static int FreePort()
-    {
-        using var listener = new TcpListener(IPAddress.Loopback, 0);
-        listener.Start();
-        return ((IPEndPoint)listener.LocalEndpoint).Port;
-    }
-
     private string Configuration() => $"""
         ClusterName=spear2
         SlurmctldHost={Dns.GetHostName().Split('.')[0]}(127.0.0.1)
-        SlurmctldPort={FreePort()}
-        SlurmdPort={FreePort()}
+        SlurmctldPort={Processes.FreePort()}
+        SlurmdPort={Processes.FreePort()}
         CommunicationParameters=NoCtldInAddrAny,NoInAddrAny
         SlurmUser={System.Environment.UserName}
         SlurmdUser={System.Environment.UserName}

@@ -26,7 +26,7 @@ internal sealed class ReplayCommand
         var replay = new ReplayCommand();
         var command = new Command("replay", "Play an address trace into a machine's caches.") { replay._trace };
         replay._machine.AddTo(command);
-        command.Add(replay._workload.Format);
+        replay._workload.Trace.AddTo(command);
         command.Add(replay._flush);
         command.Add(replay._workload.Thread);
         replay._interval.AddTo(command);

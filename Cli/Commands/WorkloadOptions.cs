@@ -1,5 +1,4 @@
 using System.CommandLine;
-using Spear2Emu.Loader.Traces;
 
 namespace Spear2Emu.Cli.Commands;
 
@@ -8,8 +7,7 @@ internal sealed class WorkloadOptions
 {
     public const string Help = "A program as for 'run', in quotes with its arguments if it has any; or a trace.";
 
-    public Option<TraceFormat> Format { get; } =
-        WordOption.Create<TraceFormat>("--format", "The format of a trace. [default: auto]");
+    public TraceOptions Trace { get; } = new();
 
     public Option<string> Input { get; } = new("--input")
     {
@@ -30,7 +28,8 @@ internal sealed class WorkloadOptions
 
     public void AddTo(Command command)
     {
-        foreach (Option option in (Option[])[Format, Input, MaxCycles])
+        Trace.AddTo(command);
+        foreach (Option option in (Option[])[Input, MaxCycles])
         {
             command.Add(option);
         }

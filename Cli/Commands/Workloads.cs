@@ -102,7 +102,7 @@ internal sealed class Workloads(WorkloadOptions options, ParseResult parsed) : I
     {
         Files.Add(path);
         string name = path == StandardInput ? "stdin" : path;
-        _traces.Add(new TraceFile(stream, name, parsed.GetValue(options.Format)) { IsFile = isFile });
+        _traces.Add(new TraceFile(stream, name, options.Trace.Read(parsed)) { IsFile = isFile });
         return _traces[^1];
     }
 }

@@ -4,7 +4,7 @@ using Spear2Emu.Common;
 namespace Spear2Emu.Loader.Traces;
 
 /// <summary>An address trace in any format, encoding and compression. It may be a pipe, so it is read once.</summary>
-internal sealed class TraceFile(Stream stream, string name, TraceFormat format = TraceFormat.Auto) : IDisposable
+internal sealed class TraceFile(Stream stream, string name, TraceReading? reading = null) : IDisposable
 {
     private readonly PeekableStream _raw = new(stream);
 
@@ -14,7 +14,12 @@ internal sealed class TraceFile(Stream stream, string name, TraceFormat format =
     public bool IsFile { get; init; }
 
     /// <summary>Never <see cref="TraceFormat.Auto"/> once the trace has been read.</summary>
-    public TraceFormat Format { get; private set; } = format;
+    public TraceFormat Format { get; private set; } = reading?.Format ?? TraceFormat.Auto;
+
+    public TraceReading Reading { get; } = reading ?? new TraceReading();
+
+    /// <summary>What makes the reading doubtful. It is complete once the trace has been read.</summary>
+    public List<string> Warnings { get; } = [];
 
     public void Read(ReferenceWriter writer)
     {

@@ -5,6 +5,7 @@ using Spear2Emu.Common;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Emulator.Threads;
 using Spear2Emu.Loader;
+using Spear2Emu.Loader.Traces;
 using Spear2Emu.Studies.Faults;
 using Spear2Emu.Studies.Sweeps;
 
@@ -72,9 +73,14 @@ internal sealed record StudyIdentity(string Command, string Programs, string Mac
                 .. image.Data.Select(data => data.Content)];
         }
 
-        using Stream file = ((TraceWorkload)workload).Trace.IsFile
-            ? InputFile.Open(workload.Name)
-            : throw new InputException($"{workload.Name}: each shard reads the trace anew, so save it in a file.");
-        return [name, SHA256.HashData(file)];
+        TraceFile trace = ((TraceWorkload)workload).Trace;
+        if (!trace.IsFile)
+        {
+            throw new InputException($"{workload.Name}: each shard reads the trace anew, so save it in a file.");
+        }
+
+        // The same bytes are another trace if they are read in another way.
+        using Stream file = InputFile.Open(workload.Name);
+        return [[.. name, .. Encoding.UTF8.GetBytes(trace.Reading.Options)], SHA256.HashData(file)];
     }
 }

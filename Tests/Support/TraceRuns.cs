@@ -13,7 +13,7 @@ internal static class TraceRuns
     public static byte[] Mixed { get; } = File.ReadAllBytes(Repository.PathOf("Tests", "Vectors", "mixed.xdin.gz"));
 
     public static TraceFile Open(byte[] content, TraceFormat format = TraceFormat.Auto) =>
-        new(new MemoryStream(content), "t", format);
+        new(new MemoryStream(content), "t", new TraceReading(format));
 
     public static Table Replay(byte[] content, MachineDescription machine, StudyOptions? options = null)
     {

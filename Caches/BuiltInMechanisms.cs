@@ -45,6 +45,8 @@ internal static class BuiltInMechanisms
         typeof(AlwaysPrefetcher),
         typeof(MissPrefetcher),
         typeof(TaggedPrefetcher),
+        typeof(LoadForwardPrefetcher),
+        typeof(SubLinePrefetcher),
         typeof(StridePrefetcher),
         typeof(DeadBlockCorrelatingPrefetcher),
         typeof(FlowBlockPrefetcher),

@@ -96,6 +96,11 @@ internal sealed class Cache : IMemoryPort, IVictimStore
             return ServeLineByLine(access);
         }
 
+        if (line == TagStore.Empty)
+        {
+            throw new InputException($"{Name}: lines of 1 byte cannot hold the address {line:x}; use longer lines.");
+        }
+
         return Plain is { } plain
             ? plain.Serve(access.Address, access.SizeBytes, access.IsWrite, access.Has(AccessTraits.LineTransfer))
             : Mechanisms.Prefetching is { } prefetching ? prefetching.Serve(access)
@@ -130,7 +135,7 @@ internal sealed class Cache : IMemoryPort, IVictimStore
     public (int Set, int Way) Locate(ulong address)
     {
         int set = SetOf(address >> _lineShift);
-        return (set, Tags.Find(set, address >> _lineShift));
+        return (set, address >> _lineShift == TagStore.Empty ? -1 : Tags.Find(set, address >> _lineShift));
     }
 
     public bool HoldsDirty(ulong lineAddress) =>
@@ -294,9 +299,8 @@ internal sealed class Cache : IMemoryPort, IVictimStore
 
         bool passesWrite = access.IsWrite && !KeepWrite(frame, access);
 
-        int cycles = bytes == 0
-            ? 0
-            : _link.Transfer(AccessKind.Read, lineAddress + (ulong)offset, bytes, access, AccessTraits.Fill);
+        AccessTraits fill = AccessTraits.Fill | (access.Traits & AccessTraits.StartsNoPrefetch);
+        int cycles = bytes == 0 ? 0 : _link.Transfer(AccessKind.Read, lineAddress + (ulong)offset, bytes, access, fill);
         Bits?.Fill(frame, lineAddress >> _lineShift, wasRead: bytes > 0);
         Bits?.Transfer(frame, access);
         cycles += passesWrite ? _link.PassOn(access.After(cycles)) : 0;

@@ -17,8 +17,8 @@ internal sealed class CacheLink(IMemoryPort next, CacheCounters counters)
             Bits?.SendOn(access);
         }
 
-        int cycles =
-            Send(access with { Traits = access.Traits & (AccessTraits.LineTransfer | AccessTraits.Background) });
+        const AccessTraits Kept = AccessTraits.LineTransfer | AccessTraits.Background | AccessTraits.StartsNoPrefetch;
+        int cycles = Send(access with { Traits = access.Traits & Kept });
         if (!access.IsWrite)
         {
             Bits?.ReceiveBypassing(access);

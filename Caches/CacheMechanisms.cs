@@ -17,7 +17,6 @@ internal sealed class CacheMechanisms(IMemoryPort next)
 
     // The mechanisms and what they share, in the order in which they are told of events.
     private readonly List<object> _instances = [];
-    private MissClassifier? _classifier;
 
     /// <summary>The next level, behind whatever mechanisms have put themselves in between so far.</summary>
     public IMemoryPort Next { get; private set; } = next;
@@ -27,6 +26,8 @@ internal sealed class CacheMechanisms(IMemoryPort next)
     public bool FillsEmptyWaysFirst { get; private set; }
 
     public PrefetchUnit? Prefetching { get; private set; }
+
+    public MissClassifier? Classifier { get; private set; }
 
     public ICacheObserver[] Observers { get; private set; } = [];
 
@@ -92,7 +93,8 @@ internal sealed class CacheMechanisms(IMemoryPort next)
 
     public void Create(Cache cache, CacheSurroundings surroundings)
     {
-        (IgnoreRepeatedHits, IgnoreTime) = (!cache.Description.TracksPartsOfLines, true);
+        IgnoreRepeatedHits = cache.Description is { TracksPartsOfLines: false, SplitsWords: false };
+        IgnoreTime = true;
         foreach (MechanismChoice choice in cache.Description.Mechanisms)
         {
             var context = new CacheContext(cache, choice, surroundings);
@@ -129,7 +131,7 @@ internal sealed class CacheMechanisms(IMemoryPort next)
 
     public void Classify(MissClassifier classifier)
     {
-        _classifier = classifier;
+        Classifier = classifier;
         Observers = [.. Observers, classifier];
 
         // The shadow cache has one set, so a repeated hit in one of ours still reorders it.
@@ -159,7 +161,7 @@ internal sealed class CacheMechanisms(IMemoryPort next)
 
     public void Report(Table cacheMetrics)
     {
-        _classifier?.Report(cacheMetrics);
+        Classifier?.Report(cacheMetrics);
         Prefetching?.Report(cacheMetrics);
         BackInvalidation?.Report(cacheMetrics);
         foreach ((string name, object instance, CacheContext context) in _all)

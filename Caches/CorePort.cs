@@ -70,6 +70,9 @@ internal sealed class CorePort
             : Shortcut == Shortcut.All ? ShortcutCycles
             : ServeWithHooks(kind, address, sizeBytes, pc, cycle);
 
+    /// <summary>Serves a request that has traits, and so takes no short cut.</summary>
+    public int Serve(in Access access) => Cache is null ? _nextLevel.Serve(access) : Cache.Serve(access);
+
     /// <summary>Counts accesses that <see cref="Shortcut"/> covers.</summary>
     /// <returns>Their stall in cycles.</returns>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -92,7 +95,6 @@ internal sealed class CorePort
             return Cache.HitCycles;
         }
 
-        var access = new Access(kind, address, sizeBytes, pc, cycle);
-        return Cache is null ? _nextLevel.Serve(access) : Cache.Serve(access);
+        return Serve(new Access(kind, address, sizeBytes, pc, cycle));
     }
 }

@@ -99,28 +99,12 @@ internal sealed class Hierarchy
     public void InvalidateCode(ulong address)
     {
         HasInvalidatedCode = true;
-        L1I?.Discard(address);
-        L2?.Discard(address);
-    }
 
-    /// <summary>Writes every dirty line back, from the core outwards. It is counted but takes no time.</summary>
-    public void Flush(ulong cycle)
-    {
-        var cause = new Access(AccessKind.Write, address: 0, sizeBytes: 0, pc: 0, cycle);
-        foreach (Cache cache in Caches)
+        // With lines of one byte, an instruction lies in two.
+        for (ulong offset = 0; offset < AddressSpace.InstructionBytes; offset++)
         {
-            // The order decides which of the lines hit in the next level. This one is Dinero IV's.
-            for (int set = cache.Geometry.Sets - 1; set >= 0; set--)
-            {
-                IEnumerable<int> ways = (cache.Mechanisms.Replacement as IOrdersWays)?.NextVictimFirst(set)
-                    ?? Enumerable.Range(0, cache.Geometry.Ways);
-                foreach (int way in ways.ToList())
-                {
-                    cache.Clean(set, way, cause);
-                }
-            }
-
-            Array.ForEach(cache.Mechanisms.LineHolders, holder => holder.Flush(cause));
+            L1I?.Discard(address | offset);
+            L2?.Discard(address | offset);
         }
     }
 

@@ -87,6 +87,13 @@ internal sealed class MemorySystem(Hierarchy hierarchy, CounterBank bank, bool h
         return stall;
     }
 
+    /// <summary>Dinero's miscellaneous read, in the cycle that was started last.</summary>
+    public void ReadWithoutPrefetch(ulong address, int sizeBytes, ulong pc)
+    {
+        var read = new Access(AccessKind.Read, address, sizeBytes, pc, Now) { Traits = AccessTraits.StartsNoPrefetch };
+        Stall(DataStalls, (ulong)_data.Serve(read));
+    }
+
     /// <summary>Starts cycles whose fetches the caller serves or counts separately.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void PassCycles(int count)
@@ -117,6 +124,20 @@ internal sealed class MemorySystem(Hierarchy hierarchy, CounterBank bank, bool h
     {
         _repeatedFetchBytes = 0;
         hierarchy.InvalidateCode(address);
+    }
+
+    /// <summary>Drops a line from every cache without writing it back; or all lines, if there is no address.</summary>
+    public void Invalidate(ulong? address)
+    {
+        _repeatedFetchBytes = 0;
+        if (address is { } inLine)
+        {
+            hierarchy.Invalidate(inLine);
+        }
+        else
+        {
+            hierarchy.InvalidateAll();
+        }
     }
 
     public void Sleep(ulong cycles) => Stall(SleepCycles, cycles);

@@ -60,6 +60,7 @@ internal sealed class PlainPath
         && cache.Description is
         {
             TracksPartsOfLines: false,
+            SplitsWords: false,
             WriteMiss: WriteMissPolicy.Fetch or WriteMissPolicy.Around
         };
 

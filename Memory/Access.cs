@@ -77,6 +77,9 @@ internal enum AccessTraits : byte
     /// <summary>A victim that is unmodified, and is handed down only because the level below keeps victims.</summary>
     Clean = 32,
 
+    /// <summary>Dinero's miscellaneous read, and the fills that it causes further down.</summary>
+    StartsNoPrefetch = 64,
+
     /// <summary>On behalf of the L1I. Only set for a model that asks.</summary>
     Code = 128,
 }

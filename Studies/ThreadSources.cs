@@ -31,6 +31,11 @@ internal static class ThreadSources
                     + "in memory; name it first, or shorten it.");
             }
 
+            if (batch.Segments.Exists(segment => segment.EndsWithCacheCommand))
+            {
+                throw CacheCommands.Conflict("--thread");
+            }
+
             int ended = 0;
             foreach (TraceStep step in latest)
             {

@@ -9,7 +9,7 @@ namespace Spear2Emu.Caches.Adaptive;
 /// An L1D that is reconfigured at intervals. It stays LRU, but among the ways that its configuration lets a miss
 /// fill. No other mechanism would know of that, so it has its cache to itself.
 /// </summary>
-internal abstract class AdaptiveCache : IActsAtIntervals, IHasConfiguration, IHasParts, IReportsMetrics, IWarns
+internal abstract class AdaptiveCache : IActsAtIntervals, IHasConfiguration, IHasParts, IReportsMetrics
 {
     /// <summary>A set of ways is a bit mask.</summary>
     private const int MaxWays = 32;
@@ -26,14 +26,12 @@ internal abstract class AdaptiveCache : IActsAtIntervals, IHasConfiguration, IHa
         context.Require(context.Ways <= MaxWays, $"at most {MaxWays} ways");
         Order = Cache.Mechanisms.OfRole<Lru>()[0].Order;
         Log = new DecisionLog(context.Key);
-        Parts = [new RestrictedLru(this)];
+        Parts = [new RestrictedLru(this), Log];
     }
 
     public object[] Parts { get; }
 
     public abstract string Configuration { get; }
-
-    public string? Warning => Log.Warning;
 
     protected Cache Cache { get; }
 

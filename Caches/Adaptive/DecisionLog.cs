@@ -4,7 +4,7 @@ using Spear2Emu.Common.Metrics;
 namespace Spear2Emu.Caches.Adaptive;
 
 /// <summary>What a mechanism saw and decided in each interval, from reset on.</summary>
-internal sealed class DecisionLog(string key)
+internal sealed class DecisionLog(string key) : IWarns
 {
     private readonly List<Entry> _entries = [];
     private bool _hasOverflowed;

@@ -49,6 +49,9 @@ internal sealed record ControllerSettings
     [Setting("Non-blocking, l1d: whether the core goes on after a miss, until it needs the data.")]
     public MissResponse OnMiss { get; init; }
 
-    [Setting("Non-blocking, l1d: in a trace, a load's data is needed this many records later.", Min = 1, Max = 4096)]
+    [Setting("Non-blocking, l1d: a load's data is needed this many records later.", Min = 1, Max = 4096)]
+    [AppliesOnly(nameof(MayReplayTrace), "to traces")]
     public int UseDistance { get; init; } = 2;
+
+    public static bool MayReplayTrace(MachineUse use) => use.Driver != Driver.Program;
 }

@@ -49,6 +49,20 @@ internal sealed class DeadSetBuffer(CacheContext cache, int lines)
     public bool Discard(ulong lineAddress) =>
         _lines.Remove(lineAddress >> LineShift) is >= 0 and int slot && Clean(slot);
 
+    public void DiscardAll()
+    {
+        _lines.Clear();
+        Array.Clear(_isDirty);
+    }
+
+    public void CopyBack(ulong lineAddress, in Access cause)
+    {
+        if (_lines.Find(lineAddress >> LineShift) is >= 0 and int slot && Clean(slot))
+        {
+            Transfer(AccessKind.Write, _lines[slot], cause);
+        }
+    }
+
     public void Flush(in Access cause)
     {
         for (int slot = 0; slot < _isDirty.Length; slot++)

@@ -64,7 +64,10 @@ internal sealed record DefectSettings
     public int? BufferLines { get; init; }
 
     [Setting("Picks the chip; by default the machine's seed.", Max = long.MaxValue)]
+    [AppliesOnly(nameof(DrawsChip), "with count or p-fail")]
     public long? Seed { get; init; }
+
+    public bool DrawsChip => IsCounted || PFail is not null;
 
     /// <summary>Whether the faults are a given number of blocks in random places.</summary>
     public bool IsCounted => Scheme == DisablingScheme.Block && PFail is null && Map is null;

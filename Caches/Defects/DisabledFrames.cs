@@ -79,6 +79,10 @@ internal sealed class DisabledFrames
 
     public bool Discard(ulong lineAddress) => _buffer?.Discard(lineAddress) == true;
 
+    public void DiscardAll() => _buffer?.DiscardAll();
+
+    public void CopyBack(ulong lineAddress, in Access cause) => _buffer?.CopyBack(lineAddress, cause);
+
     public void Flush(in Access cause) => _buffer?.Flush(cause);
 
     public void Report(Table metrics)

@@ -25,6 +25,9 @@ internal sealed record CacheDescription(
 
     public bool TracksPartsOfLines => GranulesPerLine > 1;
 
+    /// <summary>Whether even an aligned word spans several lines, which no short cut expects.</summary>
+    public bool SplitsWords => Geometry.LineBytes < sizeof(uint);
+
     public bool NeedsRehearsal => Mechanisms.Any(choice =>
         choice.Mechanism.Is<INeedsRehearsal>() || choice.Settings is IMayNeedRehearsal { NeedsRehearsal: true });
 

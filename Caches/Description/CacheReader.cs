@@ -12,6 +12,7 @@ internal sealed class CacheReader(SettingTable table, MechanismCatalog catalog)
 {
     private const string ReplacementKey = "replacement";
     private const string PrefetchKey = "prefetch";
+    private const string SubLineKey = "sub-line";
     private const int MaxLines = 1 << 24;
 
     /// <summary>
@@ -37,7 +38,7 @@ internal sealed class CacheReader(SettingTable table, MechanismCatalog catalog)
         List<MechanismChoice> chosen = [];
         foreach (MechanismType mechanism in available)
         {
-            SettingTable? own = table.FindTable(mechanism.Name);
+            SettingTable? own = TableOf(mechanism.Name);
             if (own is not null || mechanism.Name == settings.Replacement || mechanism.Name == settings.Prefetch)
             {
                 string origin = own?.Origin ?? table[SelectorOf(mechanism)!]?.Origin ?? table.Origin;
@@ -49,6 +50,9 @@ internal sealed class CacheReader(SettingTable table, MechanismCatalog catalog)
         RefuseSenselessKeys(cache);
         return cache;
     }
+
+    /// <summary>The prefetcher "sub-line" shares its name with a key of the cache, and so has no table.</summary>
+    private SettingTable? TableOf(string mechanism) => mechanism == SubLineKey ? null : table.FindTable(mechanism);
 
     /// <summary>Such an organisation allocates on a write, unless the machine says otherwise.</summary>
     private CacheDescription Reshape(CacheDescription cache)
@@ -69,7 +73,7 @@ internal sealed class CacheReader(SettingTable table, MechanismCatalog catalog)
     {
         foreach (MechanismType mechanism in available)
         {
-            if (table.FindTable(mechanism.Name) is not { } own
+            if (TableOf(mechanism.Name) is not { } own
                 || mechanism.Type.GetCustomAttribute<ImpliesAttribute>() is not { } implied)
             {
                 continue;
@@ -110,7 +114,7 @@ internal sealed class CacheReader(SettingTable table, MechanismCatalog catalog)
         CacheSettings settings = cache.Settings;
         if (!BitOperations.IsPow2(cache.SubLineBytes) || cache.SubLineBytes > settings.Line)
         {
-            throw table.Error("sub-line", $"must be a power of two, at most the line's {settings.Line} bytes.");
+            throw table.Error(SubLineKey, $"must be a power of two, at most the line's {settings.Line} bytes.");
         }
 
         if (cache.WriteMiss == WriteMissPolicy.Invalidate
@@ -137,7 +141,7 @@ internal sealed class CacheReader(SettingTable table, MechanismCatalog catalog)
     private string Select(string selector, string named, List<MechanismType> available, params string[] otherWords)
     {
         List<string> rivals = [.. available.Where(m => SelectorOf(m) == selector).Select(m => m.Name)];
-        List<string> withTables = rivals.FindAll(name => table.FindTable(name) is not null);
+        List<string> withTables = rivals.FindAll(name => TableOf(name) is not null);
         string picked = table[selector] is null && withTables.Count > 0 ? withTables[0] : named.ToLowerInvariant();
         if (!rivals.Contains(picked) && !otherWords.Contains(picked))
         {

@@ -27,25 +27,28 @@ internal enum Inclusion
 /// <summary>The keys of <c>[l1i]</c>, <c>[l1d]</c> and <c>[l2]</c>.</summary>
 internal sealed record CacheSettings
 {
-    [Setting("Capacity, such as \"4KiB\".", Unit = "bytes", Min = 4, Max = 1 << 30)]
+    [Setting("Capacity, such as \"4KiB\".", Unit = "bytes", Min = 1, Max = 1 << 30)]
     public required int Size { get; init; }
 
-    [Setting("Bytes in a line: a power of two.", Unit = "bytes", Min = 4, Max = 4096)]
+    [Setting("Bytes in a line: a power of two.", Unit = "bytes", Min = 1, Max = 4096)]
     public required int Line { get; init; }
 
     [Setting("Lines in a set, or \"full\". The number of sets must be a power of two.", Min = 1, WordForZero = "full")]
     public int Ways { get; init; } = 1;
 
     [Setting("The replacement policy.")]
+    [AppliesOnly(nameof(CanFollowReplacement), "with more than one way")]
     public string Replacement { get; init; } = "lru";
 
     [Setting("Whether a write goes on to the next level at once, or when its line is evicted.")]
     public WritePolicy Write { get; init; }
 
     [Setting("Whether a write miss takes a line; true for write-back, false for write-through.")]
+    [AppliesOnly(nameof(CanFollowWriteMiss), "in a cache that is written to")]
     public bool? WriteAllocate { get; init; }
 
     [Setting("A write miss in more detail; by default fetch or around, as write-allocate says.")]
+    [AppliesOnly(nameof(CanFollowWriteMiss), "in a cache that is written to")]
     public WriteMissPolicy? WriteMiss { get; init; }
 
     [Setting(
@@ -55,7 +58,7 @@ internal sealed record CacheSettings
     [Setting("The prefetcher.")]
     public string Prefetch { get; init; } = "none";
 
-    [Setting("How many lines or strides ahead always, miss, tagged and stride look.", Min = 1, Max = 4096)]
+    [Setting("How many lines, sub-lines or strides ahead Dinero's policies and stride look.", Min = 1, Max = 4096)]
     public int PrefetchDistance { get; init; } = 1;
 
     [Setting("For l2: whether it holds all that the L1s hold, or only their victims; by default none.")]
@@ -67,4 +70,11 @@ internal sealed record CacheSettings
     [Setting(
         "Address bits that tags are sized for; raise it for 64-bit traces.", Min = CacheGeometry.AddressBits, Max = 64)]
     public int AddressBits { get; init; } = CacheGeometry.AddressBits;
+
+    // People state the same policies for all their caches, so these two let the default pass.
+    public bool CanFollowReplacement(CacheDescription cache) => cache.Geometry.Ways > 1 || Replacement == "lru";
+
+    public bool CanFollowWriteMiss(CacheDescription cache) =>
+        !cache.HoldsOnlyCode || WriteMiss == WriteMissPolicy.Validate
+        || (WriteMiss is null && WriteAllocate == (Write == WritePolicy.Back));
 }

@@ -1,3 +1,5 @@
+using Spear2Emu.Caches.Adaptive.Resizing;
+using Spear2Emu.Caches.Description;
 using Spear2Emu.Common.Settings;
 
 namespace Spear2Emu.Caches.Energy;
@@ -17,13 +19,16 @@ internal sealed record EnergySettings
     public double ClockHz { get; init; } = 1e9;
 
     [Setting("A lookup, fill or write-back, as rows of [active KiB, ways probed, nJ].")]
+    [AppliesOnly(nameof(HasCaches), "with a cache")]
     public double[][] AccessNj { get; init; } =
         [[32, 4, 0.294], [32, 2, 0.173], [32, 1, 0.110], [16, 2, 0.164], [16, 1, 0.104], [8, 1, 0.104]];
 
     [Setting("[a, b, c] prices a cache without such a row at (a + b x ways) x (size / 32KiB)^c nJ.", Max = 1000)]
+    [AppliesOnly(nameof(LacksRow), "with a cache that access-nj has no row for")]
     public double[] AccessFit { get; init; } = [0.049, 0.0613, 0.08];
 
     [Setting("The tags' part of a lookup.")]
+    [AppliesOnly(nameof(HasCaches), "with a cache")]
     public double TagNj { get; init; } = 0.012;
 
     [Setting("A transfer to or from memory, of a word or a line.")]
@@ -33,15 +38,19 @@ internal sealed record EnergySettings
     public double CoreNj { get; init; }
 
     [Setting("Waking a drowsy bank.")]
+    [AppliesOnly(nameof(BanksWake), "with an l1d.resize that wakes banks")]
     public double WakePj { get; init; } = 0.256;
 
     [Setting("What a data bit leaks in a nominal cycle.")]
+    [AppliesOnly(nameof(HasCaches), "with a cache")]
     public double LeakFj { get; init; } = 0.835;
 
     [Setting("The same while its bank is drowsy.")]
+    [AppliesOnly(nameof(BanksDrowse), "with an l1d.resize that lets banks drowse")]
     public double DrowsyFj { get; init; } = 0.308;
 
     [Setting("The same while its bank is switched off.")]
+    [AppliesOnly(nameof(BanksSwitchOff), "with l1d.resize.policy = \"best-static\"")]
     public double GatedFj { get; init; } = 0.000245;
 
     public double ClockMhz => ClockHz / 1e6;
@@ -58,6 +67,17 @@ internal sealed record EnergySettings
         }
     }
 
+    public static bool HasCaches(MachineUse use) => use.HasCaches;
+
+    public static bool BanksWake(HierarchyDescription hierarchy) =>
+        hierarchy.L1D?.SettingsOf<ResizeSettings>() is { WakesBanks: true };
+
+    public static bool BanksDrowse(HierarchyDescription hierarchy) =>
+        hierarchy.L1D?.SettingsOf<ResizeSettings>() is { Policy: not ResizePolicy.BestStatic, MaySpareBanks: true };
+
+    public static bool BanksSwitchOff(HierarchyDescription hierarchy) =>
+        hierarchy.L1D?.SettingsOf<ResizeSettings>() is { Policy: ResizePolicy.BestStatic };
+
     public static EnergySettings Read(SettingTable table)
     {
         EnergySettings settings = SettingsBinder.BindWhole<EnergySettings>(table);
@@ -68,11 +88,28 @@ internal sealed record EnergySettings
             : settings;
     }
 
+    public bool LacksRow(HierarchyDescription hierarchy) => hierarchy.Caches.Any(LacksRowFor);
+
     /// <returns>The nJ of one lookup, fill or write-back.</returns>
     public double PriceOfAccess(long activeBytes, int probedWays)
     {
         double kibibytes = activeBytes / 1024.0;
-        return Array.Find(AccessNj, row => row[0] == kibibytes && row[1] == probedWays)?[2]
+        return RowOf(activeBytes, probedWays)?[2]
             ?? (AccessFit[0] + (AccessFit[1] * probedWays)) * Math.Pow(kibibytes / FitKiB, AccessFit[2]);
+    }
+
+    private double[]? RowOf(long activeBytes, int probedWays) =>
+        Array.Find(AccessNj, row => row[0] == activeBytes / 1024.0 && row[1] == probedWays);
+
+    private bool LacksRowFor(CacheDescription cache)
+    {
+        if (cache.SettingsOf<ResizeSettings>() is not null)
+        {
+            return BankLayout.Configs.Select(BankLayout.Of).Any(layout => RowOf(layout.SizeBytes, layout.Ways) is null);
+        }
+
+        // Another cache that scales its power may take any shape.
+        return cache.NameOfFirst(mechanism => mechanism.Is<IScalesPower>()) is not null
+            || RowOf(cache.Geometry.SizeBytes, cache.Geometry.Ways) is null;
     }
 }

@@ -37,10 +37,13 @@ internal sealed record MacauSettings : UpsetSettings
     public double ScrubDays { get; init; }
 
     [Setting("Whether scrubs come at random times or evenly.")]
+    [AppliesOnly(nameof(Scrubs), "with scrub-days above 0")]
     public ScrubKind Scrub { get; init; }
 
     [Setting("Follows a word through any number of strikes, and not just two.")]
     public bool SeveralUpsets { get; init; }
+
+    public bool Scrubs => ScrubDays > 0;
 
     /// <summary>The probability that a word is struck in a cycle.</summary>
     public double PerWordCycle => WordBits * PerBitCycle;

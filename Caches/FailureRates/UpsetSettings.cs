@@ -13,6 +13,7 @@ internal record UpsetSettings
     private const double MostProbability = 1e-3;
 
     [Setting("Upsets of 2^20 bits in 10^9 hours.", Max = 1e30)]
+    [AppliesOnly(nameof(DerivesProbability), "without upset-probability")]
     public double FitPerMbit { get; init; } = 1150;
 
     [Setting("The clock, which turns cycles into time.", Min = 1, Max = 1e12)]
@@ -20,6 +21,8 @@ internal record UpsetSettings
 
     [Setting("Upsets per bit and cycle, in place of fit-per-mbit.", Min = LeastProbability, Max = MostProbability)]
     public double? UpsetProbability { get; init; }
+
+    public bool DerivesProbability => UpsetProbability is null;
 
     /// <summary>The probability that a bit is upset in a cycle.</summary>
     public double PerBitCycle => UpsetProbability ?? (FitPerMbit / ((1 << 20) * SecondsPerFit * ClockHz));

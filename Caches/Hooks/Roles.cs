@@ -82,6 +82,13 @@ internal interface ILineHolder
     /// <returns>Whether the line was there and dirty.</returns>
     bool Discard(ulong lineAddress);
 
+    void DiscardAll();
+
+    /// <summary>Writes a line back if it is there and dirty, and keeps it.</summary>
+    void CopyBack(ulong lineAddress, in Access cause)
+    {
+    }
+
     /// <summary>Writes back whatever is dirty.</summary>
     void Flush(in Access cause)
     {

@@ -73,18 +73,20 @@ internal sealed class SubLines
         Bits(_isDirty, frame, 0, _lineBytes).Clear();
     }
 
-    /// <summary>Makes one transfer for each run of granules that were set aside as dirty.</summary>
+    /// <summary>
+    /// Makes one transfer for each run of granules that were set aside as dirty. As in Dinero IV, the last run goes
+    /// first, which can decide what hits in the next level.
+    /// </summary>
     public int WriteBack(CacheLink link, ulong lineAddress, in Access cause)
     {
         int cycles = 0;
-        for (int start = 0, end; start < GranulesPerLine; start = end + 1)
+        int end = _setAside.AsSpan().LastIndexOf(true) + 1;
+        while (end > 0)
         {
-            end = Array.IndexOf(_setAside, false, start) is >= 0 and int clean ? clean : GranulesPerLine;
-            if (end > start)
-            {
-                ulong address = lineAddress + (ulong)(start << _granuleShift);
-                cycles += link.Transfer(AccessKind.Write, address, (end - start) << _granuleShift, cause.After(cycles));
-            }
+            int start = _setAside.AsSpan(0, end).LastIndexOf(false) + 1;
+            ulong address = lineAddress + (ulong)(start << _granuleShift);
+            cycles += link.Transfer(AccessKind.Write, address, (end - start) << _granuleShift, cause.After(cycles));
+            end = _setAside.AsSpan(0, start).LastIndexOf(true) + 1;
         }
 
         return cycles;

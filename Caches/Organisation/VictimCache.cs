@@ -76,6 +76,21 @@ internal sealed class VictimCache : IMemoryPort, IVictimStore, ILineHolder, ISto
         return wasDirty;
     }
 
+    public void DiscardAll()
+    {
+        _lines.Clear();
+        Array.Clear(_isDirty);
+    }
+
+    public void CopyBack(ulong lineAddress, in Access cause)
+    {
+        if (HoldsDirty(lineAddress))
+        {
+            _isDirty[_lines.Find(lineAddress)] = false;
+            WriteBack(lineAddress, cause);
+        }
+    }
+
     public void Flush(in Access cause)
     {
         for (int slot = 0; slot < _isDirty.Length; slot++)

@@ -1,3 +1,4 @@
+using System.Numerics;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Memory;
 
@@ -5,33 +6,61 @@ namespace Spear2Emu.Caches.Prefetching;
 
 /// <summary>
 /// Carries out a prefetcher's requests and keeps their books. The core does not wait for a prefetch, but the next
-/// level is busy until it ends, and a demand access to its line waits the remainder.
+/// level is busy until it ends, and a demand access to what it loads waits the remainder.
 /// </summary>
-internal sealed class PrefetchUnit(Cache cache, IPrefetcher prefetcher, CounterBank bank)
-    : ICacheObserver, IFollowsLines
+/// <remarks>The books are kept for each part of a line that one prefetch loads: a sub-line, or all of it.</remarks>
+internal sealed class PrefetchUnit : ICacheObserver, IFollowsLines
 {
+    private readonly Cache _cache;
+    private readonly IPrefetcher _prefetcher;
     private readonly PrefetchRequests _requests = new();
-    private readonly bool[] _isUnused = new bool[cache.Geometry.Frames];
-    private readonly ulong[] _readyCycle = new ulong[cache.Geometry.Frames];
-    private readonly Counter _prefetches = bank.Create("prefetches");
-    private readonly Counter _fills = bank.Create("prefetch_fills");
-    private readonly Counter _useful = bank.Create("prefetches_useful");
-    private readonly Counter _evictedUnused = bank.Create("prefetches_evicted_unused");
-    private readonly Counter _waitCycles = bank.Create("prefetch_wait_cycles");
+    private readonly int _partShift;
+    private readonly int _partsPerLine;
+    private readonly bool[] _isUnused;
+    private readonly ulong[] _readyCycle;
+    private readonly Counter _prefetches;
+    private readonly Counter _fills;
+    private readonly Counter _useful;
+    private readonly Counter _late;
+    private readonly Counter _evictedUnused;
+    private readonly Counter _waitCycles;
 
     // What the lookup of the demand access that is being served has found.
-    private bool _isFirstUse;
-    private ulong _lineReadyCycle;
+    private bool _usesPrefetch;
+    private bool _usesOnlyPrefetches;
+    private ulong _dataReadyCycle;
+
+    public PrefetchUnit(Cache cache, IPrefetcher prefetcher, CounterBank bank)
+    {
+        int partBytes = prefetcher is IPrefetchesSubLines ? cache.Description.SubLineBytes : cache.Geometry.LineBytes;
+        _cache = cache;
+        _prefetcher = prefetcher;
+        _partShift = BitOperations.Log2((uint)partBytes);
+        _partsPerLine = cache.Geometry.LineBytes / partBytes;
+        _isUnused = new bool[cache.Geometry.Frames * _partsPerLine];
+        _readyCycle = new ulong[_isUnused.Length];
+        _prefetches = bank.Create("prefetches");
+        _fills = bank.Create("prefetch_fills");
+        _useful = bank.Create("prefetches_useful");
+        _late = bank.Create("prefetches_late");
+        _evictedUnused = bank.Create("prefetches_evicted_unused");
+        _waitCycles = bank.Create("prefetch_wait_cycles");
+    }
 
     public int Serve(in Access access)
     {
-        int cycles = cache.ServeLine(access, out _, out bool isHit);
-        int wait = Bus.Wait(access.Cycle + (ulong)cycles, _lineReadyCycle);
+        int cycles = _cache.ServeLine(access, out _, out bool isHit);
+        int wait = Bus.Wait(access.Cycle + (ulong)cycles, _dataReadyCycle);
         _waitCycles.Add((ulong)wait);
+        _late.Add(wait > 0 && _usesPrefetch ? 1UL : 0);
         cycles += wait;
+        if (access.Has(AccessTraits.StartsNoPrefetch))
+        {
+            return cycles;
+        }
 
-        prefetcher.OnAccess(
-            access, !isHit ? AccessOutcome.Miss : _isFirstUse ? AccessOutcome.FirstUse : AccessOutcome.Hit, _requests);
+        AccessOutcome outcomeOfHit = _usesOnlyPrefetches ? AccessOutcome.FirstUse : AccessOutcome.Hit;
+        _prefetcher.OnAccess(access, isHit ? outcomeOfHit : AccessOutcome.Miss, _requests);
         foreach (ulong address in _requests.Take())
         {
             Prefetch(address, access.After(cycles));
@@ -42,58 +71,96 @@ internal sealed class PrefetchUnit(Cache cache, IPrefetcher prefetcher, CounterB
 
     public void OnLookup(int setIndex, int way, bool isHit, in Access access)
     {
+        int frame = _cache.Geometry.FrameOf(setIndex, way);
         if (access.IsPrefetch)
+        {
+            // The line is there, but not this part of it.
+            if (way >= 0 && !isHit)
+            {
+                NoteFill(frame, access.Address);
+            }
+
+            return;
+        }
+
+        _usesPrefetch = false;
+        _usesOnlyPrefetches = way >= 0;
+        _dataReadyCycle = 0;
+        if (way < 0)
         {
             return;
         }
 
-        int frame = cache.Geometry.FrameOf(setIndex, way);
-        _isFirstUse = way >= 0 && _isUnused[frame];
-        _lineReadyCycle = way >= 0 ? _readyCycle[frame] : 0;
-        if (_isFirstUse)
+        int lastPart = PartOf(frame, access.Address + (ulong)access.SizeBytes - 1);
+        for (int part = PartOf(frame, access.Address); part <= lastPart; part++)
         {
-            _isUnused[frame] = false;
-            _useful.Add();
+            _usesPrefetch |= _isUnused[part];
+            _usesOnlyPrefetches &= _isUnused[part];
+            _dataReadyCycle = Math.Max(_dataReadyCycle, _readyCycle[part]);
+            _useful.Add(_isUnused[part] ? 1UL : 0);
+            _isUnused[part] = false;
         }
     }
 
     public void OnEvict(int setIndex, int way, ulong lineAddress, bool isDirty)
     {
-        int frame = cache.Geometry.FrameOf(setIndex, way);
-        _evictedUnused.Add(_isUnused[frame] ? 1UL : 0);
-        (_isUnused[frame], _readyCycle[frame]) = (false, 0);
+        int firstPart = _cache.Geometry.FrameOf(setIndex, way) * _partsPerLine;
+        for (int part = firstPart; part < firstPart + _partsPerLine; part++)
+        {
+            _evictedUnused.Add(_isUnused[part] ? 1UL : 0);
+            _isUnused[part] = false;
+            _readyCycle[part] = 0;
+        }
     }
 
     public void OnAllocate(int setIndex, int way, in Access access)
     {
-        _isUnused[cache.Geometry.FrameOf(setIndex, way)] = access.IsPrefetch;
-        _fills.Add(access.IsPrefetch ? 1UL : 0);
+        if (access.IsPrefetch)
+        {
+            NoteFill(_cache.Geometry.FrameOf(setIndex, way), access.Address);
+        }
     }
 
     public void OnExchange(int frame, int other)
     {
-        _isUnused.Exchange(frame, other);
-        _readyCycle.Exchange(frame, other);
+        for (int part = 0; part < _partsPerLine; part++)
+        {
+            _isUnused.Exchange((frame * _partsPerLine) + part, (other * _partsPerLine) + part);
+            _readyCycle.Exchange((frame * _partsPerLine) + part, (other * _partsPerLine) + part);
+        }
     }
 
     public void Report(Table metrics)
     {
-        metrics.Include(_prefetches, _fills, _useful, _evictedUnused);
+        metrics.Include(_prefetches, _fills, _useful, _late, _evictedUnused);
         metrics["prefetches_still_unused"] = (ulong)_isUnused.AsSpan().Count(true);
         metrics.Include(_waitCycles);
     }
 
+    private int PartOf(int frame, ulong address) =>
+        (frame * _partsPerLine) + ((int)(address >> _partShift) & (_partsPerLine - 1));
+
+    private void NoteFill(int frame, ulong address)
+    {
+        _isUnused[PartOf(frame, address)] = true;
+        _fills.Add();
+    }
+
     private void Prefetch(ulong address, in Access cause)
     {
-        int lineBytes = cache.Geometry.LineBytes;
+        if (address >> _cache.Geometry.LineShift == TagStore.Empty)
+        {
+            return;
+        }
+
         Access prefetch = cause.Transfer(
-            AccessKind.Read, address & ~(ulong)(lineBytes - 1), lineBytes,
+            AccessKind.Read, address >> _partShift << _partShift, 1 << _partShift,
             AccessTraits.Prefetch | AccessTraits.Background);
         _prefetches.Add();
-        int cycles = cache.ServeLine(prefetch, out int frame, out bool isHit);
+        int cycles = _cache.ServeLine(prefetch, out int frame, out bool isHit);
         if (!isHit && frame >= 0)
         {
-            _readyCycle[frame] = prefetch.Cycle + (ulong)cycles;
+            _readyCycle[PartOf(frame, address)] = prefetch.Cycle + (ulong)cycles;
         }
     }
 }

@@ -65,6 +65,10 @@ internal sealed class StreamBuffers : IMemoryPort, IPrefetchBuffer, ILineHolder,
         bool isHit = buffer >= 0;
         int cycles = isHit ? HitCycles + Bus.Wait(access.Cycle, ReadyCycle(buffer, line)) : _next.Serve(access);
         _hits.Add(isHit ? 1UL : 0);
+        if (!isHit && access.Has(AccessTraits.StartsNoPrefetch))
+        {
+            return cycles;
+        }
 
         // A hit leaves room for one more line; a miss starts the least recently used buffer afresh.
         buffer = isHit ? buffer : _recency.Oldest(0);
@@ -96,6 +100,8 @@ internal sealed class StreamBuffers : IMemoryPort, IPrefetchBuffer, ILineHolder,
 
         return false;
     }
+
+    public void DiscardAll() => Array.Fill(_readyCycles, Stale);
 
     private int FindHead(ulong line)
     {

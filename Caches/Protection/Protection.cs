@@ -1,4 +1,6 @@
 using System.Numerics;
+using Spear2Emu.Caches.Description;
+using Spear2Emu.Caches.Protection.Guards;
 using Spear2Emu.Common.Settings;
 
 namespace Spear2Emu.Caches.Protection;
@@ -19,6 +21,7 @@ internal record ProtectionSettings
     public int ParityBits { get; init; } = 1;
 
     [Setting("Words whose bits alternate in a row, so that a burst is spread over them.", Min = 1, Max = 4096)]
+    [AppliesOnly(nameof(MeetsBursts), "to 'spear2 inject', and not to the mechanism inject")]
     public int Interleave { get; init; } = 1;
 
     [Setting("For secded: if false, a read only detects.")]
@@ -30,6 +33,8 @@ internal record ProtectionSettings
     public bool Detects => Code != CodeKind.None;
 
     public bool CorrectsOnRead => Code == CodeKind.Secded && InlineCorrect;
+
+    public static bool MeetsBursts(CacheDescription cache) => cache.SettingsOf<InjectSettings>() is null;
 
     public ErrorCode CodeFor(int dataBits) =>
         Code == CodeKind.Secded ? new SecDed(dataBits) : new Parity(Detects ? ParityBits : 0);

@@ -43,18 +43,22 @@ internal sealed record TrbSettings
     public TrbDesign Design { get; init; }
 
     [Setting("Replicas that it holds. The full design has one for each line.", Min = 1, Max = 65536)]
+    [AppliesOnly(nameof(SharesEntries), "with design = \"ptr\" or \"cat\"")]
     public int Entries { get; init; } = 32;
 
     [Setting("Replicate on a fill (dnc), and also on a hit without a replica (dtbm).")]
+    [AppliesOnly(nameof(SharesEntries), "with design = \"ptr\" or \"cat\"")]
     public TrbDuplication Duplicate { get; init; }
 
     [Setting("Which replica goes. With a plus, an invalid entry is taken first.")]
+    [AppliesOnly(nameof(SharesEntries), "with design = \"ptr\" or \"cat\"")]
     public TrbReplacement Replacement { get; init; }
 
     [Setting("Replicate only the tags of dirty lines (S-TRB).")]
     public bool Selective { get; init; }
 
     [Setting("Write a line back when it loses its replica (S-TRB-EWB). Needs selective.")]
+    [AppliesOnly(nameof(SharesEntries), "with design = \"ptr\" or \"cat\"")]
     public bool EarlyWriteback { get; init; }
 
     [Setting("Keep the high tag bits once, for the tag array (tasc) or for the replicas (tbsc).")]
@@ -62,4 +66,6 @@ internal sealed record TrbSettings
 
     [Setting("How many bits that is; by default 15/33 of the tag, as in the paper.", Min = 1, Max = 61)]
     public int? HighBits { get; init; }
+
+    public bool SharesEntries => Design != TrbDesign.Full;
 }

@@ -41,4 +41,12 @@ internal sealed class RecentKeys(int slots)
 
         return slot;
     }
+
+    public void Clear()
+    {
+        for (int slot = 0; slot < slots; slot++)
+        {
+            _keys.Put(0, slot, TagStore.Empty);
+        }
+    }
 }

@@ -31,9 +31,11 @@ internal sealed record CtCacheSettings : IReshapesCache
     public long IntervalCycles { get; init; } = 10_000_000;
 
     [Setting("Replacements per access above which an entry may take free subarrays.", Max = 1)]
+    [AppliesOnly(nameof(IsProactive), "with variant = \"proactive\"")]
     public double GrowAbove { get; init; } = 0.1;
 
     [Setting("Replacements per access below which an entry gives one up.", Max = 1)]
+    [AppliesOnly(nameof(IsProactive), "with variant = \"proactive\"")]
     public double ShrinkBelow { get; init; } = 0.05;
 
     [Setting("Cycles to search the global tag table.", Max = 10_000)]
@@ -41,6 +43,8 @@ internal sealed record CtCacheSettings : IReshapesCache
 
     [Setting("Cycles to compare the delta tags. A hit then adds the cache's hit-latency.", Max = 10_000)]
     public int DeltaLatency { get; init; } = 7;
+
+    public bool IsProactive => Variant == CtVariant.Proactive;
 
     /// <summary>Each subarray is a way to the controller, and a frame's tag cells hold the delta tag alone.</summary>
     public CacheGeometry Reshape(CacheGeometry plain, out string? unmetNeed)

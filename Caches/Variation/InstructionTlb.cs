@@ -29,7 +29,10 @@ internal sealed record TlbSettings : IStatesNeeds
     public int MissPenalty { get; init; } = 30;
 
     [Setting("The share of entries that take two cycles.", Max = 1)]
+    [AppliesOnly(nameof(KnowsSlowEntries), "with scheme = \"oracle\"")]
     public double SlowFraction { get; init; } = 0.25;
+
+    public bool KnowsSlowEntries => Scheme == TranslationScheme.Oracle;
 
     public bool NeedsPcs => false;
 

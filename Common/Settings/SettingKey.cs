@@ -19,10 +19,28 @@ internal sealed class SettingKey(PropertyInfo member, SettingAttribute attribute
     /// <summary>The words that the key takes, if it takes only words.</summary>
     public IReadOnlyList<string> Choices => ValueType.IsEnum ? WordsOf(ValueType) : [];
 
+    /// <summary>Completes "It applies only ..."; null if it always applies.</summary>
+    public string? Condition => member.GetCustomAttribute<AppliesOnlyAttribute>()?.Condition;
+
     private Type ValueType => Nullable.GetUnderlyingType(member.PropertyType) ?? member.PropertyType;
 
     public void Assign(object settings, SettingTable table) =>
         member.SetValue(settings, Convert(table[Name]!.Value, ValueType, table));
+
+    /// <param name="surroundings">What the key's test may ask for, by type.</param>
+    public bool AppliesTo(object settings, object?[] surroundings)
+    {
+        if (member.GetCustomAttribute<AppliesOnlyAttribute>() is not { } only)
+        {
+            return true;
+        }
+
+        Type record = member.DeclaringType!;
+        MethodInfo test = record.GetProperty(only.Test)?.GetMethod ?? record.GetMethod(only.Test)!;
+        object?[] arguments = Array.ConvertAll(
+            test.GetParameters(), parameter => Array.Find(surroundings, parameter.ParameterType.IsInstanceOfType));
+        return (bool)test.Invoke(settings, arguments)!;
+    }
 
     /// <summary>The value as a machine file would give it; null if it is not set.</summary>
     public object? Describe(object settings) => Describe(member.GetValue(settings), attribute.WordForZero);

@@ -2,7 +2,8 @@ namespace Spear2Emu.Common.Settings;
 
 /// <summary>A value as the user wrote it: a long, double, bool, string, list of those, or a further table.</summary>
 /// <param name="Origin">The file and line, or the option, that it came from.</param>
-internal sealed record RawSetting(object Value, string Origin);
+/// <param name="IsUsers">Whether the user chose it, and not a preset, a stored result or another key.</param>
+internal sealed record RawSetting(object Value, string Origin, bool IsUsers = false);
 
 /// <summary>One table of a machine description before it is checked. Later sources overwrite earlier ones.</summary>
 /// <param name="path">Its dotted name; empty for the whole description.</param>
@@ -21,11 +22,11 @@ internal sealed class SettingTable(string path, string origin)
 
     public string KeyOf(string name) => path.Length == 0 ? name : $"{path}.{name}";
 
-    public void Set(string dottedKey, object value, string source)
+    public void Set(string dottedKey, object value, string source, bool isUsers = false)
     {
         int dot = dottedKey.LastIndexOf('.');
         SettingTable table = dot < 0 ? this : Open(dottedKey[..dot], source);
-        table._entries[Normalise(dottedKey[(dot + 1)..])] = new RawSetting(value, source);
+        table._entries[Normalise(dottedKey[(dot + 1)..])] = new RawSetting(value, source, isUsers);
         table.Origin = source;
     }
 

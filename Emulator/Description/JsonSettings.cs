@@ -8,6 +8,8 @@ namespace Spear2Emu.Emulator.Description;
 /// </summary>
 internal static class JsonSettings
 {
+    private static readonly string[] AlwaysWritten = ["schema", "seed", "core", "memory"];
+
     public static List<FileSetting> Parse(string text, string path)
     {
         try
@@ -23,7 +25,10 @@ internal static class JsonSettings
             bool isResult = root.TryGetProperty("machine", out JsonElement machine)
                 && machine.ValueKind == JsonValueKind.Object;
             Add(settings, prefix: "", isResult ? machine : root, path);
-            return settings;
+
+            // The machine of a result may have been cut out of it. It then has these too, unlike a typical file.
+            bool holdsEveryKey = isResult || Array.TrueForAll(AlwaysWritten, key => root.TryGetProperty(key, out _));
+            return holdsEveryKey ? settings.ConvertAll(setting => setting with { IsUsers = false }) : settings;
         }
         catch (Exception error) when (error is JsonException or InvalidOperationException)
         {

@@ -24,7 +24,10 @@ internal sealed record GeneralSettings
 internal sealed record CoreSettings
 {
     [Setting("Bits in the data path, 32 or 16; by default, what the program was built for.")]
+    [AppliesOnly(nameof(MayRunProgram), "to programs")]
     public int? Width { get; init; }
+
+    public static bool MayRunProgram(MachineUse use) => use.Driver != Driver.Trace;
 }
 
 /// <summary>A machine, checked and with its defaults filled in, but for those that follow from the program.</summary>
@@ -34,6 +37,15 @@ internal sealed record MachineDescription(
 {
     /// <summary>What reports call it: the preset or file, and any settings on top.</summary>
     public string Name { get; init; } = "";
+
+    /// <summary>What the user has set without effect, whatever the machine runs.</summary>
+    public IReadOnlyList<string> Warnings { get; init; } = [];
+
+    /// <summary>What else has no effect when it runs a program.</summary>
+    public IReadOnlyList<string> ProgramWarnings { get; init; } = [];
+
+    /// <summary>What else has no effect when it replays a trace.</summary>
+    public IReadOnlyList<string> TraceWarnings { get; init; } = [];
 
     /// <summary>The tables under <c>[core]</c>.</summary>
     public IReadOnlyList<MechanismChoice> CoreMechanisms { get; init; } = [];

@@ -1,4 +1,6 @@
 using Spear2Emu.Caches;
+using Spear2Emu.Caches.Description;
+using Spear2Emu.Caches.Energy;
 using Spear2Emu.Common;
 using Spear2Emu.Common.Settings;
 
@@ -27,7 +29,7 @@ internal sealed class MachineLoader(MechanismCatalog catalog)
         Apply(root, presetOrFile, directory: "", origin: "--machine", depth: 0);
         foreach (string assignment in assignments)
         {
-            Assign(root, assignment, $"--set {assignment}");
+            Assign(root, assignment, $"--set {assignment}", isUsers: true);
         }
 
         if (root["base"] is not null)
@@ -35,7 +37,25 @@ internal sealed class MachineLoader(MechanismCatalog catalog)
             throw root.Error("base", "belongs in a machine file; on the command line use --machine.");
         }
 
-        return MachineDescription.Read(root, catalog) with { Name = string.Join(' ', [presetOrFile, .. assignments]) };
+        var machine = MachineDescription.Read(root, catalog);
+        var idleKeys = new IdleKeys(machine, root);
+        List<string> warnings = idleKeys.WarningsUnder(Driver.Any);
+
+        // Whoever wants no caches says so, by describing the memory or by switching caches off.
+        if (!HierarchyDescription.TableNames.Any(name => name != EnergySettings.TableName && root[name] is not null))
+        {
+            warnings.Add(
+                $"{presetOrFile} describes no cache, so the machine has none; add tables such as [l1d], or "
+                + $"base = \"{Presets.DefaultName}\". For a machine without caches, base it on spear2-external");
+        }
+
+        return machine with
+        {
+            Name = string.Join(' ', [presetOrFile, .. assignments]),
+            Warnings = warnings,
+            ProgramWarnings = [.. idleKeys.WarningsUnder(Driver.Program).Except(warnings)],
+            TraceWarnings = [.. idleKeys.WarningsUnder(Driver.Trace).Except(warnings)],
+        };
     }
 
     /// <summary>The machine of a JSON result that has been read already.</summary>
@@ -46,7 +66,7 @@ internal sealed class MachineLoader(MechanismCatalog catalog)
         return MachineDescription.Read(root, catalog);
     }
 
-    private static void Assign(SettingTable root, string assignment, string origin)
+    private static void Assign(SettingTable root, string assignment, string origin, bool isUsers)
     {
         if (assignment.Split('=', 2, StringSplitOptions.TrimEntries) is not [{ Length: > 0 } key, { Length: > 0 } text])
         {
@@ -54,7 +74,7 @@ internal sealed class MachineLoader(MechanismCatalog catalog)
         }
 
         // Each key converts text to its own type, so only lists and quoted strings need TOML's syntax.
-        root.Set(key, text[0] is '[' or '"' or '\'' ? TomlSettings.ParseValue(text, origin) : text, origin);
+        root.Set(key, text[0] is '[' or '"' or '\'' ? TomlSettings.ParseValue(text, origin) : text, origin, isUsers);
     }
 
     private static void Apply(SettingTable root, string name, string directory, string origin, int depth)
@@ -63,7 +83,7 @@ internal sealed class MachineLoader(MechanismCatalog catalog)
         {
             foreach (string assignment in preset.Settings.Split(' '))
             {
-                Assign(root, assignment, preset.Name);
+                Assign(root, assignment, preset.Name, isUsers: false);
             }
 
             return;
@@ -103,7 +123,7 @@ internal sealed class MachineLoader(MechanismCatalog catalog)
         }
         else
         {
-            root.Set(setting.Key, setting.Value, setting.Origin);
+            root.Set(setting.Key, setting.Value, setting.Origin, setting.IsUsers);
         }
     }
 
@@ -111,4 +131,5 @@ internal sealed class MachineLoader(MechanismCatalog catalog)
 }
 
 /// <summary>A dotted key of a machine file with its value; without one, it opens a table.</summary>
-internal sealed record FileSetting(string Key, object? Value, string Origin);
+/// <param name="IsUsers">False in a machine that spear2 wrote, which holds every key.</param>
+internal sealed record FileSetting(string Key, object? Value, string Origin, bool IsUsers = true);

@@ -95,6 +95,8 @@ internal sealed record RunResult(StopReason Stop, MachineDescription Machine)
         CoreCounters core = machine.Counters;
         List<string> warnings =
         [
+            .. machine.Description.ProgramWarnings,
+            .. machine.Description.Warnings,
             .. machine.Memory.Hierarchy.Warnings,
             .. machine.Modules.AbsentBases.Select(moduleBase =>
                 $"no extension module is at {moduleBase}: loads from it gave 0 and stores to it were ignored"),
@@ -139,7 +141,7 @@ internal sealed record RunResult(StopReason Stop, MachineDescription Machine)
             Caches = memory.Hierarchy.Report(instructions),
             Energy = memory.Hierarchy.Energy?.Report() ?? [],
             Intervals = memory.Hierarchy.Ticks?.Series?.Report() ?? [],
-            Warnings = [.. memory.Hierarchy.Warnings],
+            Warnings = [.. machine.Warnings, .. memory.Hierarchy.Warnings],
         };
 
     /// <summary>The JSON result.</summary>

@@ -48,12 +48,13 @@ internal readonly struct DinFormat : ILineFormat
     public void Read(ref LineCursor line, ReferenceWriter writer)
     {
         char label = line.Letter();
-        if (label is < '0' or > '3')
+        if (label is < '0' or > '5')
         {
-            throw RecordChecks.BadKind(label is '4' or '5', "0 (read), 1 (write), 2 (fetch) or 3 (other read)");
+            throw RecordChecks.BadKind(
+                "0 (read), 1 (write), 2 (fetch), 3 (other read), 4 (copy-back) or 5 (invalidate)");
         }
 
-        writer.Words([(line.Hex("address") & ~(WordBytes - 1UL)) | (label == '3' ? 0 : (uint)(label - '0'))]);
+        writer.Record((RecordKind)(label - '0'), line.Hex("address") & ~(WordBytes - 1UL), WordBytes);
         line.SkipRestOfLine();
     }
 
@@ -96,23 +97,20 @@ internal readonly struct ExtendedDinFormat : ILineFormat
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Read(ref LineCursor line, ReferenceWriter writer)
     {
-        char kind = line.Letter();
-        if (kind is not ('i' or 'r' or 'w' or 'm'))
+        RecordKind kind = line.Letter() switch
         {
-            throw RecordChecks.BadKind(kind is 'c' or 'v', "r (read), w (write), i (fetch) or m (other read)");
-        }
-
+            'r' => RecordKind.Read,
+            'w' => RecordKind.Write,
+            'i' => RecordKind.Fetch,
+            'm' => RecordKind.OtherRead,
+            'c' => RecordKind.CopyBack,
+            'v' => RecordKind.Invalidate,
+            _ => throw RecordChecks.BadKind(
+                "r (read), w (write), i (fetch), m (other read), c (copy-back) or v (invalidate)"),
+        };
         ulong address = line.Hex("address");
-        int size = RecordChecks.Size(address, line.Hex("size"));
+        writer.Record(kind, address, line.Hex("size"));
         line.SkipRestOfLine();
-        if (kind == 'i')
-        {
-            writer.Fetch(address, size);
-        }
-        else
-        {
-            writer.Data(kind == 'w', address, size);
-        }
     }
 }
 
@@ -134,7 +132,7 @@ internal readonly struct LackeyFormat : ILineFormat
         char kind = line.Letter();
         if (kind is not ('i' or 'l' or 's' or 'm'))
         {
-            throw RecordChecks.BadKind(false, "I, L, S or M; valgrind's --log-file keeps the program's output apart");
+            throw RecordChecks.BadKind("I, L, S or M; valgrind's --log-file keeps the program's output apart");
         }
 
         ulong address = line.Hex("address");
@@ -187,7 +185,7 @@ internal readonly struct Spear2Format : ILineFormat
                     : line.Hex("number of instructions"));
                 break;
             default:
-                throw RecordChecks.BadKind(false, "i, r, w, x, m, s or u");
+                throw RecordChecks.BadKind("i, r, w, x, m, s or u");
         }
     }
 
@@ -211,7 +209,5 @@ internal static class RecordChecks
         ? (int)size
         : throw new FormatException("the size must be 1 to 65535 bytes, all within the 64-bit address space");
 
-    public static FormatException BadKind(bool isCacheCommand, string kinds) => new(isCacheCommand
-        ? "Dinero's copy-back and invalidate records are not supported; take them out of the trace"
-        : $"a record starts with {kinds}");
+    public static FormatException BadKind(string kinds) => new($"a record starts with {kinds}");
 }

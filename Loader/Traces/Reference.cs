@@ -10,6 +10,9 @@ internal enum ReferenceKind : byte
     Read,
     Write,
 
+    /// <summary>Dinero's miscellaneous read, which starts no prefetch.</summary>
+    OtherRead,
+
     /// <summary>The end of a <see cref="Segment"/>.</summary>
     Boundary,
 }
@@ -21,7 +24,7 @@ internal enum ReferenceKind : byte
 internal readonly record struct Reference(
     ulong Address, ulong Pc, int Cycle, ushort Length, ReferenceKind Kind, byte IdleCycles = 0);
 
-internal enum SegmentEnd
+internal enum SegmentEnd : byte
 {
     /// <summary>Nothing happens: the batch is full, or the stream is over.</summary>
     None,
@@ -37,13 +40,25 @@ internal enum SegmentEnd
 
     /// <summary>The operand is the address of an instruction that was overwritten.</summary>
     CodeWritten,
+
+    /// <summary>The line that holds the operand is written back from every cache in which it is dirty.</summary>
+    CopyBack,
+    CopyBackAll,
+
+    /// <summary>The line that holds the operand is dropped from every cache, dirty or not.</summary>
+    Invalidate,
+    InvalidateAll,
 }
 
 /// <summary>
 /// The references between two events. Its totals let a player count the references that were filtered out.
 /// </summary>
 internal readonly record struct Segment(
-    int Cycles, int Instructions, int Fetches, int Reads, int Writes, SegmentEnd End, ulong Operand);
+    int Cycles, int Instructions, int Fetches, int Reads, int Writes, SegmentEnd End, ulong Operand)
+{
+    /// <summary>Whether it ends with a copy-back or an invalidation.</summary>
+    public bool EndsWithCacheCommand => End >= SegmentEnd.CopyBack;
+}
 
 /// <summary>Whole segments, each closed by a boundary. The arrays are used again for a later batch.</summary>
 internal sealed class ReferenceBatch(Reference[] buffer)

@@ -108,6 +108,28 @@ internal sealed class ReferenceWriter(Func<ReferenceBatch, ReferenceBatch> excha
         Add(new Reference(address, pc, _cycles, (ushort)sizeBytes, isWrite ? ReferenceKind.Write : ReferenceKind.Read));
     }
 
+    /// <summary>A read that starts no prefetch, by the instruction that was fetched last.</summary>
+    public void OtherRead(ulong address, int sizeBytes)
+    {
+        Data(isWrite: false, address, sizeBytes);
+        ref Reference added = ref _batch.Buffer[_count - 1];
+        added = added with { Kind = ReferenceKind.OtherRead };
+    }
+
+    /// <param name="address">In the line to write back; null for all lines.</param>
+    public void CopyBack(ulong? address)
+    {
+        EndWarmUpIfDue();
+        EndSegment(address is null ? SegmentEnd.CopyBackAll : SegmentEnd.CopyBack, address ?? 0);
+    }
+
+    /// <param name="address">In the line to drop; null for all lines.</param>
+    public void Invalidate(ulong? address)
+    {
+        EndWarmUpIfDue();
+        EndSegment(address is null ? SegmentEnd.InvalidateAll : SegmentEnd.Invalidate, address ?? 0);
+    }
+
     /// <summary>Adds aligned 4-byte references.</summary>
     /// <param name="words">Addresses whose low two bits say what each is: 0 a read, 1 a write, 2 a fetch.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

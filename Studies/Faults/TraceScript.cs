@@ -10,7 +10,11 @@ internal enum StepKind : byte
     Fetch,
     Read,
     Write,
+    OtherRead,
     CodeWritten,
+
+    /// <summary>A copy-back or an invalidation; the step says which.</summary>
+    CacheCommand,
 
     /// <summary>The step's address is a number of cycles.</summary>
     Sleep,
@@ -20,7 +24,8 @@ internal enum StepKind : byte
 }
 
 /// <param name="Cycles">Unfrozen cycles that start with it; 0 if it belongs to the cycle of the step before.</param>
-internal readonly record struct TraceStep(StepKind Kind, int Cycles, ulong Address, ulong Pc = 0, ushort SizeBytes = 4);
+internal readonly record struct TraceStep(
+    StepKind Kind, int Cycles, ulong Address, ulong Pc = 0, ushort SizeBytes = 4, SegmentEnd Command = default);
 
 /// <summary>A whole trace in memory, a reference a step, so that a run can stop and be copied anywhere in it.</summary>
 [Shared]
@@ -72,24 +77,21 @@ internal sealed class TraceScript(List<TraceStep> steps)
                 case ReferenceKind.Boundary:
                     Segment ended = batch.Segments[segment++];
                     (Instructions, cycle) = (Instructions + (ulong)ended.Instructions, 0);
-                    steps.Add(new TraceStep(
-                        ended.End switch
-                        {
-                            SegmentEnd.Sleep => StepKind.Sleep,
-                            SegmentEnd.CodeWritten =>
-                            StepKind.CodeWritten,
-                            _ => StepKind.Idle
-                        },
-                        cycles,
-                        ended.Operand));
+                    StepKind ending = ended.End switch
+                    {
+                        SegmentEnd.Sleep => StepKind.Sleep,
+                        SegmentEnd.CodeWritten => StepKind.CodeWritten,
+                        _ => ended.EndsWithCacheCommand ? StepKind.CacheCommand : StepKind.Idle,
+                    };
+                    steps.Add(new TraceStep(ending, cycles, ended.Operand, Command: ended.End));
                     break;
                 default:
                     StepKind kind = reference.Kind switch
                     {
                         ReferenceKind.Fetch => StepKind.Fetch,
-                        ReferenceKind.Read =>
-                        StepKind.Read,
-                        _ => StepKind.Write
+                        ReferenceKind.Read => StepKind.Read,
+                        ReferenceKind.OtherRead => StepKind.OtherRead,
+                        _ => StepKind.Write,
                     };
                     steps.Add(new TraceStep(kind, cycles, reference.Address, reference.Pc, reference.Length));
                     break;

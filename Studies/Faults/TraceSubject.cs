@@ -4,6 +4,7 @@ using Spear2Emu.Common.Metrics;
 using Spear2Emu.Emulator.Description;
 using Spear2Emu.Emulator.Results;
 using Spear2Emu.Memory;
+using Spear2Emu.Studies.Replay;
 
 namespace Spear2Emu.Studies.Faults;
 
@@ -87,6 +88,12 @@ internal sealed class TraceSubject : IFaultSubject, IBackingStore
             case StepKind.Read or StepKind.Write:
                 _memory.AccessData(step.Kind == StepKind.Read ? AccessKind.Read : AccessKind.Write, step.Address,
                     step.SizeBytes, step.Pc);
+                break;
+            case StepKind.OtherRead:
+                _memory.ReadWithoutPrefetch(step.Address, step.SizeBytes, step.Pc);
+                break;
+            case StepKind.CacheCommand:
+                _memory.Obey(step.Command, step.Address);
                 break;
             case StepKind.CodeWritten:
                 _memory.InvalidateCode(step.Address);

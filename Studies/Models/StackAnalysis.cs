@@ -35,6 +35,11 @@ internal sealed record StackAnalysis(
             warnings.Add("code was overwritten; the l1i curves leave out the misses that its invalidation causes");
         }
 
+        if (pass.HasInvalidations)
+        {
+            warnings.Add("the trace has invalidate records; the curves leave out the misses that they cause");
+        }
+
         MissCurves[] curves =
             [new("l1i", code.LineBytes, [.. pass.Code.Points()]), new("l1d", data.LineBytes, [.. pass.Data.Points()])];
         curves = Array.FindAll(curves, cache => cache.Accesses > 0);
@@ -97,6 +102,8 @@ internal sealed record StackAnalysis(
 
         public bool CodeWasWritten { get; private set; }
 
+        public bool HasInvalidations { get; private set; }
+
         public void Add(ReferenceBatch batch)
         {
             int segment = 0;
@@ -111,6 +118,7 @@ internal sealed record StackAnalysis(
                     case ReferenceKind.Boundary:
                         SegmentEnd end = batch.Segments[segment++].End;
                         CodeWasWritten |= end == SegmentEnd.CodeWritten;
+                        HasInvalidations |= end is SegmentEnd.Invalidate or SegmentEnd.InvalidateAll;
                         Bank.Follow(end);
                         break;
                     default:

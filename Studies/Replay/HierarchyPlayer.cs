@@ -22,6 +22,7 @@ internal sealed class HierarchyPlayer
     private readonly MemorySystem _memory;
     private readonly Counter _instructions;
     private readonly IntervalTicks? _ticks;
+    private readonly string? _timingName;
     private readonly ITraceTiming? _timing;
     private readonly List<TraceStep> _steps = [];
 
@@ -40,7 +41,8 @@ internal sealed class HierarchyPlayer
         _memory = new MemorySystem(hierarchy, _bank);
         _instructions = _bank.Create("instructions");
         _ticks = hierarchy.Ticks;
-        _timing = TimingModels.NameOf(machine, threads) is null
+        _timingName = TimingModels.NameOf(machine, threads);
+        _timing = _timingName is null
             ? null
             : TimingModels.ForTrace(machine, _memory, _bank, _instructions, threads ?? []);
         Plan = _ticks is null && _timing is null ? FilterPlan.For(hierarchy) : default;
@@ -87,6 +89,10 @@ internal sealed class HierarchyPlayer
                 case ReferenceKind.Write:
                     _memory.AccessData(AccessKind.Write, reference.Address, reference.Length, reference.Pc);
                     writes++;
+                    break;
+                case ReferenceKind.OtherRead:
+                    _memory.ReadWithoutPrefetch(reference.Address, reference.Length, reference.Pc);
+                    reads++;
                     break;
                 default:
                     EndSegment(segments[segment++], fetches, reads, writes);
@@ -176,6 +182,14 @@ internal sealed class HierarchyPlayer
         else if (segment.End == SegmentEnd.CodeWritten)
         {
             _memory.InvalidateCode(segment.Operand);
+        }
+        else if (segment.EndsWithCacheCommand && _timingName is not null)
+        {
+            throw CacheCommands.Conflict(_timingName);
+        }
+        else if (segment.EndsWithCacheCommand)
+        {
+            _memory.Obey(segment.End, segment.Operand);
         }
     }
 }

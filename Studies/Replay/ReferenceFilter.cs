@@ -60,7 +60,8 @@ internal sealed class ReferenceFilter(FilterPlan plan)
         {
             bool keeps = reference.Kind switch
             {
-                ReferenceKind.Read or ReferenceKind.Write => Keeps(reference, _data, _dataSlots),
+                ReferenceKind.Read or ReferenceKind.Write or ReferenceKind.OtherRead =>
+                    Keeps(reference, _data, _dataSlots),
                 ReferenceKind.FetchRun when _fetches.Filters => SplitRun(reference),
                 ReferenceKind.Boundary => PassBoundary(segments[segment++]),
                 _ => Keeps(reference, _fetches, _fetchSlots),
@@ -121,11 +122,30 @@ internal sealed class ReferenceFilter(FilterPlan plan)
         return false;
     }
 
+    private static void Forget(ulong address, in LogPlan side, ulong[] slots)
+    {
+        if (side.Filters)
+        {
+            slots[(int)(address >> side.LineShift) & (slots.Length - 1)] = NoLine;
+        }
+    }
+
+    /// <summary>Forgets the lines that the end of a segment drops from the caches, or makes clean.</summary>
     private bool PassBoundary(Segment segment)
     {
-        if (segment.End == SegmentEnd.CodeWritten && _fetches.Filters)
+        switch (segment.End)
         {
-            _fetchSlots[(int)(segment.Operand >> _fetches.LineShift) & (_fetchSlots.Length - 1)] = NoLine;
+            case SegmentEnd.CodeWritten:
+                Forget(segment.Operand, _fetches, _fetchSlots);
+                break;
+            case SegmentEnd.CopyBack or SegmentEnd.Invalidate:
+                Forget(segment.Operand, _fetches, _fetchSlots);
+                Forget(segment.Operand, _data, _dataSlots);
+                break;
+            case SegmentEnd.CopyBackAll or SegmentEnd.InvalidateAll:
+                Array.Fill(_fetchSlots, NoLine);
+                Array.Fill(_dataSlots, NoLine);
+                break;
         }
 
         return true;

@@ -39,7 +39,9 @@ internal static class TraceReplay
         Cores.For(machines.Count, i => results[i] = !hasPcs && machines[i].Hierarchy.NeedsPcs is not null ? null
             : players[i] is { } player ? Finish(player, stop, options)
             : RunWithForesight(machines[i], kept!, stop, options));
-        return results;
+        return Array.ConvertAll(results, result => result is null
+            ? null
+            : result with { Warnings = [.. trace.Warnings, .. result.Machine.TraceWarnings, .. result.Warnings] });
     }
 
     public static string LackOfPcs(TraceFile trace, MachineDescription machine) =>

@@ -39,6 +39,8 @@ internal sealed class ProgramSweep(ProgramWorkload program, IReadOnlyList<SweepP
         Hierarchy = new HierarchyDescription(
             null, null, null,
             new MemorySettings { Kind = MemoryKind.Internal, DataSize = machine.Hierarchy.Memory.DataSize }),
+        Warnings = [],
+        ProgramWarnings = [],
     };
 
     /// <summary>Equal for machines that a program cannot tell apart but by their speed.</summary>
@@ -114,7 +116,7 @@ internal sealed class ProgramSweep(ProgramWorkload program, IReadOnlyList<SweepP
         DataStalls = memory.DataStalls,
         Caches = memory.Caches,
         Energy = memory.Energy,
-        Warnings = [.. memory.Warnings, .. core.Warnings],
+        Warnings = [.. memory.Machine.ProgramWarnings, .. memory.Warnings, .. core.Warnings],
     };
 
     private void RunAlone(ProgramImage image, int index)

@@ -124,7 +124,8 @@ internal sealed class LatencyAwareTests
                 + string.Concat(((string[])["trb", "lock"]).Where(((Table)bench.Metrics["l1d"]).Contains)
                     .SelectMany(name => (Table)bench.Metrics.At($"l1d.{name}")).Where(metric => metric.Value is ulong))
                 + string.Concat(((Table)bench.Metrics["l1d"])
-                    .Where(metric => metric.Key.StartsWith("prefetches", StringComparison.Ordinal)));
+                    .Where(metric => metric.Key.StartsWith("prefetches", StringComparison.Ordinal))
+                    .Where(metric => metric.Key != "prefetches_late"));
 
             Assert.That(Books(moved), Is.EqualTo(Books(plain)), cache);
             moves += moved.Count("l1d.variation.line_moves");

@@ -61,7 +61,7 @@ internal sealed class MechanismPropertyTests
         string settings = new RandomMachines(random).Create();
         string script = Script(random);
         var bench = new CacheBench(Runs.BareMachine(settings), script, classify: true);
-        if (bench.Hierarchy.L1D is { Counters: var counters })
+        if (bench.Hierarchy.L1D is { Description.SplitsWords: false, Counters: var counters })
         {
             // The bench saw each reference hit or miss; the cache counted reads and writes.
             Assert.That(counters.Accesses - counters.Misses, Is.EqualTo(bench.Outcomes.Count('h')), settings);

@@ -1,3 +1,4 @@
+using Spear2Emu.Caches;
 using Spear2Emu.Caches.Adaptive.Ways;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Tests.Support;

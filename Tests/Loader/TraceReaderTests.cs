@@ -15,8 +15,9 @@ internal sealed class TraceReaderTests
         "==17== Lackey\n==17== \nI  00400b80,3\n L 7fff0000abcd,16\n S 01,2\n M 08,4\n==17== Exit\n";
     private const string Own = "spear2-trace 1\ni 80000000 1f 2\nw 10 2 8000003a\n";
 
-    [TestCase(Din, "Fetch 400b80+4 400b80, Read ffffffffffffff10+4 400b80, Write abcdec+4 400b80, Read 8+4 400b80")]
-    [TestCase(Xdin, "Fetch 400b80+3 400b80, Read 7fff0000abcd+16 400b80, Write 1+2 400b80, Read 8+4 400b80")]
+    [TestCase(Din,
+        "Fetch 400b80+4 400b80, Read ffffffffffffff10+4 400b80, Write abcdec+4 400b80, OtherRead 8+4 400b80")]
+    [TestCase(Xdin, "Fetch 400b80+3 400b80, Read 7fff0000abcd+16 400b80, Write 1+2 400b80, OtherRead 8+4 400b80")]
     [TestCase(Lackey,
         "Fetch 400b80+3 400b80, Read 7fff0000abcd+16 400b80, Write 1+2 400b80, Read 8+4 400b80, Write 8+4 400b80")]
     [TestCase(Own, "FetchRun 80000000+31 80000000, Write 10+2 8000003a")]
@@ -74,7 +75,6 @@ internal sealed class TraceReaderTests
     [TestCase("0 10\n0\n", "t:2: cannot read '0' as din: the address must be")]
     [TestCase("0 10\n00 10\n", "t:2:")]
     [TestCase("0 11111111111111111", "at most 16 digits")]
-    [TestCase("0 10\n4 0\n", "copy-back and invalidate")]
     [TestCase("r 10 4\nr 10\n", "t:2: cannot read 'r 10' as xdin: the size must be")]
     [TestCase("r 10 0\n", "1 to 65535 bytes")]
     [TestCase("r ffffffffffffffff 2\n", "within the 64-bit address space")]

@@ -105,8 +105,8 @@ internal sealed class ReplayTests
         ReferenceStream.Pump(
             again.Read, batch => Array.ForEach(unfiltered, player => player.Play(batch.References, batch.Segments)));
         Assert.That(
-            TraceReplay.Run(trace, machines, new StudyOptions()).Select(result => Runs.Json(result!.Describe())),
-            Is.EqualTo(unfiltered.Select(player => Runs.Json(player.Finish(StopReason.Halt).Describe()))));
+            TraceReplay.Run(trace, machines, new StudyOptions()).Select(result => Counts(result!)),
+            Is.EqualTo(unfiltered.Select(player => Counts(player.Finish(StopReason.Halt)))));
     });
 
     [Test]
@@ -172,6 +172,8 @@ internal sealed class ReplayTests
             Assert.That(replay.Count($"caches.{counter}"), Is.EqualTo(run.Caches.Count(counter)).And.Positive, counter);
         }
     }
+
+    private static string Counts(RunResult result) => Runs.Json((result with { Warnings = [] }).Describe());
 
     private static string Only(Table result, string[] fields) =>
         Runs.Json(new Table { ["fields"] = fields.Where(result.Contains).Select(field => result[field]) });

@@ -16,7 +16,8 @@ internal sealed class RandomMachines(SeededRandom random)
     private static readonly string[] Extras =
     [
         "prefetch=always", "prefetch=miss", "prefetch=tagged", "prefetch=stride", "prefetch=dbcp",
-        "prefetch=flow-block",
+        "prefetch=flow-block", "sub-line=2 prefetch=tagged", "sub-line=2 prefetch=load-forward",
+        "sub-line=2 prefetch=sub-line", "size=16 line=1 ways=2", "size=64 line=2 ways=4",
         "tag-partition=on",
         "write=through write-allocate=true replacement=lru ct-cache.subarrays=4 ct-cache.gtt-entries=2",
         "write=through write-allocate=true replacement=lru ct-cache.subarrays=2 ct-cache.variant=reactive",

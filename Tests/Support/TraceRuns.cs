@@ -12,6 +12,10 @@ internal static class TraceRuns
 {
     public static byte[] Mixed { get; } = File.ReadAllBytes(Repository.PathOf("Tests", "Vectors", "mixed.xdin.gz"));
 
+    /// <summary>A file of Tests/Vectors/Traces.</summary>
+    public static byte[] Sample(string name) =>
+        File.ReadAllBytes(Repository.PathOf("Tests", "Vectors", "Traces", name));
+
     public static TraceFile Open(byte[] content, TraceFormat format = TraceFormat.Auto) =>
         new(new MemoryStream(content), "t", new TraceReading(format));
 

@@ -27,12 +27,15 @@ internal sealed record AccountingSettings
     public string Start { get; init; } = "d0";
 
     [Setting("Core cycles that a decision takes.")]
+    [AppliesOnly(nameof(Adapts), "with policy = \"hamat\" or \"amat\"")]
     public int DecisionCycles { get; init; } = 32;
 
     [Setting("Microseconds until the PLL has locked to another clock.", Max = 1e6)]
+    [AppliesOnly(nameof(Adapts), "with policy = \"hamat\" or \"amat\"")]
     public double LockUs { get; init; } = 15;
 
     [Setting("Makes that time normally distributed, within this many microseconds either way.", Max = 1e6)]
+    [AppliesOnly(nameof(Adapts), "with policy = \"hamat\" or \"amat\"")]
     public double LockSpreadUs { get; init; }
 
     [Setting("Whether fractions of a core cycle are carried forward, or accesses wait for clock edges.")]
@@ -41,6 +44,8 @@ internal sealed record AccountingSettings
     [Setting("Rows of [A ways, GHz, L1D's A cycles, its B cycles, L2's A cycles, its B cycles].", Max = 10_000)]
     public double[][] Configs { get; init; } =
         [[1, 1.59, 2, 7, 12, 42], [2, 1, 2, 5, 12, 27], [4, 0.76, 2, 2, 12, 12], [8, 0.44, 2, 0, 12, 0]];
+
+    public bool Adapts => Policy != AccountingPolicy.Fixed;
 }
 
 /// <summary>One way to split both caches: the most recent lines of each set form partition A, the others B.</summary>

@@ -14,7 +14,7 @@ namespace Spear2Emu.Caches.Adaptive.Dvfs;
 /// </summary>
 [Mechanism("dvfs", "Trades half of the L1D for faster hits, or for a safe low voltage, while it is little used.")]
 internal sealed class UtilisationDvfs
-    : AdaptiveCache, IScalesPower, IScalesVoltage, IAccessGate, ICacheObserver, IFrameTiming
+    : AdaptiveCache, IScalesPower, IScalesVoltage, IAccessGate, ICacheObserver, IFrameTiming, IWarns
 {
     private const double NsPerDay = 86_400e9;
 
@@ -62,6 +62,11 @@ internal sealed class UtilisationDvfs
     }
 
     public override string Configuration => Names[_modes.Current];
+
+    public string? Warning => _settings.LowPowerErrorsPerDay is null
+        ? $"l1d.dvfs: the paper has no error rate for {_settings.LowSupply} V under this policy, so no bit errors are "
+            + "reported; set l1d.dvfs.errors-per-day"
+        : null;
 
     public double RelativeFrequency => FrequencyOf(Mode);
 
@@ -164,12 +169,16 @@ internal sealed class UtilisationDvfs
             byMode[name] = time;
         }
 
-        double errors = times[(int)DvfsMode.LowPower] / NsPerDay * _settings.LowPowerErrorsPerDay;
         metrics["mode_time_ns"] = byMode;
         metrics["utilization"] = _utilisation.Over(cycles.Sum(spent => (double)spent));
-        metrics["expected_bit_errors"] = errors;
-        metrics["errors_per_day"] = Numbers.Ratio(errors * NsPerDay, times.Sum());
-        metrics["illustrative"] = _settings.ErrorsPerDay is null;
+        if (_settings.LowPowerErrorsPerDay is { } rate)
+        {
+            double errors = times[(int)DvfsMode.LowPower] / NsPerDay * rate;
+            metrics["expected_bit_errors"] = errors;
+            metrics["errors_per_day"] = Numbers.Ratio(errors * NsPerDay, times.Sum());
+            metrics["illustrative"] = _settings.ErrorsPerDay is null;
+        }
+
         Log.Report(metrics);
     }
 

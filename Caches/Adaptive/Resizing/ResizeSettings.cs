@@ -27,18 +27,23 @@ internal sealed record ResizeSettings : IMayNeedRehearsal
     public ResizePolicy Policy { get; init; }
 
     [Setting("The configuration of fixed, and the first of schedule and software.")]
+    [AppliesOnly(nameof(StartsWithConfig), "where schedule-at does not begin with 0")]
     public BankConfig Config { get; init; }
 
     [Setting("Whether a small configuration keeps to the same banks.")]
+    [AppliesOnly(nameof(MaySpareBanks), "where a configuration may be smaller than 32KiB")]
     public BankChoice Banks { get; init; }
 
     [Setting("Cycles in each interval of the profile, stalls left out.", Min = 100, Max = 1e15)]
+    [AppliesOnly(nameof(NeedsRehearsal), "with policy = \"profile\" or \"best-static\"")]
     public long IntervalCycles { get; init; } = 100_000;
 
     [Setting("Cycles for an access that wakes a bank.", Max = 10_000)]
+    [AppliesOnly(nameof(WakesBanks), "where the configuration changes, or its banks float")]
     public int WakeCycles { get; init; } = 1;
 
     [Setting("Configurations whose distances from 32k4w differ by less share a cluster.")]
+    [AppliesOnly(nameof(ClustersConfigs), "with policy = \"profile\"")]
     public double Tau { get; init; } = 0.01;
 
     [Setting("For policy schedule: configurations, as in [\"32k4w\", \"8k1w\"].")]
@@ -46,6 +51,16 @@ internal sealed record ResizeSettings : IMayNeedRehearsal
 
     [Setting("The count of instructions at which each of them starts, ascending.", Max = 1e15)]
     public long[]? ScheduleAt { get; init; }
+
+    public bool StartsWithConfig => ScheduleAt is not [0, ..];
+
+    public bool MaySpareBanks => Policy != ResizePolicy.Fixed || BankLayout.Of(Config).Banks < BankLayout.AllBanks;
+
+    public bool WakesBanks =>
+        Policy is not (ResizePolicy.Fixed or ResizePolicy.BestStatic)
+        || (Banks == BankChoice.Floating && MaySpareBanks);
+
+    public bool ClustersConfigs => Policy == ResizePolicy.Profile;
 
     public bool NeedsRehearsal => Policy is ResizePolicy.Profile or ResizePolicy.BestStatic;
 

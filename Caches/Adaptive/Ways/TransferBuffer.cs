@@ -41,6 +41,20 @@ internal sealed class TransferBuffer(CacheContext cache, int entries)
         return slot >= 0 && TakeDirtyBit(slot);
     }
 
+    public void DiscardAll()
+    {
+        _lines.Clear();
+        Array.Clear(_isDirty);
+    }
+
+    public void CopyBack(ulong line, in Access cause)
+    {
+        if (_lines.Find(line) is >= 0 and int slot)
+        {
+            Clean(slot, cause);
+        }
+    }
+
     public void Flush(in Access cause)
     {
         for (int slot = 0; slot < entries; slot++)

@@ -147,6 +147,11 @@ internal sealed class WayReconfiguration
 
     public bool Discard(ulong lineAddress) => _buffer?.Discard(lineAddress >> Cache.Geometry.LineShift) == true;
 
+    public void DiscardAll() => _buffer?.DiscardAll();
+
+    public void CopyBack(ulong lineAddress, in Access cause) =>
+        _buffer?.CopyBack(lineAddress >> Cache.Geometry.LineShift, cause);
+
     public void Flush(in Access cause) => _buffer?.Flush(cause);
 
     public override void Report(Table metrics)

@@ -44,11 +44,17 @@ internal sealed record WaySettings
     public DisabledWays Disabled { get; init; } = DisabledWays.VictimBuffer;
 
     [Setting("Lines in the victim buffer.", Min = 1, Max = 1024)]
+    [AppliesOnly(nameof(HasVictimBuffer), "with disabled = \"victim-buffer\"")]
     public int VictimEntries { get; init; } = 4;
 
     [Setting("Cycles for a hit in a disabled way, in place of the hit latency.", Min = 1, Max = 10_000)]
+    [AppliesOnly(nameof(KeepsDisabledLines), "with disabled = \"fill-buffer\" or \"victim-buffer\"")]
     public int TransferCycles { get; init; } = 8;
 
     [Setting("The share that the detector adds to the cache's energy.", Max = 10)]
     public double EnergyOverhead { get; init; } = 0.02;
+
+    public bool HasVictimBuffer => Disabled == DisabledWays.VictimBuffer;
+
+    public bool KeepsDisabledLines => Disabled != DisabledWays.Flush;
 }

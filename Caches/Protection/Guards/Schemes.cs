@@ -31,7 +31,10 @@ internal record GuardCacheSettings
     public int Ways { get; init; } = 4;
 
     [Setting("Which entry goes.")]
+    [AppliesOnly(nameof(ChoosesEntry), "with more than one way")]
     public EntryChoice Replacement { get; init; }
+
+    public bool ChoosesEntry => Ways > 1;
 
     public GuardEntries CreateEntries(CacheContext cache)
     {

@@ -14,6 +14,7 @@ tools=(
     valgrind:valgrind
     script:bsdutils
     gcc:gcc
+    make:make
     chromium:chromium
     sbatch:slurm-client
     /usr/sbin/slurmctld:slurmctld
@@ -45,12 +46,19 @@ npm run check
 
 results=$(mktemp -d)
 trap 'rm -rf "$results"' EXIT
+export XDG_CACHE_HOME=$results/cache
 export SPEAR2_PUBLISHED=$results/spear2
 dotnet publish Cli -c Release --use-current-runtime --self-contained false -p:RunAnalyzers=false -o "$SPEAR2_PUBLISHED"
 status=0
 dotnet test -c Release --no-build --logger "trx;LogFileName=tests.trx" --results-directory "$results" || status=$?
 
-count() { grep -c "<UnitTestResult .*outcome=\"$1\"" "$results/tests.trx" || true; }
+# The C tests run again with the compiler and picolibc of the other supported Debian release, 12 or 13.
+if [[ $(riscv64-unknown-elf-gcc -dumpversion) == 12* ]]; then other=trixie; else other=bookworm; fi
+other_gcc=$(.ci/unpack-toolchain "$other" "$results/$other") &&
+    SPEAR2_CC=$other_gcc dotnet test -c Release --no-build --filter 'FullyQualifiedName~Tests.Toolchain.C.' \
+        --logger "trx;LogFileName=$other.trx" --results-directory "$results" || status=$?
+
+count() { cat "$results"/*.trx | grep -c "<UnitTestResult .*outcome=\"$1\"" || true; }
 passed=$(count Passed) failed=$(count Failed) skipped=$(count NotExecuted)
 echo "$passed passed, $failed failed, $skipped skipped"
 ((status == 0 && passed > 0 && failed == 0 && skipped == 0))

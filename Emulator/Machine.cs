@@ -59,8 +59,10 @@ internal sealed class Machine : ICodeWriter, IRegionListener
         Modules = new ModuleBus(Interrupts);
 
         // The program's name is left out, since its length would change the cycle count.
-        Host = new HostModule([.. options.Arguments.Skip(1)], options.Files, (uint)Data.Bytes.Length);
-        AttachModules(options);
+        IConsole console = options.Console ?? new BufferConsole();
+        Host = new HostModule(
+            [.. options.Arguments.Skip(1)], options.Files, (uint)Data.Bytes.Length, console, options.Argv0);
+        AttachModules(console);
         Load(program);
         Driver = hasOwnTiming ? TimingModels.ForProgram(this, description, options) : Driver;
     }
@@ -154,13 +156,13 @@ internal sealed class Machine : ICodeWriter, IRegionListener
         return modules;
     }
 
-    private void AttachModules(RunOptions options)
+    private void AttachModules(IConsole console)
     {
         IExtensionModule[] builtIn =
         [
             Control,
             new ProgrammerModule(Isa.Width, this, Interrupts),
-            new UartModule(options.Console ?? new BufferConsole()),
+            new UartModule(console),
             new DisplayModule(),
             new CounterModule(),
             new TimerModule(Interrupts),

@@ -28,6 +28,9 @@ internal sealed record RunOptions
     /// <summary>The program's own command line, its name first.</summary>
     public IReadOnlyList<string> Arguments { get; init; } = [];
 
+    /// <summary>What a C program finds in argv[0]; null for the runtime's own name.</summary>
+    public string? Argv0 { get; init; }
+
     /// <summary>Without any, the program can open no file.</summary>
     public IHostFiles? Files { get; init; }
 

@@ -1,6 +1,6 @@
 namespace Spear2Emu.Memory;
 
-/// <summary>What the UART is wired to.</summary>
+/// <summary>What the UART and the host module are wired to.</summary>
 internal interface IConsole
 {
     const int EndOfInput = -1;
@@ -14,4 +14,9 @@ internal interface IConsole
     void Take();
 
     void Write(byte value);
+
+    /// <summary>Standard error, which only the host module offers.</summary>
+    void WriteError(byte value)
+    {
+    }
 }

@@ -24,4 +24,12 @@ internal sealed class RepeatingConsole(IConsole real, List<byte> taken, bool isS
             real.Write(value);
         }
     }
+
+    public void WriteError(byte value)
+    {
+        if (!isSilent)
+        {
+            real.WriteError(value);
+        }
+    }
 }

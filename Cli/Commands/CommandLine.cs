@@ -21,6 +21,7 @@ internal static class CommandLine
         ["lab"] = LabCommand.Create,
         ["asm"] = AsmCommand.Create,
         ["cc"] = CcCommand.Create,
+        ["make"] = MakeCommand.Create,
         ["place"] = PlaceCommand.Create,
         ["disasm"] = DisasmCommand.Create,
         ["list"] = ListCommand.Create,

@@ -192,6 +192,7 @@ internal sealed class RunCommand
         if (profiler is not null)
         {
             described["profile"] = profiler.Describe();
+            described["routine_shares"] = new RoutineShares(profiler.Functions).Describe();
         }
 
         if (flips is not null)

@@ -38,6 +38,7 @@ internal sealed class Examples(SynchronousCommandLineAction help) : SynchronousC
         "lab --port 8080",
         "asm program.s -o program.elf",
         "cc -O2 program.c -o program.elf",
+        "make program CFLAGS=-O2",
         "place program.c --set l1i.size=256 -o placed.elf",
         "disasm hello",
         "list presets",

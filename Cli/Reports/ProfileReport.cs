@@ -27,6 +27,6 @@ internal static class ProfileReport
         string rest = functions.Count > MostFunctions
             ? $"and {functions.Count - MostFunctions} more, which --json lists\n"
             : "";
-        return $"\n{table}{rest}";
+        return $"\n{table}{rest}\nof all cycles: {new RoutineShares(functions)}\n";
     }
 }

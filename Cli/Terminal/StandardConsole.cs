@@ -4,7 +4,7 @@ using Spear2Emu.Memory;
 
 namespace Spear2Emu.Cli.Terminal;
 
-/// <summary>Wires the UART to standard input and output. Bytes pass untranslated.</summary>
+/// <summary>Wires a program to standard input, output and error. Bytes pass untranslated.</summary>
 internal sealed class StandardConsole(ProgressLine progress, CancellationToken interruption) : IConsole, IDisposable
 {
     private const int BufferBytes = 1 << 16;
@@ -13,7 +13,11 @@ internal sealed class StandardConsole(ProgressLine progress, CancellationToken i
     private const int EmptyPollsPerPause = 4096;
 
     private readonly Stream _output = Console.OpenStandardOutput();
+    private readonly Stream _errors = Console.OpenStandardError();
+
+    // One buffer serves both streams in turn, so that their bytes keep their order where the two are joined.
     private readonly byte[] _pending = new byte[BufferBytes];
+    private bool _holdsErrors;
     private int _pendingCount;
     private bool _isAtLineStart = true;
     private BlockingCollection<byte[]>? _chunks;
@@ -33,14 +37,9 @@ internal sealed class StandardConsole(ProgressLine progress, CancellationToken i
 
     public void Take() => _position++;
 
-    public void Write(byte value)
-    {
-        _pending[_pendingCount++] = value;
-        if (_pendingCount == _pending.Length)
-        {
-            Flush();
-        }
-    }
+    public void Write(byte value) => Add(value, isError: false);
+
+    public void WriteError(byte value) => Add(value, isError: true);
 
     /// <summary>Brings the program's output up to date, and the progress line if there is room for it.</summary>
     public void ShowProgress(ulong cycles)
@@ -63,7 +62,11 @@ internal sealed class StandardConsole(ProgressLine progress, CancellationToken i
         }
     }
 
-    public void Dispose() => _output.Dispose();
+    public void Dispose()
+    {
+        _output.Dispose();
+        _errors.Dispose();
+    }
 
     private static BlockingCollection<byte[]> StartReading()
     {
@@ -88,6 +91,17 @@ internal sealed class StandardConsole(ProgressLine progress, CancellationToken i
         })
         { IsBackground = true }.Start();
         return chunks;
+    }
+
+    private void Add(byte value, bool isError)
+    {
+        if (isError != _holdsErrors || _pendingCount == _pending.Length)
+        {
+            Flush();
+            _holdsErrors = isError;
+        }
+
+        _pending[_pendingCount++] = value;
     }
 
     private bool TryRefill()
@@ -121,7 +135,7 @@ internal sealed class StandardConsole(ProgressLine progress, CancellationToken i
             return;
         }
 
-        if (!Console.IsOutputRedirected)
+        if (_holdsErrors || !Console.IsOutputRedirected)
         {
             progress.Clear();
             _isAtLineStart = _pending[_pendingCount - 1] == '\n';
@@ -129,7 +143,7 @@ internal sealed class StandardConsole(ProgressLine progress, CancellationToken i
 
         try
         {
-            _output.Write(_pending, 0, _pendingCount);
+            (_holdsErrors ? _errors : _output).Write(_pending, 0, _pendingCount);
             _pendingCount = 0;
         }
         catch (IOException error)

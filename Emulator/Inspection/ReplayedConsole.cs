@@ -18,6 +18,9 @@ internal sealed class ReplayedConsole(IConsole? source) : IConsole
 
     public void Write(byte value) => Output.Add(value);
 
+    /// <summary>The debugger and the lab show both streams together, as a terminal does.</summary>
+    public void WriteError(byte value) => Output.Add(value);
+
     [Shared]
     private sealed class Tape(IConsole? source)
     {

@@ -17,7 +17,7 @@ internal sealed record GuestFault(string Cause, uint Pc, ulong Cycle, string? Sy
             ? null
             : $"{function.Name}+{pc - function.Address}";
         string? source = isInProgram && program.Lines.At(pc) is { } line ? $"{line.File}:{line.Line}" : null;
-        return new GuestFault(cause, pc, cycle, symbol, source);
+        return new GuestFault(CompilerTraps.Explain(cause, pc, program) ?? cause, pc, cycle, symbol, source);
     }
 
     public Table Describe()

@@ -3,22 +3,29 @@ using System.Text;
 namespace Spear2Emu.Memory.Modules;
 
 /// <summary>
-/// Our own module, which gives a program its arguments, the size of its memory, and files. Bytes move one at a time
-/// through a register, so the program's own loads and stores take them through the caches.
+/// Our own module, which gives a program its arguments, the size of its memory, files and the standard streams. Bytes
+/// move through registers, so the program's own loads and stores take them through the caches.
 /// </summary>
 /// <param name="files">Null if the program may use none.</param>
+/// <param name="argv0">Null for the same name for every program, since its length changes the cycle count.</param>
 internal sealed class HostModule(
-    IReadOnlyList<string> arguments, IHostFiles? files, uint memoryBytes) : IExtensionModule
+    IReadOnlyList<string> arguments, IHostFiles? files, uint memoryBytes, IConsole console, string? argv0)
+    : IExtensionModule
 {
     private const int CommandOffset = 4;
     private const int FileOffset = 8;
     private const int OperandOffset = 12;
     private const int ResultOffset = 16;
     private const int DataOffset = 20;
+    private const int OutputOffset = 21;
+    private const int ErrorsOffset = 22;
+    private const int InputOffset = 22;
     private const int MemoryBytesOffset = 24;
+    private const int FourBytesOffset = 28;
     private const int TransferBytes = 4096;
     private const int MaxFiles = 32;
 
+    private readonly HostConsole _console = new(console);
     private readonly OpenFile[] _open = new OpenFile[MaxFiles];
 
     // One byte more than a command takes, which tells it that there were too many.
@@ -42,6 +49,8 @@ internal sealed class HostModule(
         Length,
         Remove,
         Rename,
+        CommandLine,
+        ReadInput,
     }
 
     [Flags]
@@ -60,11 +69,16 @@ internal sealed class HostModule(
     /// <summary>Whether the program asked for a file although it may use none.</summary>
     public bool WantedFiles { get; private set; }
 
+    /// <summary>Whether the program asked for its name, which one that release 0.2.0 built never does.</summary>
+    public bool GaveArgv0 { get; private set; }
+
     public uint Read(ModuleAccess access) => access.Offset switch
     {
         ResultOffset => (uint)_result,
-        DataOffset when _replyPosition < _reply.Length => _reply[_replyPosition++],
+        DataOffset => NextOfReply(),
+        InputOffset => (uint)_console.Take(access.WatchdogCycle),
         MemoryBytesOffset => memoryBytes,
+        FourBytesOffset => NextOfReply() | (NextOfReply() << 8) | (NextOfReply() << 16) | (NextOfReply() << 24),
         _ => 0,
     };
 
@@ -74,7 +88,7 @@ internal sealed class HostModule(
         {
             case CommandOffset:
                 (_reply, _replyPosition) = ([], 0);
-                _result = _sentCount > TransferBytes ? Errno.Invalid : TryRun((Command)value);
+                _result = _sentCount > TransferBytes ? Errno.Invalid : TryRun((Command)value, access.WatchdogCycle);
                 _sentCount = 0;
                 break;
             case FileOffset:
@@ -83,18 +97,54 @@ internal sealed class HostModule(
             case OperandOffset:
                 _operand = value;
                 break;
-            case DataOffset when _sentCount < _sent.Length:
-                _sent[_sentCount++] = (byte)value;
+            case DataOffset:
+                Send((byte)value);
+                break;
+            case OutputOffset:
+                _console.Write((byte)value);
+                break;
+            case ErrorsOffset:
+                _console.WriteError((byte)value);
+                break;
+            case FourBytesOffset:
+                for (int shift = 0; shift < 32; shift += 8)
+                {
+                    Send((byte)(value >> shift));
+                }
+
                 break;
         }
     }
 
-    private int TryRun(Command command)
+    private uint NextOfReply() => _replyPosition < _reply.Length ? _reply[_replyPosition++] : 0u;
+
+    private void Send(byte value)
     {
-        if (command == Command.Arguments)
+        if (_sentCount < _sent.Length)
         {
-            _reply = Encoding.UTF8.GetBytes(string.Concat(arguments.Select(argument => argument + '\0')));
-            return _reply.Length;
+            _sent[_sentCount++] = value;
+        }
+    }
+
+    private int ReplyWith(IEnumerable<string> words)
+    {
+        _reply = Encoding.UTF8.GetBytes(string.Concat(words.Select(word => word + '\0')));
+        return _reply.Length;
+    }
+
+    private int TryRun(Command command, ulong cycle)
+    {
+        switch (command)
+        {
+            case Command.Arguments:
+                return ReplyWith(arguments);
+            case Command.CommandLine:
+                GaveArgv0 = true;
+                return ReplyWith([argv0 ?? "a.out", .. arguments]);
+            case Command.ReadInput:
+                byte[]? input = _console.TakeUpTo((int)Math.Min(_operand, TransferBytes), cycle);
+                _reply = input ?? [];
+                return input?.Length ?? Errno.TryAgain;
         }
 
         bool takesName = command is Command.Open or Command.Remove or Command.Rename;
@@ -209,6 +259,7 @@ internal sealed class HostModule(
         public const int NoSuchFile = -2;
         public const int Failed = -5;
         public const int BadFile = -9;
+        public const int TryAgain = -11;
         public const int Denied = -13;
         public const int Busy = -16;
         public const int Exists = -17;

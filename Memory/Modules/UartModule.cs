@@ -6,7 +6,7 @@ internal sealed class UartModule(IConsole console) : IExtensionModule
     /// <summary>
     /// Fewer polls than this after the end of input never count as waiting, however slow the machine.
     /// </summary>
-    public const int FewestPollsToStarve = (int)(StarvationCycles / LongestPollGapCycles);
+    public const int FewestPollsToStarve = InputWatchdog.FewestPollsToStarve;
 
     private const int MessageOffset = 6;
     private const int CommandOffset = 8;
@@ -18,21 +18,15 @@ internal sealed class UartModule(IConsole console) : IExtensionModule
     private const int EnableReceiver = 0x20;
     private const int DisableReceiver = 0x28;
 
-    private const ulong StarvationCycles = 1_000_000;
-
-    // A program that leaves the UART alone for this long is working, not waiting.
-    private const ulong LongestPollGapCycles = 100_000;
-
     // Looking at the input can block, and a program that only prints reads the status too. So we look only once the
     // receiver is enabled, or the program has read the status this often without sending and so must be waiting.
     private const int PollsThatMeanListening = 16;
 
     private readonly ModuleRegisters _registers = new();
+    private readonly InputWatchdog _watchdog = new();
     private byte _outgoing;
     private bool _isListening;
     private int _pollsSinceSend;
-    private ulong _starvedSince;
-    private ulong _lastStarvedPoll;
 
     public int Base => -128;
 
@@ -69,7 +63,8 @@ internal sealed class UartModule(IConsole console) : IExtensionModule
         {
             case Send:
                 console.Write(_outgoing);
-                (_pollsSinceSend, _lastStarvedPoll) = (0, 0);
+                _pollsSinceSend = 0;
+                _watchdog.Reset();
                 break;
             case EnableReceiver:
                 _isListening = true;
@@ -80,22 +75,10 @@ internal sealed class UartModule(IConsole console) : IExtensionModule
         }
     }
 
-    private byte Poll(ulong cycle)
+    private byte Poll(ulong cycle) => _watchdog.Check(console.Peek(), cycle) switch
     {
-        int next = console.Peek();
-        if (next != IConsole.EndOfInput)
-        {
-            return next >= 0 ? HasByte : (byte)0;
-        }
-
-        if (_lastStarvedPoll == 0 || cycle - _lastStarvedPoll > LongestPollGapCycles)
-        {
-            _starvedSince = cycle;
-        }
-
-        _lastStarvedPoll = cycle;
-        return cycle - _starvedSince < StarvationCycles
-            ? InputEnded
-            : throw new GuestFaultException("waited a million cycles for input after the end of input");
-    }
+        IConsole.EndOfInput => InputEnded,
+        IConsole.NothingYet => 0,
+        _ => HasByte,
+    };
 }

@@ -68,6 +68,12 @@ internal sealed class ProgramSubject : IFaultSubject
             Output.Add(value);
             inner.Write(value);
         }
+
+        public void WriteError(byte value)
+        {
+            Output.Add(value);
+            inner.WriteError(value);
+        }
     }
 }
 

@@ -35,7 +35,7 @@ internal sealed partial class HelpTests
     [Test]
     public void AnExampleRunsAndPrintsPlainText([ValueSource(nameof(EndingExamples))] string example)
     {
-        if (example.Contains("program.c", StringComparison.Ordinal))
+        if (example.Contains("program.c", StringComparison.Ordinal) || example.Split(' ')[0] == "make")
         {
             Processes.RequireTool("riscv64-unknown-elf-gcc");
         }

@@ -34,6 +34,23 @@ internal sealed class StoredFileTests
         Assert.That((merged.ExitCode, merged.Error.Contains(expected)), Is.EqualTo((0, true)), merged.Error);
     }
 
+    [TestCase("spear2-direct", 8177)]
+    [TestCase("spear2-internal", 3667)]
+    public void AProgramThatUsesTheHostModuleRunsToTheCycle(string machine, int cycles)
+    {
+        using var directory = new TemporaryDirectory();
+        directory.Write("in.txt", "from a file\n");
+        string program = Repository.PathOf("Tests", "Stored", "host-module-1.elf");
+
+        ProcessResult run =
+            directory.Spear2($"run \"{program}\" in.txt --dir . --machine {machine} --json r.json", "ab\ncd");
+
+        // That release's runtime reads a line at a time, and sends standard error through the UART too.
+        Assert.That(run.Output, Is.EqualTo("a.out|ab\n|cd|from a file\n|error"));
+        Assert.That(directory.Read("kept.txt"), Is.EqualTo("a file\n"));
+        Assert.That((int)JsonNode.Parse(directory.Read("r.json"))!["cycles"]!, Is.EqualTo(cycles));
+    }
+
     private static string Stored(string name) => File.ReadAllText(Repository.PathOf("Tests", "Stored", name));
 
     private static List<string> Leaves(string json) => [.. Leaves(JsonNode.Parse(json)!)];

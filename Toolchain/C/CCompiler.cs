@@ -1,3 +1,4 @@
+using System.Text.RegularExpressions;
 using Spear2Emu.Common;
 using Spear2Emu.Toolchain.C.RiscV;
 using Spear2Emu.Toolchain.Linking;
@@ -9,13 +10,15 @@ namespace Spear2Emu.Toolchain.C;
 internal sealed record CompiledProgram(LinkedProgram Program, RiscVImage RiscV, string Messages);
 
 /// <summary>Has gcc compile and link C for RV32E, and retargets the result to SPEAR2.</summary>
-internal sealed class CCompiler(RiscVCompiler gcc)
+internal sealed partial class CCompiler(RiscVCompiler gcc)
 {
     // These come before the user's options, which may change them.
     private static readonly string[] Preferences =
     [
         "-D__SPEAR2__",
         "-fsigned-char",
+        "-std=gnu17",
+        "-ftls-model=local-exec",
 
         // picolibc declares clock_gettime only for a system that says it has it.
         "-D_POSIX_TIMERS", "-D_POSIX_MONOTONIC_CLOCK",
@@ -33,46 +36,49 @@ internal sealed class CCompiler(RiscVCompiler gcc)
     private static readonly string[] RuntimeOptions =
         ["-c", "-O2", "-ffreestanding", "-ffunction-sections", "-fdata-sections", "-fno-tree-loop-distribute-patterns"];
 
-    private static readonly string[] WrappedByStreams = ["fdopen", "freopen", "fclose", "fflush", "ftell", "fseek"];
+    private static readonly string[] FreestandingSources = ["startup.c", "freestanding.c"];
+
+    private static readonly string[] HostedSources =
+    [
+        "startup.c", "process.c", "clock.c", "random.c", "unsupported.c", "descriptors.c", "streams.c", "lines.c",
+        "files.c", "other-streams.c", "print.c", "print-real.c", "scan.c", "complaints.c",
+    ];
 
     /// <summary>For a command line that does not link. Objects hold RISC-V code until they are linked.</summary>
     public CompilerOutput PassThrough(CompilerArguments arguments)
     {
         using var runtime = new RuntimeFiles();
-        return gcc.Run(
-            [.. Options(runtime, arguments), .. arguments.Output is { } output ? new[] { "-o", output } : []]);
+        return Compile(runtime, arguments, arguments.Output is { } output ? ["-o", output] : []);
     }
 
     /// <summary>Gives one file's RISC-V assembly as the output's text.</summary>
     public CompilerOutput Translate(CompilerArguments arguments)
     {
         using var runtime = new RuntimeFiles();
-        return gcc.Run([.. Options(runtime, arguments), "-S", "-o", "-"]);
+        return Compile(runtime, arguments, ["-S", "-o", "-"]);
     }
 
     public CompiledProgram Build(CompilerArguments arguments)
     {
         var retargeter = new Retargeter(arguments.AssemblyFiles.Select(SourceFile.Read));
         using var runtime = new RuntimeFiles();
+        RequireLibrary(arguments);
 
         // To the RISC-V linker, whatever SPEAR2 assembly defines is a place in a section of its own.
+        string foreign = runtime.ScratchPath("foreign.s");
         OutputFile.WriteAll(
-            runtime.PathOf("foreign.s"),
+            foreign,
             $".section {RiscVImage.ForeignSection}, \"ax\"\n"
                 + string.Concat(retargeter.Definitions.Select(name => $".global \"{name}\"\n\"{name}\": .word 0\n")));
-        string[] sources = arguments.IsFreestanding
-            ? ["startup.c", "freestanding.c", "foreign.s"]
-            : ["startup.c", "hosted.c", "streams.c", "foreign.s"];
-        gcc.Run([.. Preferences, .. Requirements, .. RuntimeOptions, "-I", runtime.Headers, .. sources], runtime.Root);
+        gcc.Run(["-c", foreign], runtime.Scratch);
 
-        string linked = runtime.PathOf("linked.elf");
-        CompilerOutput output = gcc.Run(
+        string linked = runtime.ScratchPath("linked.elf");
+        CompilerOutput output = Compile(runtime, arguments,
         [
-            .. Options(runtime, arguments),
-            "-x", "none", .. sources.Select(source => runtime.PathOf(Path.ChangeExtension(source, ".o"))),
+            "-x", "none", .. RuntimeObjects(runtime, arguments), runtime.ScratchPath("foreign.o"),
             .. retargeter.Needs.Select(name => $"-Wl,--undefined={name}"),
-            .. arguments.IsFreestanding ? [] : WrappedByStreams.Select(name => $"-Wl,--wrap={name}"),
-            "-nostartfiles", "-T", runtime.PathOf("layout.ld"), "-Wl,--emit-relocs,--no-relax", "-o", linked,
+            "-nostartfiles", "-T", runtime.PathOf("layout.ld"), "-Wl,--emit-relocs,--no-relax,--gc-sections",
+            "-o", linked,
         ]);
         RiscVImage image = File.Exists(linked)
             ? RiscVImage.Read(InputFile.ReadBytes(linked))
@@ -82,9 +88,62 @@ internal sealed class CCompiler(RiscVCompiler gcc)
             program, image, output.Messages + string.Concat(program.Warnings.Select(warning => warning + "\n")));
     }
 
-    private static string[] Options(RuntimeFiles runtime, CompilerArguments arguments) =>
+    [GeneratedRegex(@"error: .*\b(getline|getdelim|getw|putw|v?dprintf)\b(?s:.*)stdio\.h:")]
+    private static partial Regex ClashWithNewerStdio();
+
+    private CompilerOutput Compile(RuntimeFiles runtime, CompilerArguments arguments, string[] more)
+    {
+        RequireLibrary(arguments);
+        string[] words =
+        [
+            .. Defaults(runtime), "-g1", $"-ffile-prefix-map={runtime.PathOf("include")}=spear2",
+            .. arguments.ForGcc, .. Requirements, .. more,
+        ];
+        try
+        {
+            return gcc.Run(words);
+        }
+        catch (InputException error) when (ClashWithNewerStdio().IsMatch(error.Message))
+        {
+            // Such a program has a getline of its own, from before POSIX took the name.
+            return gcc.Run(["-D__SPEAR2_OLDER_STDIO", .. words]);
+        }
+    }
+
+    private void RequireLibrary(CompilerArguments arguments)
+    {
+        if (!arguments.IsFreestanding)
+        {
+            gcc.RequirePicolibc();
+        }
+    }
+
+    private string[] Defaults(RuntimeFiles runtime) =>
     [
-        .. Preferences, "-g1", "-isystem", runtime.Headers, $"-ffile-prefix-map={runtime.Headers}=spear2",
-        .. arguments.ForGcc, .. Requirements,
+        .. Preferences,
+
+        // gcc searches the "include" folder of a -B prefix as a system's, and before picolibc's.
+        "-B", runtime.Root + Path.DirectorySeparatorChar,
+        .. gcc.Traits.HasPicolibc ? [] : (string[])["-idirafter", runtime.PathOf("fallback")],
+
+        // Since version 14, gcc refuses what old programs are full of, such as calls of undeclared functions.
+        .. gcc.Traits.Version >= 14 ? ["-fpermissive"] : (string[])[],
     ];
+
+    private List<string> RuntimeObjects(RuntimeFiles runtime, CompilerArguments arguments)
+    {
+        string[] options = [.. Defaults(runtime), .. Requirements, .. RuntimeOptions];
+        string[] sources = arguments.IsFreestanding ? FreestandingSources : HostedSources;
+        return runtime.Objects(sources, $"{gcc.Traits.Identity}\n{string.Join('\n', options)}", missing =>
+        {
+            try
+            {
+                gcc.Run([.. options, .. missing], runtime.Scratch);
+            }
+            catch (InputException error)
+            {
+                throw gcc.Unsupported("cannot compile the C runtime", error);
+            }
+        });
+    }
 }

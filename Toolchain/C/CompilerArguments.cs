@@ -11,6 +11,9 @@ internal sealed class CompilerArguments
         "-MT", "-MQ", "-Xlinker", "-Xassembler", "-Xpreprocessor", "--param",
     ];
 
+    // Makefiles pass these. Retargeting and profiles need the symbols, and the target has 32 bits anyway.
+    private static readonly string[] Ignored = ["-s", "-Wl,-s", "-Wl,--strip-all", "-m32"];
+
     public CompilerArguments(IEnumerable<string> words)
     {
         var pending = new Queue<string>(words);
@@ -24,6 +27,10 @@ internal sealed class CompilerArguments
             if (word.StartsWith("-o", StringComparison.Ordinal))
             {
                 Output = word.Length > 2 ? word[2..] : ValueOf(word);
+            }
+            else if (Ignored.Contains(word))
+            {
+                continue;
             }
             else if (TakeNextWord.Contains(word))
             {
@@ -54,8 +61,8 @@ internal sealed class CompilerArguments
     public List<string> Files { get; } = [];
 
     /// <summary>False when gcc only preprocesses, checks or makes objects, which leaves us nothing to do.</summary>
-    public bool Links =>
-        !ForGcc.Exists(word => word is "-c" or "-E" or "-M" or "-MM" or "-fsyntax-only" or "--version");
+    public bool Links => ForGcc is not ["-v"] && !ForGcc.Exists(word =>
+        word is "-c" or "-E" or "-M" or "-MM" or "-fsyntax-only" or "--version" or "-dumpversion" or "-dumpmachine");
 
     public bool IsFreestanding => ForGcc.Exists(word => word is "-nostdlib" or "-nodefaultlibs");
 
@@ -63,7 +70,6 @@ internal sealed class CompilerArguments
     {
         "-S" => "SPEAR2 code only exists after linking; build the program, and list it with 'spear2 disasm'",
         "-shared" or "-r" => "only whole programs can be retargeted; use -c, and link the objects with 'spear2 cc'",
-        "-s" => "retargeting needs the symbols; -g0 leaves out the source lines",
         "-nostartfiles" or ['-', 'T', ..] => "the start-up code and the memory layout are fixed; leave this option out",
         _ when word.StartsWith("-march=", StringComparison.Ordinal)
             || word.StartsWith("-mabi=", StringComparison.Ordinal) =>

@@ -1,5 +1,6 @@
 using System.ComponentModel;
 using System.Diagnostics;
+using System.Text.RegularExpressions;
 using Spear2Emu.Common;
 
 namespace Spear2Emu.Toolchain.C;
@@ -7,13 +8,17 @@ namespace Spear2Emu.Toolchain.C;
 /// <summary>What gcc printed.</summary>
 internal sealed record CompilerOutput(string Text, string Messages);
 
-/// <summary>A stock RISC-V gcc with picolibc.</summary>
-internal sealed class RiscVCompiler(string path)
+/// <param name="Version">gcc's major version.</param>
+/// <param name="Identity">Text that differs between compilers, and between versions and builds of picolibc.</param>
+internal sealed record CompilerTraits(bool HasPicolibc, int Version, string Identity);
+
+/// <summary>A stock RISC-V gcc, usually with picolibc.</summary>
+internal sealed partial class RiscVCompiler(string path)
 {
     /// <summary>The environment variable that names the compiler.</summary>
     public const string Setting = "SPEAR2_CC";
 
-    private const string Specs = "picolibc.specs";
+    private const string UsePicolibc = "--specs=picolibc.specs";
     private const string HowToInstall =
         "On Debian or Ubuntu: sudo apt install gcc-riscv64-unknown-elf picolibc-riscv64-unknown-elf";
 
@@ -25,6 +30,9 @@ internal sealed class RiscVCompiler(string path)
 
     /// <summary>Kills a running gcc, after which <see cref="Run"/> throws OperationCanceledException.</summary>
     public CancellationToken Cancellation { get; set; }
+
+    /// <summary>Asks the compiler, the first time.</summary>
+    public CompilerTraits Traits => field ??= Examine();
 
     public static RiscVCompiler Find()
     {
@@ -47,9 +55,77 @@ internal sealed class RiscVCompiler(string path)
     /// <summary>When gcc fails, its messages become the InputException's.</summary>
     public CompilerOutput Run(IEnumerable<string> arguments, string? directory = null)
     {
+        (CompilerOutput output, int exitCode) =
+            Start(Traits.HasPicolibc ? [UsePicolibc, .. arguments] : arguments, directory);
+        if (exitCode == 0)
+        {
+            return output;
+        }
+
+        string messages = output.Messages.TrimEnd();
+        if (WrongLibraries().IsMatch(messages))
+        {
+            throw Unsupported("has no libraries for rv32em");
+        }
+
+        throw new InputException(
+            messages.Length > 0 ? messages : $"{path} failed with exit status {exitCode}, and gave no reason.");
+    }
+
+    public void RequirePicolibc()
+    {
+        if (!Traits.HasPicolibc)
+        {
+            throw new InputException($"{path} has no picolibc, which only -nostdlib does without. {HowToInstall}");
+        }
+    }
+
+    /// <summary>Says in one sentence that this compiler will not do, and which would.</summary>
+    public InputException Unsupported(string reason, Exception? cause = null) => new(
+        $"{path} {reason}: use a RISC-V gcc 12 to 14 with picolibc 1.8 to 1.8.10, such as Debian's "
+            + "gcc-riscv64-unknown-elf and picolibc-riscv64-unknown-elf.",
+        cause);
+
+    /// <summary>The path of a tool of the same toolchain, such as "ar"; null if there is none.</summary>
+    public string? Sibling(string tool)
+    {
+        string sibling = GccAtTheEnd().Replace(path, tool + "$1");
+        return sibling != path && File.Exists(sibling) ? Path.GetFullPath(sibling) : null;
+    }
+
+    [GeneratedRegex(@"gcc(\.exe)?$")]
+    private static partial Regex GccAtTheEnd();
+
+    [GeneratedRegex(@"^#define __GNUC__ (\d+)", RegexOptions.Multiline)]
+    private static partial Regex VersionMacro();
+
+    [GeneratedRegex(@"cannot find -l(c|gcc)\b|lib(c|gcc)\.a\(.*(ABI is incompatible|can't link)")]
+    private static partial Regex WrongLibraries();
+
+    private CompilerTraits Examine()
+    {
+        string[] listMacros = ["-dM", "-E", "-x", "c", OperatingSystem.IsWindows() ? "NUL" : "/dev/null"];
+        (CompilerOutput output, int exitCode) = Start([UsePicolibc, "-include", "picolibc.h", .. listMacros]);
+        bool hasPicolibc = exitCode == 0;
+        if (!hasPicolibc)
+        {
+            (output, exitCode) = Start(listMacros);
+        }
+
+        Match version = VersionMacro().Match(output.Text);
+        if (exitCode != 0 || !version.Success)
+        {
+            throw Unsupported("does not compile for RV32E");
+        }
+
+        return new CompilerTraits(hasPicolibc, int.Parse(version.Groups[1].ValueSpan), $"{path}\n{output.Text}");
+    }
+
+    private (CompilerOutput Output, int ExitCode) Start(IEnumerable<string> arguments, string? directory = null)
+    {
         // A relative path must not change its meaning with the directory.
         string program = Path.GetFileName(path) == path ? path : Path.GetFullPath(path);
-        var start = new ProcessStartInfo(program, ["-march=rv32em", "-mabi=ilp32e", $"--specs={Specs}", .. arguments])
+        var start = new ProcessStartInfo(program, ["-march=rv32em", "-mabi=ilp32e", .. arguments])
         {
             RedirectStandardOutput = true,
             RedirectStandardError = true,
@@ -63,9 +139,7 @@ internal sealed class RiscVCompiler(string path)
             string messages = gcc.StandardError.ReadToEnd();
             gcc.WaitForExit();
             Cancellation.ThrowIfCancellationRequested();
-            return gcc.ExitCode == 0
-                ? new CompilerOutput(text.Result, messages)
-                : throw Failure(messages.TrimEnd(), gcc.ExitCode);
+            return (new CompilerOutput(text.Result, messages), gcc.ExitCode);
         }
         catch (Win32Exception error)
         {
@@ -73,12 +147,4 @@ internal sealed class RiscVCompiler(string path)
                 $"{path}: cannot start this compiler; correct or unset {Setting}.\n{HowToInstall}", error);
         }
     }
-
-    private InputException Failure(string messages, int exitCode) => new(messages switch
-    {
-        "" => $"{path} failed with exit status {exitCode}, and gave no reason.",
-        _ when messages.Contains(Specs, StringComparison.Ordinal) =>
-            $"{messages}\n{path} has no picolibc. {HowToInstall}",
-        _ => messages,
-    });
 }

@@ -1,7 +1,9 @@
+using System.Text;
 using Spear2Emu.Emulator;
 using Spear2Emu.Emulator.Description;
 using Spear2Emu.Emulator.Results;
 using Spear2Emu.Loader;
+using Spear2Emu.Memory;
 using Spear2Emu.Memory.Modules;
 using Spear2Emu.Tests.Support;
 using Spear2Emu.Toolchain.C;
@@ -9,7 +11,7 @@ using Spear2Emu.Toolchain.C;
 namespace Spear2Emu.Tests.Toolchain.C;
 
 /// <summary>All that a user sees of a run.</summary>
-internal sealed record Behaviour(int ExitCode, string Output);
+internal sealed record Behaviour(int ExitCode, string Output, string Errors = "");
 
 /// <summary>Builds and runs C programs, for SPEAR2 and for the host.</summary>
 internal static class CPrograms
@@ -19,7 +21,9 @@ internal static class CPrograms
             .Select(path => Path.GetFileNameWithoutExtension(path))
             .Order();
 
-    public static string RequireCompiler() => Processes.RequireTool("riscv64-unknown-elf-gcc");
+    /// <summary>test.sh runs these tests once more with another Debian release's compiler.</summary>
+    public static string RequireCompiler() =>
+        Environment.GetEnvironmentVariable(RiscVCompiler.Setting) ?? Processes.RequireTool("riscv64-unknown-elf-gcc");
 
     public static CompiledProgram Build(params string[] words) =>
         new CCompiler(new RiscVCompiler(RequireCompiler())).Build(new CompilerArguments(words));
@@ -45,15 +49,18 @@ internal static class CPrograms
         string input = "",
         string? directory = null)
     {
+        var console = new BufferConsole(Encoding.UTF8.GetBytes(input));
         var options = new RunOptions
         {
+            Console = console,
             Arguments = ["test", .. arguments ?? []],
             Files = directory is null ? null : new GrantedDirectory(directory),
             MaxCycles = 1_000_000_000,
         };
-        (result, string output) = Runs.Execute(program, input, options, machine);
+        result = Simulation.Run(machine, program, options);
+        string output = Encoding.UTF8.GetString([.. console.Output]);
         Assert.That(result.Stop, Is.EqualTo(StopReason.Halt), $"{result.Fault}\n{output}");
-        return new Behaviour((int)result.ExitCode, output);
+        return new Behaviour((int)result.ExitCode, output, Encoding.UTF8.GetString([.. console.Errors]));
     }
 
     /// <summary>Builds with the host's gcc into the directory, which is also where the program runs.</summary>
@@ -70,6 +77,6 @@ internal static class CPrograms
 
         ProcessResult run = Processes.Run(executable, arguments ?? [], input, directory.Root);
         Assert.That(run.Output, Is.Not.Empty);
-        return new Behaviour(run.ExitCode, run.Output);
+        return new Behaviour(run.ExitCode, run.Output, run.Error);
     }
 }

@@ -12,6 +12,9 @@ internal sealed class HostComparisonTests
     [TestCase("frames", "-O2 -fno-omit-frame-pointer -fschedule-insns -fschedule-insns2")]
     [TestCase("library")]
     [TestCase("files")]
+    [TestCase("formats")]
+    [TestCase("streams")]
+    [TestCase("old-style", "-O2 -std=gnu89")]
     public void A_feature_behaves_as_on_the_host_at_every_level(string feature, params string[] moreOptions)
     {
         const string Input = "-42 word 2.5e1\nsecond line\nno newline";

@@ -128,10 +128,10 @@ internal sealed class RuntimeTests
             CPrograms.Run(CPrograms.BuildText("#include <assert.h>\nint main(int n, char **v) { assert(n == 5); }"));
 
         Assert.That(behaviour.ExitCode, Is.EqualTo(134));
-        Assert.That(behaviour.Output, Does.Contain("n == 5"));
+        Assert.That(behaviour.Errors, Does.Contain("n == 5"));
     }
 
-    [TestCase("return 7 / (n - 1);", "__spear2_division_by_zero")]
+    [TestCase("return 7 / (n - 1);", "integer division by zero, at PC")]
     [TestCase("\n\n__builtin_trap();", "test.c:3")]
     public void A_fault_names_its_cause_or_its_source_line(string body, string expected)
     {

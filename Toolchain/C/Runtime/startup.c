@@ -2,7 +2,6 @@
 #include "devices.h"
 
 typedef void procedure(void);
-typedef uint32_t __attribute__((may_alias)) word;
 
 extern procedure *const __init_array_start[], *const __init_array_end[];
 extern char _end[];
@@ -22,17 +21,20 @@ void __spear2_start(uintptr_t memory_bytes)
     heap_limit = memory_bytes - memory_bytes / 16;
 
     /* Rounded up, so that the length of an argument does not move the stack to other cache sets. */
-    int bytes = host_call(HOST_ARGUMENTS), argc = 1;
+    int bytes = host_call(HOST_COMMAND_LINE), argc = 0;
     char text[(bytes | 255) + 1];
     for (int i = 0; i < bytes; i++)
         argc += (text[i] = (char)HOST_DATA) == 0;
     char *argv[(argc | 15) + 1], *next = text;
-    argv[0] = "a.out";
-    for (int i = 1; i < argc; i++) {
+    for (int i = 0; i < argc; i++) {
         argv[i] = next;
         while (*next++)
             continue;
     }
+
+    /* A board has no command line. */
+    if (argc == 0)
+        argv[argc++] = "a.out";
     argv[argc] = NULL;
 
     for (procedure *const *constructor = __init_array_start; constructor != __init_array_end; constructor++)

@@ -7,6 +7,8 @@ cd "$(dirname "$0")"
 tools=(
     xz:xz-utils
     zstd:zstd
+    bzip2:bzip2
+    zip:zip
     readelf:binutils
     kill:procps
     git:git

@@ -18,7 +18,7 @@ internal sealed class ReplayCommand
 
     private readonly Argument<string> _trace = new("TRACE")
     {
-        Description = "An address trace, plain or packed with gzip, xz or zstd; - reads standard input.",
+        Description = "An address trace, plain, compressed or alone in an archive; - reads standard input.",
     };
 
     public static Command Create()
@@ -53,7 +53,7 @@ internal sealed class ReplayCommand
 
         using var progress = new StudyProgress();
         RunResult result = TraceReplay.Run(trace, machine, progress.Watch(options));
-        string host = $"Format: {trace.Format.ToString().ToLowerInvariant()}; {progress.Finish():F2} s";
+        string host = TraceReport.Format(trace.Account, progress.Finish());
         Console.Error.Write(RunReport.Format(trace.Name, result, host));
         series.Write(trace.Name, result, result.Describe());
         return progress.StatusAfter(result.Stop == StopReason.Halt);

@@ -41,6 +41,9 @@ internal abstract class ForwardStream : Stream
     public override void Write(byte[] buffer, int offset, int count) => throw new NotSupportedException();
 
     protected abstract int ReadSome(Span<byte> buffer);
+
+    /// <summary>Counts bytes that were passed over without being read.</summary>
+    protected void Advance(int count) => _position += count;
 }
 
 /// <summary>
@@ -48,7 +51,9 @@ internal abstract class ForwardStream : Stream
 /// </summary>
 internal sealed class PeekableStream(Stream inner) : ForwardStream
 {
-    private readonly byte[] _ahead = new byte[1 << 14];
+    public const int MaxPeek = 1 << 14;
+
+    private readonly byte[] _ahead = new byte[MaxPeek];
     private int _start;
     private int _end;
 
@@ -63,6 +68,13 @@ internal sealed class PeekableStream(Stream inner) : ForwardStream
         }
 
         return _ahead.AsSpan(_start, Math.Min(count, _end - _start));
+    }
+
+    /// <summary>Passes over bytes that <see cref="Peek"/> has shown.</summary>
+    public void Skip(int count)
+    {
+        _start += count;
+        Advance(count);
     }
 
     protected override int ReadSome(Span<byte> buffer)

@@ -2,7 +2,7 @@ using System.Runtime.CompilerServices;
 
 namespace Spear2Emu.Loader.Traces;
 
-/// <summary>What a record of a trace asks for. The numbers are Dinero's labels.</summary>
+/// <summary>What a record of a trace asks for. The first six numbers are Dinero's labels.</summary>
 internal enum RecordKind : byte
 {
     Read,
@@ -11,6 +11,10 @@ internal enum RecordKind : byte
     OtherRead,
     CopyBack,
     Invalidate,
+
+    /// <summary>A read and then a write.</summary>
+    Modify,
+    Skip,
 }
 
 internal static class Records
@@ -28,6 +32,10 @@ internal static class Records
             case RecordKind.Read or RecordKind.Write:
                 writer.Data(kind == RecordKind.Write, address, RecordChecks.Size(address, size));
                 break;
+            case RecordKind.Modify:
+                writer.Data(isWrite: false, address, RecordChecks.Size(address, size));
+                writer.Data(isWrite: true, address, (int)size);
+                break;
             case RecordKind.OtherRead:
                 writer.OtherRead(address, RecordChecks.Size(address, size));
                 break;
@@ -39,4 +47,14 @@ internal static class Records
                 break;
         }
     }
+}
+
+internal static class RecordChecks
+{
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static int Size(ulong address, ulong size) => size - 1 < ushort.MaxValue && size - 1 <= ~address
+        ? (int)size
+        : throw new FormatException("the size must be 1 to 65535 bytes, all within the 64-bit address space");
+
+    public static FormatException BadKind(string kinds) => new($"a record starts with {kinds}");
 }

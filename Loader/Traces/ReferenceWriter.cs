@@ -31,8 +31,19 @@ internal sealed class ReferenceWriter(Func<ReferenceBatch, ReferenceBatch> excha
     private ulong _repeatBytes;
     private bool _hasFetched;
     private bool _hasPcs;
+    private ReferenceTotals _sent;
 
     public bool HasStarted => _hasFetched || _instructions > 0;
+
+    /// <summary>The references of the batch that is being filled.</summary>
+    public ReadOnlySpan<Reference> Unsent => _batch.Buffer.AsSpan(0, _count);
+
+    public ReferenceTotals Totals => _sent with
+    {
+        Fetches = _sent.Fetches + _cycles - _cyclesWithoutFetch,
+        Reads = _sent.Reads + _reads,
+        Writes = _sent.Writes + _writes,
+    };
 
     /// <summary>
     /// If not 0, a fetch from the same line of this size as the fetch before it is only counted. Handing a record to
@@ -231,6 +242,8 @@ internal sealed class ReferenceWriter(Func<ReferenceBatch, ReferenceBatch> excha
         Add(new Reference(0, 0, _cycles, 0, ReferenceKind.Boundary));
         _batch.Segments.Add(
             new Segment(_cycles, instructions, _cycles - _cyclesWithoutFetch, _reads, _writes, end, operand));
+        int commands = _batch.Segments[^1].EndsWithCacheCommand ? 1 : 0;
+        _sent = Totals with { CacheCommands = _sent.CacheCommands + commands };
         _instructionsSent += (ulong)instructions;
         (_cycles, _cyclesWithoutFetch, _reads, _writes, _repeatBytes) = (0, 0, 0, 0, 0);
         if (end == SegmentEnd.None || _count >= Capacity)

@@ -1,11 +1,22 @@
 using System.Text;
 using Spear2Emu.Common;
+using Spear2Emu.Loader.Traces.Archives;
+using Spear2Emu.Loader.Traces.Text;
 
 namespace Spear2Emu.Loader.Traces;
 
 /// <summary>An address trace in any format, encoding and compression. It may be a pipe, so it is read once.</summary>
 internal sealed class TraceFile(Stream stream, string name, TraceReading? reading = null) : IDisposable
 {
+    // Whole records of every binary format.
+    private const int HeadBytes = 192 * 32;
+
+    // A zero among this many first bytes rules out text in UTF-8.
+    private const int TextHeadBytes = 64;
+
+    // How far to read on after a malformed record, to see whether its archive is damaged.
+    private const int DamageSearchBytes = 1 << 26;
+
     private readonly PeekableStream _raw = new(stream);
 
     public string Name => name;
@@ -13,28 +24,32 @@ internal sealed class TraceFile(Stream stream, string name, TraceReading? readin
     /// <summary>Whether its name can be opened for a second reading, unlike a pipe.</summary>
     public bool IsFile { get; init; }
 
-    /// <summary>Never <see cref="TraceFormat.Auto"/> once the trace has been read.</summary>
-    public TraceFormat Format { get; private set; } = reading?.Format ?? TraceFormat.Auto;
-
     public TraceReading Reading { get; } = reading ?? new TraceReading();
 
+    /// <summary>It is complete once the trace has been read.</summary>
+    public TraceAccount Account { get; } = new(name);
+
     /// <summary>What makes the reading doubtful. It is complete once the trace has been read.</summary>
-    public List<string> Warnings { get; } = [];
+    public List<string> Warnings => Account.Warnings;
 
     public void Read(ReferenceWriter writer)
     {
         try
         {
-            ReadContent(writer);
+            Unpack(writer);
         }
         catch (IOException error)
         {
             throw new InputException($"{name}: cannot read the file: {error.Message}", error);
         }
+        finally
+        {
+            Account.Totals = writer.Totals;
+        }
 
         if (!writer.HasStarted)
         {
-            string advice = Format == TraceFormat.Lackey ? "; give valgrind --trace-mem=yes" : "";
+            string advice = Account.Format == TraceFormat.Lackey ? "; give valgrind --trace-mem=yes" : "";
             throw new InputException($"{name}: the trace holds no references{advice}.");
         }
     }
@@ -50,33 +65,82 @@ internal sealed class TraceFile(Stream stream, string name, TraceReading? readin
         _ => null,
     };
 
-    private void ReadContent(ReferenceWriter writer)
+    /// <returns><see cref="TraceFormat.Auto"/> for text.</returns>
+    private static TraceFormat RecogniseBinary(ReadOnlySpan<byte> head) =>
+        EncodingOf(head) == Encoding.UTF32 ? TraceFormat.Auto
+        : DineroBinaryReader.Recognises(head) ? TraceFormat.DineroBinary
+        : ChampSimReader.Recognise(head, isWhole: head.Length < HeadBytes);
+
+    private void Unpack(ReferenceWriter writer)
     {
-        using PeekableStream content = Decompression.Open(_raw, name);
-        ReadOnlySpan<byte> head = content.Peek(ChampSimReader.RecordBytes);
+        using PeekableStream content = Unpacking.Open(_raw, name);
+        try
+        {
+            ReadContent(content, writer);
+        }
+        catch (InputException) when (content != _raw)
+        {
+            // A checksum comes after the data that it guards. If it fails, that error is the better one.
+            while (content.Position < DamageSearchBytes && content.Peek(PeekableStream.MaxPeek) is [_, ..] rest)
+            {
+                content.Skip(rest.Length);
+            }
+
+            throw;
+        }
+    }
+
+    private void ReadContent(PeekableStream content, ReferenceWriter writer)
+    {
+        ReadOnlySpan<byte> head = content.Peek(HeadBytes);
         if (head is [0x7F, (byte)'E', (byte)'L', (byte)'F', ..])
         {
             throw new InputException($"{name}: this is a program, not a trace; use 'spear2 run'.");
         }
 
-        Encoding? encoding = EncodingOf(head);
-        bool isBinary = encoding != Encoding.UTF32 && ChampSimReader.Recognises(head);
-        if (Format == TraceFormat.ChampSim || (Format == TraceFormat.Auto && isBinary))
+        Account.Format = Reading.Format == TraceFormat.Auto ? RecogniseBinary(head) : Reading.Format;
+        if (Reading.DescribesLines && Account.Format != Reading.Format)
         {
-            Format = TraceFormat.ChampSim;
-            ChampSimReader.ReadAll(content, name, writer);
-            return;
+            throw new InputException(
+                $"{name}: this is a binary trace ({Account.Format.Word()}); --columns and --kinds are for text.");
+        }
+
+        switch (Account.Format)
+        {
+            case TraceFormat.ChampSim:
+                ChampSimReader.Standard.ReadAll(content, name, writer, Account);
+                break;
+            case TraceFormat.ChampSimCloudSuite:
+                ChampSimReader.CloudSuite.ReadAll(content, name, writer, Account);
+                break;
+            case TraceFormat.DineroBinary:
+                DineroBinaryReader.ReadAll(content, name, writer, Account);
+                break;
+            default:
+                ReadText(content, writer);
+                break;
+        }
+    }
+
+    private void ReadText(PeekableStream content, ReferenceWriter writer)
+    {
+        ReadOnlySpan<byte> head = content.Peek(TextHeadBytes);
+        Encoding? encoding = EncodingOf(head);
+        if (encoding is null && head.Contains((byte)0))
+        {
+            throw new InputException(
+                $"{name}: this is neither text nor a binary trace that can be recognised; if it is champsim, "
+                + "champsim-cloudsuite or dinero-binary, name that with --format.");
         }
 
         if (encoding is not null && head.StartsWith(encoding.Preamble))
         {
-            content.ReadExactly(new byte[encoding.Preamble.Length]);
+            content.Skip(encoding.Preamble.Length);
         }
 
-        using Stream text =
-            encoding is null ? content : Encoding.CreateTranscodingStream(content, encoding, Encoding.UTF8);
-        var reader = new TextTraceReader(text, name, Format);
-        reader.ReadAll(writer);
-        Format = reader.Format;
+        using Stream? transcoded = encoding is null
+            ? null
+            : Encoding.CreateTranscodingStream(content, encoding, Encoding.UTF8, leaveOpen: true);
+        new TextTraceReader(transcoded ?? content, name, Reading, Account).ReadAll(writer);
     }
 }

@@ -3,6 +3,7 @@ using System.Buffers.Text;
 using System.IO.Compression;
 using System.Text;
 using Spear2Emu.Common;
+using Spear2Emu.Loader.Traces.Text;
 using Spear2Emu.Memory;
 
 namespace Spear2Emu.Loader.Traces;

@@ -2,6 +2,7 @@ using Spear2Emu.Caches;
 using Spear2Emu.Common;
 using Spear2Emu.Emulator.Description;
 using Spear2Emu.Emulator.Results;
+using Spear2Emu.Emulator.Threads;
 using Spear2Emu.Loader.Traces;
 
 namespace Spear2Emu.Studies.Replay;
@@ -39,9 +40,11 @@ internal static class TraceReplay
         Cores.For(machines.Count, i => results[i] = !hasPcs && machines[i].Hierarchy.NeedsPcs is not null ? null
             : players[i] is { } player ? Finish(player, stop, options)
             : RunWithForesight(machines[i], kept!, stop, options));
+        List<string> doubts =
+            [.. trace.Warnings, .. options.Threads.OfType<TraceSource>().SelectMany(thread => thread.Trace.Warnings)];
         return Array.ConvertAll(results, result => result is null
             ? null
-            : result with { Warnings = [.. trace.Warnings, .. result.Machine.TraceWarnings, .. result.Warnings] });
+            : result with { Warnings = [.. doubts, .. result.Machine.TraceWarnings, .. result.Warnings] });
     }
 
     public static string LackOfPcs(TraceFile trace, MachineDescription machine) =>

@@ -1,5 +1,4 @@
 using System.Buffers.Binary;
-using System.IO.Compression;
 using System.Text;
 using Spear2Emu.Common;
 using Spear2Emu.Loader.Traces;
@@ -78,7 +77,6 @@ internal sealed class TraceReaderTests
     [TestCase("r 10 4\nr 10\n", "t:2: cannot read 'r 10' as xdin: the size must be")]
     [TestCase("r 10 0\n", "1 to 65535 bytes")]
     [TestCase("r ffffffffffffffff 2\n", "within the 64-bit address space")]
-    [TestCase("I  10,4\nhello\n", "--log-file")]
     [TestCase("I  10,4x\n", "more on the line")]
     [TestCase("==1== Lackey\n", "--trace-mem=yes")]
     [TestCase("spear2-trace 2\n", "start with 'spear2-trace 1'")]
@@ -97,32 +95,6 @@ internal sealed class TraceReaderTests
                 string.Concat(Enumerable.Repeat("0 100\r\n", 99_999)) + "0 1 " + new string('x', length))),
         Does.StartWith("t:100000:").And.Contain("longer than"));
 
-    [TestCase("gzip")]
-    [TestCase("xz")]
-    [TestCase("zstd")]
-    public void ACompressedTraceReadsWholeOrNotAtAll(string tool)
-    {
-        using var directory = new TemporaryDirectory();
-        using var text =
-            new StreamReader(new GZipStream(new MemoryStream(TraceRuns.Mixed), CompressionMode.Decompress));
-        byte[] plain =
-            Encoding.ASCII.GetBytes(string.Concat(Enumerable.Range(0, 3000).Select(_ => text.ReadLine() + "\n")));
-        Processes.Run(Processes.RequireTool(tool), ["-k", directory.Write("trace", plain)]);
-        byte[] packed = File.ReadAllBytes(Directory.GetFiles(directory.Root).Single(Path.HasExtension));
-
-        Assert.That(Read(new Trickle(packed)), Is.EqualTo(Read(plain)));
-        Assert.That(Read([.. packed, .. packed]), Is.EqualTo(Read([.. plain, .. plain])), "two archives joined");
-        foreach (int missing in Enumerable.Range(1, 40).Concat([packed.Length / 2, packed.Length - 8]))
-        {
-            Assert.That(ErrorOf(packed[..^missing]), Does.Contain("cut short"), $"without {missing} bytes");
-            Assert.That(
-                ErrorOf([.. packed, .. packed[..^missing]]), Does.Contain("cut short"), $"second without {missing}");
-        }
-
-        packed[packed.Length / 2] ^= 0x10;
-        Assert.That(() => Read(packed), Throws.TypeOf<InputException>(), "a flipped bit");
-    }
-
     private static string ErrorOf(byte[] content) => Assert.Throws<InputException>(() => Read(content))!.Message;
 
     private static string Read(byte[] content) => Read(new MemoryStream(content));
@@ -130,20 +102,6 @@ internal sealed class TraceReaderTests
     private static string Read(Stream stream)
     {
         using var trace = new TraceFile(stream, "t");
-        List<Reference> all = [];
-        ReferenceStream.Pump(trace.Read, batch => all.AddRange(batch.References));
-        return string.Join(", ", all.Where(each => each.Kind != ReferenceKind.Boundary)
-            .Select(each => $"{each.Kind} {each.Address:x}+{each.Length} {each.Pc:x}"));
-    }
-
-    /// <summary>A pipe at its worst, which gives one byte at a time.</summary>
-    private sealed class Trickle(byte[] content) : ForwardStream
-    {
-        protected override int ReadSome(Span<byte> buffer)
-        {
-            int count = Position < content.Length ? 1 : 0;
-            content.AsSpan((int)Position, count).CopyTo(buffer);
-            return count;
-        }
+        return TraceRuns.ReferencesOf(trace);
     }
 }

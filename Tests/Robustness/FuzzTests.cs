@@ -22,8 +22,6 @@ internal sealed class FuzzTests
     private const int Cases = 500;
     private const string SmallMachine = "memory.data-size=32KiB l1i.size=64 l1i.line=16 l1d.size=64 l1d.line=16";
 
-    // No target for speed: only a loop without end takes this long.
-    private static readonly TimeSpan Patience = TimeSpan.FromMinutes(1);
     private static readonly string[] SmallPrograms = ["hello", "echo", "ticks", "primes16", "sort"];
 
     private static readonly string[] TextTraces =
@@ -101,30 +99,7 @@ internal sealed class FuzzTests
             new MachineLoader().Load(directory.Write("m", input)), program, new() { MaxCycles = 5000 }).Describe()));
     }
 
-    private static void Fuzz(Func<Mutator, byte[]> mutate, Action<byte[]> read)
-    {
-        (int accepted, int refused, List<string> failures) = (0, 0, []);
-        Seeds.ForEach(Cases, random =>
-        {
-            byte[] input = mutate(new Mutator(random));
-            Task reading = Task.Run(() => read(input));
-            bool hasEnded = Task.WaitAny([reading], Patience) == 0;
-            Exception? error = reading.Exception?.InnerException;
-            (accepted, refused) = (accepted + (error is null ? 1 : 0), refused + (error is InputException ? 1 : 0));
-            if (!hasEnded || error is not (null or InputException))
-            {
-                string kept = Path.Join(
-                    TestContext.CurrentContext.WorkDirectory,
-                    $"{TestContext.CurrentContext.Test.Name}-{accepted + refused + failures.Count}.input");
-                File.WriteAllBytes(kept, input);
-                failures.Add($"{kept}: {error?.ToString() ?? "no end"}");
-                Assert.That(hasEnded && failures.Count < 30, string.Join("\n\n", failures));
-            }
-        });
-        TestContext.Out.WriteLine($"{accepted} accepted, {refused} refused, {failures.Count} failed");
-        Assert.That(failures.Count, Is.Zero, string.Join("\n\n", failures));
-        Assert.That(Math.Min(accepted, refused), Is.GreaterThan(Cases / 20), "the mutations are too mild or too harsh");
-    }
+    private static void Fuzz(Func<Mutator, byte[]> mutate, Action<byte[]> read) => Fuzzing.Run(Cases, mutate, read);
 
     private static void Use(ProgramImage program)
     {

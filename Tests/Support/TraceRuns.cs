@@ -19,6 +19,21 @@ internal static class TraceRuns
     public static TraceFile Open(byte[] content, TraceFormat format = TraceFormat.Auto) =>
         new(new MemoryStream(content), "t", new TraceReading(format));
 
+    /// <summary>Each as "KIND ADDRESS+SIZE PC".</summary>
+    public static string ReferencesOf(TraceFile trace)
+    {
+        List<Reference> all = [];
+        var writer = new ReferenceWriter(batch =>
+        {
+            all.AddRange(batch.References);
+            return batch;
+        });
+        trace.Read(writer);
+        writer.Finish();
+        return string.Join(", ", all.Where(each => each.Kind != ReferenceKind.Boundary)
+            .Select(each => $"{each.Kind} {each.Address:x}+{each.Length} {each.Pc:x}"));
+    }
+
     public static Table Replay(byte[] content, MachineDescription machine, StudyOptions? options = null)
     {
         using TraceFile trace = Open(content);

@@ -1,7 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 
-namespace Spear2Emu.Loader.Traces;
+namespace Spear2Emu.Loader.Traces.Text;
 
 /// <summary>
 /// Reads the fields of a text trace, and throws <see cref="FormatException"/> at a wrong one. The text ends with a
@@ -39,34 +39,52 @@ internal ref struct LineCursor(ReadOnlySpan<byte> text)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ulong Hex(string what)
     {
+        if (!TryHex(out ulong value))
+        {
+            throw NoHex(what);
+        }
+
+        return value;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool TryHex(out ulong value)
+    {
         SkipBlanks();
         if ((_text[Position + 1] | 0x20) == 'x' && Next == '0')
         {
             Position += 2;
         }
 
-        int count = HexDigits.Parse(Vector128.Create(_text.Slice(Position, HexDigits.Max)), out ulong value);
+        int count = HexDigits.Parse(Vector128.Create(_text.Slice(Position, HexDigits.Max)), out value);
         Position += count;
-        return count == 0 || Next is > (byte)' ' and not (byte)','
-            ? throw Expected(what, "a hexadecimal number of at most 16 digits")
-            : value;
+        return count > 0 && Next is <= (byte)' ' or (byte)',';
     }
 
     /// <summary>A comma and a decimal number, which stops growing once it is too large for any size.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public ulong DecimalAfterComma(string what)
+    public bool TrySizeAfterComma(out ulong value)
     {
         SkipBlanks();
         bool hasComma = Next == ',';
         Position += hasComma ? 1 : 0;
         SkipBlanks();
-        (ulong value, int start) = (0, Position);
-        for (; char.IsAsciiDigit((char)Next); Position++)
+        int start = Position;
+        for (value = 0; char.IsAsciiDigit((char)Next); Position++)
         {
             value = Math.Min((10 * value) + Next - '0', uint.MaxValue);
         }
 
-        return hasComma && Position > start ? value : throw Expected(what, "a comma and a decimal number");
+        return hasComma && Position > start;
+    }
+
+    /// <summary>The rest of the line, without its break.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public ReadOnlySpan<byte> TakeLine()
+    {
+        int start = Position;
+        SkipRestOfLine();
+        return _text[start..Position];
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -97,5 +115,6 @@ internal ref struct LineCursor(ReadOnlySpan<byte> text)
         Position++;
     }
 
-    private static FormatException Expected(string what, string form) => new($"the {what} must be {form}");
+    private static FormatException NoHex(string what) =>
+        new($"the {what} must be a hexadecimal number of at most 16 digits");
 }

@@ -3,23 +3,15 @@ using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using Spear2Emu.Memory;
 
-namespace Spear2Emu.Loader.Traces;
-
-internal enum TraceFormat
-{
-    /// <summary>Told from the first record.</summary>
-    Auto,
-    Din,
-    Xdin,
-    Lackey,
-    ChampSim,
-    Spear2,
-}
+namespace Spear2Emu.Loader.Traces.Text;
 
 /// <summary>The syntax of one text format. These are structs so that each gets a reading loop of its own.</summary>
 internal interface ILineFormat
 {
-    /// <summary>Reads a line that is neither blank nor a comment.</summary>
+    /// <summary>Whether it is also given the lines that start with '#'.</summary>
+    bool ReadsComments { get; }
+
+    /// <summary>Reads a line that is not blank.</summary>
     void Read(ref LineCursor line, ReferenceWriter writer);
 }
 
@@ -29,6 +21,8 @@ internal readonly struct DinFormat : ILineFormat
     private const int WordBytes = 4;
     private const int AddressColumn = 2;
     private const int WordsAtOnce = 512;
+
+    public bool ReadsComments => false;
 
     /// <summary>Reads on while lines are a label, a space, an address and a line feed, as nearly all are.</summary>
     /// <param name="text">Padded as for a <see cref="LineCursor"/>.</param>
@@ -94,6 +88,8 @@ internal readonly struct DinFormat : ILineFormat
 /// <summary>Dinero IV's extended format: a letter, an address and a size.</summary>
 internal readonly struct ExtendedDinFormat : ILineFormat
 {
+    public bool ReadsComments => false;
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Read(ref LineCursor line, ReferenceWriter writer)
     {
@@ -114,49 +110,14 @@ internal readonly struct ExtendedDinFormat : ILineFormat
     }
 }
 
-/// <summary>The log of <c>valgrind --tool=lackey --trace-mem=yes</c>.</summary>
-internal readonly struct LackeyFormat : ILineFormat
-{
-    /// <summary>Whether a line that starts with this character is one of Valgrind's own messages.</summary>
-    public static bool StartsMessage(byte first) => first is (byte)'=' or (byte)'-' or (byte)'*';
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Read(ref LineCursor line, ReferenceWriter writer)
-    {
-        if (StartsMessage(line.Next))
-        {
-            line.SkipRestOfLine();
-            return;
-        }
-
-        char kind = line.Letter();
-        if (kind is not ('i' or 'l' or 's' or 'm'))
-        {
-            throw RecordChecks.BadKind("I, L, S or M; valgrind's --log-file keeps the program's output apart");
-        }
-
-        ulong address = line.Hex("address");
-        int size = RecordChecks.Size(address, line.DecimalAfterComma("size"));
-        if (kind == 'i')
-        {
-            writer.Fetch(address, size);
-            return;
-        }
-
-        writer.Data(kind == 's', address, size);
-        if (kind == 'm')
-        {
-            writer.Data(isWrite: true, address, size);
-        }
-    }
-}
-
 /// <summary>Our own format, which holds all that a hierarchy sees of a run.</summary>
 internal readonly struct Spear2Format : ILineFormat
 {
     public const string Signature = "spear2-trace";
     public const ulong Version = 1;
     private const ulong MaxSleepCycles = 1UL << 48;
+
+    public bool ReadsComments => false;
 
     public void Read(ref LineCursor line, ReferenceWriter writer)
     {
@@ -200,14 +161,4 @@ internal readonly struct Spear2Format : ILineFormat
 
         writer.FetchRun(address, (int)cycles, (int)idle);
     }
-}
-
-internal static class RecordChecks
-{
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static int Size(ulong address, ulong size) => size - 1 < ushort.MaxValue && size - 1 <= ~address
-        ? (int)size
-        : throw new FormatException("the size must be 1 to 65535 bytes, all within the 64-bit address space");
-
-    public static FormatException BadKind(string kinds) => new($"a record starts with {kinds}");
 }

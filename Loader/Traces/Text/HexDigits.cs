@@ -3,7 +3,7 @@ using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 
-namespace Spear2Emu.Loader.Traces;
+namespace Spear2Emu.Loader.Traces.Text;
 
 /// <summary>Converts up to 16 digits at once, since their number varies too much for a loop to be predicted.</summary>
 internal static class HexDigits

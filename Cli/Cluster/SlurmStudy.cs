@@ -1,6 +1,4 @@
-using System.ComponentModel;
 using System.Diagnostics;
-using Spear2Emu.Cli.Reports;
 using Spear2Emu.Cli.Terminal;
 using Spear2Emu.Common;
 
@@ -12,16 +10,26 @@ namespace Spear2Emu.Cli.Cluster;
 /// </summary>
 internal sealed class SlurmStudy(ShardDirectory directory, string[] sbatchOptions)
 {
+    /// <summary>The environment variable with the seconds that a finished shard may take to show.</summary>
+    public const string LatencySetting = "SPEAR2_SHARD_WAIT";
+
     private const int Attempts = 3;
     private const int MostFailedPolls = 10;
+
+    // By default, NFS trusts what it knows of a directory that has just changed for this long.
+    private const uint DefaultLatencySeconds = 30;
 
     // Polls slow down, to spare a busy controller.
     private static readonly TimeSpan FirstPause = TimeSpan.FromSeconds(0.5);
     private static readonly TimeSpan LongestPause = TimeSpan.FromSeconds(30);
 
+    private readonly SbatchOptions _options = new(sbatchOptions, directory.Count);
+    private readonly TimeSpan _latency = ReadLatency();
+
     /// <exception cref="OperationCanceledException">The user interrupted it, and the job was cancelled.</exception>
     public void Run(TaskCommand task, CancellationToken cancellation)
     {
+        Reattach(cancellation);
         string script = Path.Join(directory.Root, "task.sh");
         OutputFile.WriteAll(script, task.Script(directory));
         for (int attempt = 1; directory.FindMissing() is [int first, ..] missing; attempt++)
@@ -33,56 +41,72 @@ internal sealed class SlurmStudy(ShardDirectory directory, string[] sbatchOption
                     + "The same command then runs only the missing shards.");
             }
 
-            string job = Submit(script, missing);
+            cancellation.ThrowIfCancellationRequested();
+            var job = SlurmJob.Submit(_options.For(Ranges(missing), directory, script));
+            directory.SaveJob(job);
             Console.Error.WriteLine(
                 $"{(attempt == 1 ? "Submitted" : "Resubmitted")} shards {Ranges(missing)} of {directory.Count} "
-                + $"as Slurm job {job}.");
+                + $"as Slurm {job}.");
             Follow(job, cancellation);
         }
+    }
+
+    private static TimeSpan ReadLatency()
+    {
+        string? text = Environment.GetEnvironmentVariable(LatencySetting);
+        uint seconds = DefaultLatencySeconds;
+        if (!string.IsNullOrEmpty(text) && !uint.TryParse(text, out seconds))
+        {
+            throw new InputException($"{LatencySetting} is '{text}'; give a whole number of seconds, or unset it.");
+        }
+
+        return TimeSpan.FromSeconds(seconds);
     }
 
     private static string Ranges(List<int> numbers) => string.Join(',', numbers
         .Select((number, index) => (Number: number, Run: number - index)).GroupBy(each => each.Run)
         .Select(run => run.Count() == 1 ? $"{run.First().Number}" : $"{run.First().Number}-{run.Last().Number}"));
 
-    private static (bool Succeeded, string Output, string Error) Call(string tool, params string[] arguments)
+    private static InputException Unknown(SlurmJob job, string error) =>
+        new($"Slurm {job} may still run, but squeue fails: {error}. Repeat the command later to reattach to it.");
+
+    private void Reattach(CancellationToken cancellation)
     {
-        var start = new ProcessStartInfo(tool, arguments)
+        if (directory.FindJob(out string? difference) is not { } job)
         {
-            RedirectStandardOutput = true,
-            RedirectStandardError = true,
-        };
-        try
-        {
-            using Process process = Process.Start(start)!;
-            Task<string> output = process.StandardOutput.ReadToEndAsync();
-            string error = process.StandardError.ReadToEnd();
-            process.WaitForExit();
-            return (process.ExitCode == 0, output.Result.Trim(), ValueText.Printable(error.Trim().Replace('\n', ' ')));
+            return;
         }
-        catch (Win32Exception error)
+
+        if (difference is null && directory.FindMissing() is [])
         {
-            throw new InputException(
-                $"--slurm needs {tool} on PATH; run it on a login node, or use --shard with another scheduler.", error);
+            directory.ForgetJob();
+            return;
         }
+
+        // Slurm uses numbers again, so a job with this one that works in another directory is not ours.
+        string[] tasks = job.ListTasks(out string error) ?? throw Unknown(job, error);
+        if (tasks.All(task => Path.IsPathRooted(task) && !directory.IsAt(task)))
+        {
+            if (difference is null)
+            {
+                AwaitShards(job, cancellation);
+            }
+
+            directory.ForgetJob();
+            return;
+        }
+
+        if (difference is not null)
+        {
+            throw new InputException($"Slurm {job} still runs another study ({difference}) in {directory.Root}; "
+                + "cancel it with scancel, or name another --shard-dir.");
+        }
+
+        Console.Error.WriteLine($"Reattached to Slurm {job}, which an earlier command submitted.");
+        Follow(job, cancellation);
     }
 
-    private string Submit(string script, List<int> shards)
-    {
-        (bool succeeded, string output, string error) = Call(
-            "sbatch",
-            [
-                "--job-name=spear2", .. sbatchOptions, "--parsable", $"--array={Ranges(shards)}",
-                $"--chdir={directory.Root}", $"--output={ShardDirectory.Stem}%a.log", "--open-mode=append", script,
-            ]);
-
-        // It prints the job's number, and after a semicolon the cluster's name if there are several.
-        return succeeded && output.Split('\n')[^1].Split(';')[0] is [_, ..] job && job.All(char.IsAsciiDigit)
-            ? job
-            : throw new InputException($"sbatch refused the job; correct --sbatch or --slurm. It said: {error}");
-    }
-
-    private void Follow(string job, CancellationToken cancellation)
+    private void Follow(SlurmJob job, CancellationToken cancellation)
     {
         var line = new ProgressLine();
         int failedPolls = 0;
@@ -91,28 +115,58 @@ internal sealed class SlurmStudy(ShardDirectory directory, string[] sbatchOption
             if (cancellation.WaitHandle.WaitOne(pause))
             {
                 line.Clear();
-                Console.Error.WriteLine(Call("scancel", job).Succeeded
-                    ? $"Cancelled job {job}. The same command goes on from here."
-                    : $"Job {job} could not be cancelled; use scancel.");
+                Cancel(job);
                 throw new OperationCanceledException();
             }
 
-            // The controller forgets a job some minutes after its end.
-            (bool succeeded, string output, string error) = Call("squeue", "--noheader", $"--jobs={job}");
-            if (succeeded ? output == "" : error.Contains("Invalid job id", StringComparison.Ordinal))
+            string[]? tasks = job.ListTasks(out string error);
+            if (tasks is [])
             {
-                line.Clear();
-                return;
+                break;
             }
 
-            failedPolls = succeeded ? 0 : failedPolls + 1;
+            failedPolls = tasks is null ? failedPolls + 1 : 0;
             if (failedPolls == MostFailedPolls && !cancellation.IsCancellationRequested)
             {
-                throw new InputException(
-                    $"Job {job} may still run, but squeue fails: {error}. Repeat the command later.");
+                throw Unknown(job, error);
             }
 
             line.Show($"{directory.Count - directory.FindMissing().Count:N0} of {directory.Count:N0} shards");
+        }
+
+        line.Clear();
+        AwaitShards(job, cancellation);
+        directory.ForgetJob();
+    }
+
+    private void Cancel(SlurmJob job)
+    {
+        if (!job.Cancel())
+        {
+            Console.Error.WriteLine($"Slurm {job} could not be cancelled; use scancel.");
+            return;
+        }
+
+        directory.ForgetJob();
+        Console.Error.WriteLine($"Cancelled {job}. The same command goes on from here.");
+    }
+
+    /// <summary>A shared file system may show a node's file later than Slurm shows the end of the task.</summary>
+    private void AwaitShards(SlurmJob job, CancellationToken cancellation)
+    {
+        List<int> failed = directory.FindMissing() is [] ? [] : job.FailedTasks();
+        List<int> Late() => [.. directory.FindMissing().Except(failed)];
+        if (_latency == TimeSpan.Zero || Late() is not [_, ..] late)
+        {
+            return;
+        }
+
+        Console.Error.WriteLine(
+            $"Waiting up to {_latency.TotalSeconds} s for the file system to show shards {Ranges(late)}.");
+        for (var watch = Stopwatch.StartNew(); watch.Elapsed < _latency && Late() is not [];)
+        {
+            cancellation.WaitHandle.WaitOne(FirstPause);
+            cancellation.ThrowIfCancellationRequested();
         }
     }
 }

@@ -30,7 +30,7 @@ internal sealed partial class SlurmTests
 
         Processes.Run(Processes.Spear2Path, [.. Campaign, "--json", "alone.json"], directory: directory.Root);
         Assert.That(study.ExitCode, Is.Zero, report);
-        Assert.That(report, Does.Contain("Resubmitted shards 2 of 3"));
+        Assert.That(report, Does.Contain("Resubmitted shards 2 of 3").And.Not.Contain("Waiting up to"));
         Assert.That(directory.Read("spear2-shards/shard-2.log"), Does.Contain("of them from the journal"));
         Assert.That(directory.Read("slurm.json"), Is.EqualTo(directory.Read("alone.json")));
     }
@@ -67,6 +67,35 @@ internal sealed partial class SlurmTests
         Assert.That(
             (study.ExitCode, Cluster.Run("squeue", "--noheader").Output, Path.Exists(directory.PathOf("a.json"))),
             Is.EqualTo((130, "", false)));
+    }
+
+    [Test]
+    public void TheSameCommandReattachesAfterAHangUp()
+    {
+        using var directory = new TemporaryDirectory();
+        string[] sweep = ["sweep", "hello", "--vary", "l1d.ways=1,2", "--slurm", "2", "--sbatch=--hold"];
+        using Process first = Start(directory, [.. sweep, "--sbatch=--array=%1"]);
+        string job = Job().Match(first.StandardError.ReadLine()!).Groups[1].Value;
+        first.Kill();
+        first.WaitForExit();
+
+        ProcessResult other = Run(directory, [.. sweep, "--warmup", "5"]);
+        var filtered = new Dictionary<string, string>(Cluster.Environment) { ["SQUEUE_PARTITION"] = "other" };
+        using Process second =
+            Processes.Start(Processes.Spear2Path, [.. sweep, "--csv", "a.csv"], directory.Root, filtered);
+        string? firstLine = second.StandardError.ReadLine();
+        string queue = Cluster.Run("squeue", "--noheader", "--format=%i", $"--jobs={job}").Output;
+        Cluster.Run("scontrol", "release", job);
+        string report = second.StandardError.ReadToEnd();
+        second.WaitForExit();
+
+        Assert.That(other.ExitCode, Is.EqualTo(2));
+        Assert.That(other.Error, Does.Contain($"job {job} still runs another study"));
+        Assert.That(firstLine, Does.StartWith($"Reattached to Slurm job {job}"));
+        Assert.That(queue, Is.EqualTo($"{job}_[1-2%1]\n"));
+        Assert.That(second.ExitCode, Is.Zero, report);
+        Assert.That(report, Does.Not.Contain("ubmitted"));
+        Assert.That(File.ReadAllLines(directory.PathOf("a.csv")), Has.Length.EqualTo(3));
     }
 
     [TestCase("--partition=absent", "sbatch refused the job")]

@@ -1,5 +1,12 @@
 namespace Spear2Emu.Memory;
 
+/// <summary>A module whose line can rise again without a store in between.</summary>
+internal interface IRepeatingSource
+{
+    /// <summary>The first later cycle that starts with the line newly pending, if there is one.</summary>
+    ulong NextPendingAfter(ulong cycle);
+}
+
 /// <summary>The 16 interrupt lines: which are pending, which are masked, and when each will next rise.</summary>
 internal sealed class InterruptLines
 {
@@ -22,6 +29,19 @@ internal sealed class InterruptLines
     public int Mask { get; set => field = value & UsableLines; } = UsableLines;
 
     public int UnmaskedPending => Pending & ~Mask;
+
+    public IRepeatingSource? TimerSource { get; set; }
+
+    /// <summary>Masks every line, and forgets what the processor's own modules have requested.</summary>
+    public void Reset()
+    {
+        Pending = 0;
+        Mask = UsableLines;
+        foreach (int line in (ReadOnlySpan<int>)[Timer, Programmer, Control])
+        {
+            Schedule(line, Never);
+        }
+    }
 
     /// <summary>Makes a line pending from the start of <paramref name="cycle"/>, replacing any earlier plan.</summary>
     public void Schedule(int line, ulong cycle)
@@ -60,7 +80,7 @@ internal sealed class InterruptLines
             if (_dueCycle[line] <= cycle)
             {
                 Pending |= 1 << line;
-                Schedule(line, Never);
+                Schedule(line, line == Timer && TimerSource is { } timer ? timer.NextPendingAfter(cycle) : Never);
             }
         }
     }

@@ -2,6 +2,7 @@ using System.Numerics;
 using System.Runtime.CompilerServices;
 using Spear2Emu.Isa;
 using Spear2Emu.Memory;
+using Spear2Emu.Memory.Modules;
 
 namespace Spear2Emu.Emulator.Pipeline;
 
@@ -14,10 +15,13 @@ internal sealed class PipelineEngine(Machine machine, uint entry)
     private const int FirstInterruptVector = 16;
 
     private readonly ExecuteStage _executeStage = new(machine);
+    private readonly ModuleBus _modules = machine.Modules;
+    private readonly uint _entry = entry;
     private readonly uint _pcMask = machine.Alu.Mask;
     private DecodeLatch _decode;
     private ExecuteLatch _execute;
     private WriteBackLatch _writeBack;
+    private bool _isResetting;
 
     public uint FetchPc { get; private set; } = entry;
 
@@ -102,6 +106,11 @@ internal sealed class PipelineEngine(Machine machine, uint entry)
             machine.Control.IsAsleep = false;
             _execute = new ExecuteLatch(Slot.InterruptEntry, nextPc, Vector: handler);
         }
+
+        if (_modules.WantsReset)
+        {
+            StepReset();
+        }
     }
 
     /// <summary>The registers with the result that is still in write-back.</summary>
@@ -143,7 +152,7 @@ internal sealed class PipelineEngine(Machine machine, uint entry)
     /// <summary>The state from which another engine could go on, if this is one.</summary>
     public Handover? FindHandover()
     {
-        if (_writeBack.Destination == Destination.Vector)
+        if (_writeBack.Destination == Destination.Vector || _isResetting)
         {
             return null;
         }
@@ -176,6 +185,26 @@ internal sealed class PipelineEngine(Machine machine, uint entry)
         Decode(machine.Vectors[Instruction.VectorOf(_decode.Word)]);
         _decode = WordAt((state.Pc + 1) & _pcMask);
         FetchPc = (state.Pc + 2) & _pcMask;
+    }
+
+    /// <summary>
+    /// A reset takes hold at the end of the cycle after its store. The instruction of that cycle loses its result, so
+    /// only a store still has an effect.
+    /// </summary>
+    private void StepReset()
+    {
+        _isResetting = !_isResetting;
+        if (_isResetting)
+        {
+            machine.Control.IsAsleep = false;
+            _execute = NextInstruction is { Definition.IsStore: true } ? _execute : default;
+            return;
+        }
+
+        _decode = default;
+        _execute = default;
+        FetchPc = _entry;
+        _modules.Reset(machine.Memory.Now + 1);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -98,6 +98,7 @@ internal sealed record RunResult(StopReason Stop, MachineDescription Machine)
             .. machine.Description.ProgramWarnings,
             .. machine.Description.Warnings,
             .. machine.Memory.Hierarchy.Warnings,
+            .. machine.Modules.Warnings,
             .. machine.Modules.AbsentBases.Select(moduleBase =>
                 $"no extension module is at {moduleBase}: loads from it gave 0 and stores to it were ignored"),
         ];

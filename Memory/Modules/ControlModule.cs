@@ -3,7 +3,7 @@ namespace Spear2Emu.Memory.Modules;
 /// <summary>
 /// The processor's own state besides its registers: flags, frame pointers, interrupt control and sleep.
 /// </summary>
-internal sealed class ControlModule(int width, InterruptLines interrupts) : IExtensionModule
+internal sealed class ControlModule(int width, InterruptLines interrupts) : IExtensionModule, IResettable
 {
     public const int BaseAddress = -32;
 
@@ -13,11 +13,10 @@ internal sealed class ControlModule(int width, InterruptLines interrupts) : IExt
     private const int PendingOffset = 4;
     private const int MaskOffset = 6;
     private const int SavedStatusOffset = 24;
-    private const int UnusedOffset = 25;
     private const byte EnableBit = 0x80;
     private const byte SleepBit = 0x40;
 
-    private readonly ModuleRegisters _registers = new();
+    private readonly ModuleRegisters _registers = new(SavedStatusOffset + 1);
     private byte _savedStatus;
     private bool _savedEnable;
 
@@ -48,7 +47,7 @@ internal sealed class ControlModule(int width, InterruptLines interrupts) : IExt
     public uint Read(ModuleAccess access)
     {
         Publish(interrupts.Pending);
-        return access.Offset >= UnusedOffset ? 0 : _registers.Read(access);
+        return _registers.Read(access);
     }
 
     public void Write(ModuleAccess access, uint value)
@@ -56,6 +55,13 @@ internal sealed class ControlModule(int width, InterruptLines interrupts) : IExt
         // A store toggles the pending bits that it writes, so the others must read as 0 here.
         Publish(pending: 0);
         _registers.Write(access, value, interrupts, InterruptLines.Control);
+        access.Bus.WantsReset |= _registers.WantsReset;
+
+        if (access.Covers(PendingOffset) || access.Covers(PendingOffset + 1))
+        {
+            // A line that rises in this very cycle is toggled too. Whoever planned that has read the time already.
+            interrupts.Update(access.WatchdogCycle + 1);
+        }
 
         interrupts.Pending ^= (int)_registers.Get(PendingOffset, 2);
         interrupts.Mask = (int)_registers.Get(MaskOffset, 2);
@@ -66,6 +72,17 @@ internal sealed class ControlModule(int width, InterruptLines interrupts) : IExt
         {
             FramePointers[i] = _registers.Get(FramePointerOffset + (4 * i), width / 8);
         }
+    }
+
+    public void Reset(ulong cycle)
+    {
+        _registers.Clear();
+        Array.Clear(FramePointers);
+        Status = 0;
+        InterruptsEnabled = false;
+        IsAsleep = false;
+        _savedStatus = 0;
+        _savedEnable = false;
     }
 
     private void Publish(int pending)

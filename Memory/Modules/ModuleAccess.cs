@@ -31,6 +31,8 @@ public readonly struct ModuleAccess
     /// <summary>The cycle, for a use that cannot change what a program which ends normally does.</summary>
     internal ulong WatchdogCycle => _cycle;
 
+    internal ModuleBus Bus => _bus;
+
     /// <summary>Whether the access includes the byte at <paramref name="offset"/>.</summary>
     public bool Covers(int offset) => offset >= Offset && offset < Offset + SizeBytes;
 

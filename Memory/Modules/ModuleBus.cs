@@ -7,6 +7,8 @@ internal sealed class ModuleBus(InterruptLines interrupts)
 {
     private readonly Dictionary<int, IExtensionModule> _modules = [];
     private readonly HashSet<int> _absent = [];
+    private readonly List<string> _notModelled = [];
+    private long _resets;
 
     public InterruptLines Interrupts => interrupts;
 
@@ -15,6 +17,34 @@ internal sealed class ModuleBus(InterruptLines interrupts)
 
     /// <summary>The bases that the program used although no module is there.</summary>
     public int[] AbsentBases => _absent.Count == 0 ? [] : [.. _absent.Order()];
+
+    /// <summary>Set by a store that resets the processor, until the reset has happened.</summary>
+    public bool WantsReset { get; set; }
+
+    /// <summary>About resets, and about bits that the program set although they do nothing here.</summary>
+    public IEnumerable<string> Warnings => _resets == 0 ? _notModelled : _notModelled.Append(
+        $"the program reset the processor {(_resets == 1 ? "once" : $"{_resets:N0} times")}; it then starts again at "
+        + "its entry, with registers, memory and caches as they were");
+
+    public void NoteNotModelled(string warning)
+    {
+        if (!_notModelled.Contains(warning))
+        {
+            _notModelled.Add(warning);
+        }
+    }
+
+    /// <param name="cycle">The first cycle after the reset.</param>
+    public void Reset(ulong cycle)
+    {
+        WantsReset = false;
+        _resets++;
+        interrupts.Reset();
+        foreach (IResettable module in _modules.Values.OfType<IResettable>())
+        {
+            module.Reset(cycle);
+        }
+    }
 
     public void Attach(IExtensionModule module)
     {

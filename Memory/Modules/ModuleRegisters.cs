@@ -1,9 +1,8 @@
 namespace Spear2Emu.Memory.Modules;
 
-/// <summary>
-/// The 32 bytes of a module, with the behaviour that the first four have in every module of the hardware.
-/// </summary>
-internal sealed class ModuleRegisters
+/// <summary>The registers of a module, with the behaviour that the first four have in the hardware's modules.</summary>
+/// <param name="sizeBytes">Registers beyond these read 0.</param>
+internal sealed class ModuleRegisters(int sizeBytes = AddressSpace.ModuleBytes)
 {
     /// <summary>The module's own status byte.</summary>
     public const int Status = 1;
@@ -11,15 +10,12 @@ internal sealed class ModuleRegisters
     /// <summary>The module's own configuration byte.</summary>
     public const int Config = 3;
 
-    private const int GenericStatus = 0;
-    private const int GenericConfig = 2;
-    private const byte Requesting = 0x01;
-    private const byte Ready = 0x02;
-    private const byte Acknowledge = 0x01;
-
     private readonly byte[] _bytes = new byte[AddressSpace.ModuleBytes];
 
-    public ModuleRegisters() => _bytes[GenericStatus] = Ready;
+    /// <summary>Whether the program has set the bit that resets the module.</summary>
+    public bool WantsReset => (_bytes[GenericBits.ConfigOffset] & GenericBits.SoftReset) != 0;
+
+    public bool ShowsId => (_bytes[GenericBits.ConfigOffset] & GenericBits.ShowId) != 0;
 
     public ref byte this[int offset] => ref _bytes[offset];
 
@@ -27,7 +23,21 @@ internal sealed class ModuleRegisters
 
     public void Set(int offset, uint value, int sizeBytes = 4) => DataMemory.Write(_bytes, offset, sizeBytes, value);
 
-    public uint Read(ModuleAccess access) => Get(access.Offset, access.SizeBytes);
+    public void Clear() => Array.Clear(_bytes);
+
+    public uint Read(ModuleAccess access)
+    {
+        ref byte status = ref _bytes[GenericBits.StatusOffset];
+        status = GenericBits.StatusFor(_bytes[GenericBits.ConfigOffset], (status & GenericBits.Requesting) != 0);
+        return ShowsId && GenericBits.IsId(access) ? 0 : Get(access.Offset, access.SizeBytes);
+    }
+
+    /// <summary>Stores the bytes as they are, in those registers that exist.</summary>
+    public void Store(int offset, uint value, int count)
+    {
+        Set(offset, value, count);
+        _bytes.AsSpan(sizeBytes).Clear();
+    }
 
     /// <summary>
     /// A store that touches the two status bytes changes no register. It requests an interrupt instead, and the
@@ -36,18 +46,20 @@ internal sealed class ModuleRegisters
     /// <returns>Whether the request rose.</returns>
     public bool Write(ModuleAccess access, uint value)
     {
+        ref byte status = ref _bytes[GenericBits.StatusOffset];
+        ref byte config = ref _bytes[GenericBits.ConfigOffset];
         if (access.Offset <= Status)
         {
-            bool rises = (_bytes[GenericStatus] & Requesting) == 0;
-            _bytes[GenericStatus] |= Requesting;
-            _bytes[GenericConfig] &= unchecked((byte)~Acknowledge);
+            bool rises = (status & GenericBits.Requesting) == 0;
+            status |= GenericBits.Requesting;
+            config &= unchecked((byte)~GenericBits.Acknowledge);
             return rises;
         }
 
-        Set(access.Offset, value, access.SizeBytes);
-        if ((_bytes[GenericConfig] & Acknowledge) != 0)
+        Store(access.Offset, value, access.SizeBytes);
+        if ((config & GenericBits.Acknowledge) != 0)
         {
-            _bytes[GenericStatus] = Ready;
+            status = 0;
         }
 
         return false;

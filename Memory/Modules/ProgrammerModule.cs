@@ -6,18 +6,20 @@ internal interface ICodeWriter
     void WriteCode(uint index, ushort word);
 }
 
-/// <summary>Lets a boot loader write code memory, which no store can reach.</summary>
+/// <summary>Lets a boot loader write code memory, which no store can reach. No reset reaches it.</summary>
 internal sealed class ProgrammerModule(int width, ICodeWriter code, InterruptLines interrupts) : IExtensionModule
 {
     private const int IndexOffset = 4;
     private const int WordOffset = 8;
+    private const byte ResetBit = 0x02;
     private const byte WriteBit = 0x80;
 
-    private readonly ModuleRegisters _registers = new();
+    private readonly ModuleRegisters _registers = new(WordOffset + 2);
 
     public int Base => -64;
 
-    public uint Read(ModuleAccess access) => _registers.Read(access);
+    /// <summary>The hardware gives only the lower half of each word.</summary>
+    public uint Read(ModuleAccess access) => access.Offset % 4 < 2 ? _registers.Read(access) & 0xFFFF : 0;
 
     public void Write(ModuleAccess access, uint value)
     {
@@ -28,6 +30,12 @@ internal sealed class ProgrammerModule(int width, ICodeWriter code, InterruptLin
             code.WriteCode(index, (ushort)_registers.Get(WordOffset, 2));
             _registers.Set(IndexOffset, index + 1, width / 8);
             _registers[ModuleRegisters.Config] ^= WriteBit;
+        }
+
+        if ((_registers[ModuleRegisters.Config] & ResetBit) != 0)
+        {
+            _registers[ModuleRegisters.Config] ^= ResetBit;
+            access.Bus.WantsReset = true;
         }
     }
 }

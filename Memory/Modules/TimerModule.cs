@@ -1,75 +1,100 @@
+using static Spear2Emu.Memory.Modules.GenericBits;
+
 namespace Spear2Emu.Memory.Modules;
 
-/// <summary>A one-shot cycle timer on interrupt line 1. Like the counter, it catches up when it is accessed.</summary>
-internal sealed class TimerModule(InterruptLines interrupts) : IExtensionModule
+/// <summary>
+/// Two one-shot cycle timers on interrupt line 1. Like the counter, the module catches up when it is accessed. It looks
+/// ahead to tell the interrupt logic when the line next rises.
+/// </summary>
+internal sealed class TimerModule : IExtensionModule, IResettable, IRepeatingSource
 {
-    private const int CountOffset = 4;
-    private const int MatchOffset = 8;
-    private const byte InterruptBit = 0x01;
-    private const byte HoldBit = 0x04;
-    private const byte RunBit = 0x08;
-
-    // One cycle registers the match, and one finds the line's edge.
-    private const ulong MatchToPendingCycles = 2;
-
-    private readonly ModuleRegisters _registers = new();
+    private readonly InterruptLines _interrupts;
+    private TimerState _state;
     private ulong _syncedCycle;
 
-    // When the interrupt of the latest match becomes pending; a later store cannot call that back.
-    private ulong _raisedCycle;
+    public TimerModule(InterruptLines interrupts)
+    {
+        _interrupts = interrupts;
+        interrupts.TimerSource = this;
+    }
 
     public int Base => -384;
-
-    private ref byte Config => ref _registers[ModuleRegisters.Config];
-
-    private bool IsRunning => (Config & (RunBit | HoldBit)) == RunBit;
-
-    private ulong MatchCycle => _syncedCycle + (_registers.Get(MatchOffset) - _registers.Get(CountOffset));
 
     public uint Read(ModuleAccess access)
     {
         AdvanceTo(access.Cycle);
-        return _registers.Read(access);
+        bool showsId = (_state.Config & ShowId) != 0 && IsId(access);
+        return showsId ? 0 : _state.WordAt(access.Offset & ~3) >> (8 * (access.Offset % 4));
     }
 
     public void Write(ModuleAccess access, uint value)
     {
+        // The cycle of the store still runs under the old settings, and cannot call back an edge that is on its way.
+        AdvanceTo(access.Cycle);
+        bool isRising = _state.Rises;
         AdvanceTo(access.Cycle + 1);
-        _registers.Write(access, value);
-        bool isRising = _raisedCycle > access.Cycle;
-        if (IsRunning && (Config & InterruptBit) != 0)
+        _state = Stored(_state, access, value);
+        if ((_state.Config & SoftReset) != 0)
         {
-            // A line has one plan at a time, so a match that is still on its way is delivered now.
-            interrupts.Pending |= isRising ? 1 << InterruptLines.Timer : 0;
-            interrupts.Schedule(InterruptLines.Timer, MatchCycle + MatchToPendingCycles);
-            _raisedCycle = 0;
+            _state = new TimerState { WasRequesting = _state.WasRequesting };
         }
-        else if (!isRising)
+
+        _interrupts.Schedule(InterruptLines.Timer, isRising ? _syncedCycle : NextPendingAfter(_syncedCycle));
+    }
+
+    public void Reset(ulong cycle)
+    {
+        _state = default;
+        _syncedCycle = cycle;
+    }
+
+    public ulong NextPendingAfter(ulong cycle)
+    {
+        AdvanceTo(cycle);
+        TimerState state = _state;
+        ulong at = _syncedCycle;
+        while (!state.Rises)
         {
-            interrupts.Schedule(InterruptLines.Timer, InterruptLines.Never);
+            ulong steady = state.Next().Rises ? 0 : state.SteadyCycles();
+            if (steady == ulong.MaxValue)
+            {
+                return InterruptLines.Never;
+            }
+
+            at += Advance(ref state, steady);
         }
+
+        // The processor takes a cycle to find the edge.
+        return at + 1;
+    }
+
+    private static TimerState Stored(TimerState state, ModuleAccess access, uint value)
+    {
+        if (access.Offset <= ModuleRegisters.Status)
+        {
+            return state with { Status = (byte)(state.Status | Requesting) };
+        }
+
+        int offset = access.Offset & ~3;
+        int shift = 8 * (access.Offset % 4);
+        uint mask = uint.MaxValue >> (32 - (8 * access.SizeBytes)) << shift;
+        return state.WithWord(offset, (state.WordAt(offset) & ~mask) | (value << shift));
+    }
+
+    /// <summary>Skips the steady cycles, or takes a single step.</summary>
+    /// <returns>The cycles that have passed.</returns>
+    private static ulong Advance(ref TimerState state, ulong steadyCycles)
+    {
+        ulong even = steadyCycles & ~1UL;
+        state = even == 0 ? state.Next() : state.Skip(even);
+        return Math.Max(even, 1);
     }
 
     private void AdvanceTo(ulong cycle)
     {
-        if (IsRunning && MatchCycle < cycle)
+        while (_syncedCycle < cycle)
         {
-            ulong matchCycle = MatchCycle;
-            _raisedCycle = (Config & InterruptBit) != 0 ? matchCycle + MatchToPendingCycles : 0;
-            _registers.Set(CountOffset, _registers.Get(MatchOffset) + 1);
-            Config ^= RunBit;
-            _syncedCycle = matchCycle + 1;
+            _syncedCycle += Advance(ref _state, Math.Min(_state.SteadyCycles(), cycle - _syncedCycle));
         }
-
-        if (IsRunning)
-        {
-            _registers.Set(CountOffset, _registers.Get(CountOffset) + (uint)(cycle - _syncedCycle));
-        }
-        else if ((Config & HoldBit) == 0 && cycle > _syncedCycle)
-        {
-            _registers.Set(CountOffset, 0);
-        }
-
-        _syncedCycle = cycle;
     }
 }

@@ -9,6 +9,8 @@ internal static class Vectors
 {
     public static IReadOnlyList<JsonElement> Hardware { get; } = Read("hardware.jsonl");
 
+    public static IReadOnlyList<JsonElement> Modules { get; } = Read("modules.jsonl");
+
     public static IReadOnlyList<JsonElement> Timing { get; } = Read("timing.jsonl");
 
     public static IReadOnlyList<JsonElement> Dinero { get; } = Read("dinero.jsonl");

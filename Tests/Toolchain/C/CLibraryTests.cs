@@ -21,7 +21,8 @@ internal sealed class CLibraryTests
     [TestCase("stderr_mix", 0, "data from a.out\n", "diagnostic\n")]
     public void A_small_program_has_its_right_outcome(string name, int exitCode, string output, string errors) =>
         Assert.That(
-            CPrograms.Run(Case(name), input: "ab\ncdefgh"), Is.EqualTo(new Behaviour(exitCode, output, errors)));
+            CPrograms.Run(CPrograms.Case(name), input: "ab\ncdefgh"),
+            Is.EqualTo(new Behaviour(exitCode, output, errors)));
 
     [Test]
     public void Positions_handlers_and_the_last_flush_do_not_depend_on_the_library_version()
@@ -29,14 +30,14 @@ internal sealed class CLibraryTests
         using var directory = new TemporaryDirectory();
 
         Assert.That(
-            CPrograms.Run(Case("library_versions"), directory: directory.Root).Output,
+            CPrograms.Run(CPrograms.Case("library_versions"), directory: directory.Root).Output,
             Is.EqualTo("n=12 tell=2\nnext=a\n[bc\n][last]tell0=0 tell2=2\n1 0 1.414 1099511627776\nclock 1\nbye dtor"));
         Assert.That(directory.Read("u.txt"), Is.EqualTo("unflushed"));
     }
 
     [Test]
     public void A_store_through_a_null_pointer_is_reported_as_the_compilers_trap() => Assert.That(
-        Simulation.Run(CPrograms.Machine(), Case("null_store"), new RunOptions()).Fault?.ToString(),
+        Simulation.Run(CPrograms.Machine(), CPrograms.Case("null_store"), new RunOptions()).Fault?.ToString(),
         Does.Match("^the compiler put a trap here, as it does for a null pointer.*null_store.c:2"));
 
     [Test]
@@ -45,8 +46,8 @@ internal sealed class CLibraryTests
         using var directory = new TemporaryDirectory();
         directory.Write("z.bin", new byte[Bytes]);
 
-        Behaviour behaviour =
-            CPrograms.Run(Case("fread_cost"), CPrograms.Machine(), out RunResult result, directory: directory.Root);
+        Behaviour behaviour = CPrograms.Run(
+            CPrograms.Case("fread_cost"), CPrograms.Machine(), out RunResult result, directory: directory.Root);
 
         Assert.That(behaviour.ExitCode, Is.Zero);
         Assert.That(result.Instructions, Is.InRange(Bytes / 4, 8 * Bytes));
@@ -233,9 +234,6 @@ internal sealed class CLibraryTests
         Assert.That(shares, Has.Property(kind).InRange(0.6, 1.0), shares.ToString());
         Assert.That(shares.Total, Is.LessThan(1));
     }
-
-    private static ProgramImage Case(string name) =>
-        CPrograms.Build(Repository.PathOf("Tests", "Toolchain", "C", "Cases", $"{name}.c"), "-O2").Program.ToImage();
 
     /// <summary>Each dot is one look at the input while nothing has been typed.</summary>
     private sealed class Terminal(string keys) : IConsole

@@ -34,6 +34,9 @@ internal static class CPrograms
         return Build([directory.Write("test.c", source), "-O2", .. options]).Program.ToImage();
     }
 
+    public static ProgramImage Case(string name) =>
+        Build(Repository.PathOf("Tests", "Toolchain", "C", "Cases", $"{name}.c"), "-O2").Program.ToImage();
+
     public static MachineDescription Machine(string preset = "spear2-internal", string settings = "") =>
         Runs.Machine(preset, settings);
 

@@ -73,6 +73,8 @@ internal sealed class TraceFormTests
     [TestCase("op,address\nread,0x5a10\nwrite,0x5a14\n")]
     [TestCase("\"Time (ns)\";\"Memory address\";\"R/W\"\n\"1,5\";\"5a10\";\"R\"\n\"2,5\";\"5a14\";\"W\"\n")]
     [TestCase("sep=;\nLab 3 trace;;\n;;\nNote;Address (dec);Type\na b;23056;R\n;;\n;23060;W\n;;\n")]
+    [TestCase("time,op,address (dec)\nns,,bytes\n1.5,r,23056.0\n2.5,w,23060.0\n")]
+    [TestCase("TIME,op,address\n#DIV/0!,r,5a10\n#N/A,w,5a14\n#3,w,5a18\n")]
     [TestCase(",addr,what\n0,0x5a10,load\n1,0x5a14,store\n")]
     [TestCase("note\taccess type\taddress\nx y\tR\t5a10\nz\tW\t5a14\n")]
     public void AUsualFormIsRecognisedHoweverItIsSaved(string text)

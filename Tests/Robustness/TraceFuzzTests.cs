@@ -66,7 +66,9 @@ internal sealed class TraceFuzzTests
         // Plain tar has no checksum of its contents. Naming the format keeps a damaged magic number from being binary.
         bool guardsContent = !packer.StartsWith("tar", StringComparison.Ordinal);
         Fuzzing.Run(
-            Cases,
+            Cases * 9 / 8,
+
+            // Hardly any mutated archive is accepted, so a tenth stay intact to show that the check can pass.
             mutator => mutator.Pick(Enumerable.Range(0, 10).ToList()) == 0 ? packed : mutator.Bytes(packed),
             input =>
             {

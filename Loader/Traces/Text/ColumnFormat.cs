@@ -13,11 +13,16 @@ internal readonly struct ColumnFormat(TextForm form) : ILineFormat
     // The kind words that have been met, as they were spelt, so that no string is made for each line.
     private readonly List<(byte[] Word, RecordKind Kind)> _metKinds = [];
 
-    public bool ReadsComments => form.HashStartsRecord;
+    public bool ReadsComments => true;
 
     public void Read(ref LineCursor line, ReferenceWriter writer)
     {
         ReadOnlySpan<byte> text = line.TakeLine();
+        if (text[0] == '#' && !form.HashStartsRecord && Fields.IsComment(Encoding.UTF8.GetString(text)))
+        {
+            return;
+        }
+
         int count = Fields.Split(text, form.Delimiter, _fields);
         if (count == 0)
         {

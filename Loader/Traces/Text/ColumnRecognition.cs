@@ -27,7 +27,10 @@ internal sealed class ColumnRecognition
         int start = lines.FindIndex(0, Math.Min(lines.Count, MostTitleLines + 2), IsRecord);
         start = start < 0 ? 0 : lines.FindIndex(line => HasNumbersWhere(lines[start], line));
         _first = lines[start];
-        SampleLine? heading = lines[..start].FindLast(line => Fields.Split(line.Text, Fields.Loose).Length > 0);
+
+        // A row of units may lie between the header and the records.
+        List<SampleLine> above = lines[..start].FindAll(line => Fields.Split(line.Text, Fields.Loose).Length > 0);
+        SampleLine? heading = above.FindLast(NamesAddress) ?? above.LastOrDefault();
         _delimiter = DelimiterOf(heading?.Text ?? _first.Text, isHeader: heading is not null);
         _header = heading is null ? null : Fields.Split(heading.Text, _delimiter);
         _rows = lines[start..].ConvertAll(line => Fields.Split(line.Text, _delimiter)).FindAll(row => row.Length > 0);
@@ -69,6 +72,10 @@ internal sealed class ColumnRecognition
         Plausibility.CheckColumns(layout, _rows, _kinds, _account);
         return FormOf(layout) with { AllowsMoreFields = false };
     }
+
+    private static bool NamesAddress(SampleLine line) =>
+        Fields.Split(line.Text, DelimiterOf(line.Text, isHeader: true)) is { Length: > 1 } cells
+        && cells.Any(cell => HeaderNames.ColumnOf(cell).Role == ColumnRole.Address);
 
     /// <summary>A line of a record's shape is no title, even if its kind is unknown.</summary>
     private static bool HasNumbersWhere(SampleLine record, SampleLine line) =>

@@ -1,9 +1,10 @@
 using System.Text;
+using System.Text.RegularExpressions;
 
 namespace Spear2Emu.Loader.Traces.Text;
 
 /// <summary>Cuts a line of text into fields, and reads numbers from them.</summary>
-internal static class Fields
+internal static partial class Fields
 {
     /// <summary>In place of a delimiter: any run of blanks, commas, semicolons, colons, bars or quotes.</summary>
     public const byte Loose = 0;
@@ -35,6 +36,8 @@ internal static class Fields
             field = field[2..];
         }
 
+        // A table of real numbers has whole ones as "4.0".
+        field = radix == 10 && field.EndsWith(".0"u8) ? field[..^2] : field;
         value = 0;
         foreach (byte character in field)
         {
@@ -60,7 +63,13 @@ internal static class Fields
     public static bool IsNumber(string field) => (Parse(field, 16) ?? Parse(field, 10) ?? Parse(field, 2)) is not null;
 
     /// <summary>Whether it is a number that can only be hexadecimal.</summary>
-    public static bool IsSurelyHex(string field) => IsNumber(field) && !field.All(char.IsAsciiDigit);
+    public static bool IsSurelyHex(string field) => Parse(field, 16) is not null && !field.All(char.IsAsciiDigit);
+
+    /// <summary>A line that starts with '#' is a comment, unless that begins a spreadsheet's error value.</summary>
+    public static bool IsComment(string line) => line is ['#', ..] && !ErrorCell().IsMatch(line);
+
+    [GeneratedRegex(@"^#(N/A|[A-Z][A-Z/0]+[!?])[,;\t]")]
+    private static partial Regex ErrorCell();
 
     private static bool Separates(byte character) =>
         character is (byte)' ' or (byte)'\t' or (byte)',' or (byte)';' or (byte)':' or (byte)'|' or (byte)'"';

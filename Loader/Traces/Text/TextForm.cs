@@ -4,7 +4,7 @@ namespace Spear2Emu.Loader.Traces.Text;
 /// <param name="Number">Counted from 1.</param>
 internal sealed record SampleLine(long Number, string Text)
 {
-    public bool IsComment => Text[0] == '#';
+    public bool IsComment => Fields.IsComment(Text);
 }
 
 /// <summary>How the lines of one text trace are to be read.</summary>

@@ -9,8 +9,13 @@ public sealed class GuestRun
 {
     private readonly RunResult _result;
 
-    internal GuestRun(RunResult result, string output) =>
-        (_result, Output, Json) = (result, output, JsonElement.Parse(TableJson.Serialize(result.Describe())));
+    internal GuestRun(RunResult result, string output, string errors = "")
+    {
+        _result = result;
+        Output = output;
+        Errors = errors;
+        Json = JsonElement.Parse(TableJson.Serialize(result.Describe()));
+    }
 
     /// <summary>Why it ended: <c>halt</c>, <c>fault</c>, <c>limit</c> or <c>due</c>.</summary>
     public string Stop => Json.GetProperty("stop").GetString()!;
@@ -26,6 +31,9 @@ public sealed class GuestRun
 
     /// <summary>What the program printed, read as UTF-8.</summary>
     public string Output { get; }
+
+    /// <summary>What a C program printed on standard error, which is not in <see cref="Output"/>.</summary>
+    public string Errors { get; }
 
     /// <summary>The whole result, as <c>spear2 run --json</c> writes it.</summary>
     public JsonElement Json { get; }

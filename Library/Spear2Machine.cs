@@ -34,7 +34,10 @@ public sealed class Spear2Machine
         var console = new BufferConsole(Encoding.UTF8.GetBytes(input));
         var options = new RunOptions { Console = console, Arguments = ["", .. arguments ?? []], MaxCycles = maxCycles };
         using var simulation = new Simulation(_description, program.BuildFor(_description), options, cancellation);
-        var run = new GuestRun(simulation.Run(null, cancellation), Encoding.UTF8.GetString([.. console.Output]));
+        var run = new GuestRun(
+            simulation.Run(null, cancellation),
+            Encoding.UTF8.GetString([.. console.Output]),
+            Encoding.UTF8.GetString([.. console.Errors]));
         cancellation.ThrowIfCancellationRequested();
         return run;
     }

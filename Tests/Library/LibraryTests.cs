@@ -22,6 +22,14 @@ internal sealed class LibraryTests
     }
 
     [Test]
+    public void StandardErrorIsKeptApart()
+    {
+        GuestRun run = new Spear2Machine().Run(GuestProgram.FromAssembly(
+            "li r13, -448 + 21 | ldli r0, 65 | stb r0, r13 | addi r13, 1 | ldli r0, 66 | stb r0, r13 | halt"));
+        Assert.That((run.Output, run.Errors), Is.EqualTo(("A", "B")));
+    }
+
+    [Test]
     public void SourceRunsWithItsExitCodeAndLimit()
     {
         var machine = new Spear2Machine("spear2-internal");

@@ -9,6 +9,7 @@ using Spear2Emu.Loader.Traces;
 using Spear2Emu.Studies;
 using Spear2Emu.Studies.Replay;
 using Spear2Emu.Studies.Sweeps;
+using Spear2Emu.Studies.Workloads;
 
 namespace Spear2Emu.Benchmarks;
 

@@ -6,6 +6,7 @@ using Spear2Emu.Caches.Energy;
 using Spear2Emu.Caches.FailureRates;
 using Spear2Emu.Caches.Organisation;
 using Spear2Emu.Caches.Variation;
+using Spear2Emu.Caches.Vulnerability;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Memory;
 
@@ -27,6 +28,7 @@ internal sealed class Hierarchy
         Memory = new MainMemory(description.Memory);
         var surroundings = new CacheSurroundings(
             seed, counters, Clock, Memory, description.L2 is not null, foresight, program, description.Energy);
+        Exposure = surroundings.Exposure;
         TransferCounter? transfers = description.Energy is null ? null : new TransferCounter(Memory);
         _memoryBus = new Bus((IMemoryPort?)transfers ?? Memory);
         L2 = description.L2 is null ? null : new Cache(description.L2, _memoryBus, surroundings);
@@ -59,6 +61,8 @@ internal sealed class Hierarchy
     }
 
     public Clock Clock { get; } = new();
+
+    public ExposureClock Exposure { get; }
 
     public MainMemory Memory { get; }
 

@@ -32,6 +32,9 @@ internal sealed class TagStore
         _index = ways > MostWaysToScan ? new LineIndex(_lines) : null;
     }
 
+    /// <summary>The OR of every line that a frame has held.</summary>
+    public ulong BitsOfAllLines { get; private set; }
+
     public ulong this[int set, int way] => _lines[(set * _ways) + way];
 
     public ulong this[int frame] => _lines[frame];
@@ -100,6 +103,10 @@ internal sealed class TagStore
         if (line == Empty)
         {
             _firstEmptyWay[set] = Math.Min(_firstEmptyWay[set], way);
+        }
+        else
+        {
+            BitsOfAllLines |= line;
         }
     }
 

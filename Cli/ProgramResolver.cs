@@ -1,4 +1,5 @@
 using Spear2Emu.Common;
+using Spear2Emu.Emulator.Description;
 using Spear2Emu.Loader;
 using Spear2Emu.Toolchain;
 using Spear2Emu.Toolchain.C;
@@ -18,6 +19,22 @@ internal static class ProgramResolver
         return IsSource(fileOrBundledName) && !ProgramLoader.Recognises(content)
             ? Build(fileOrBundledName, content, width, dataSizeBytes)
             : ProgramLoader.Parse(content, fileOrBundledName, width);
+    }
+
+    /// <summary>Builds a program once for each width and data size that machines have.</summary>
+    public static Func<MachineDescription, ProgramImage> OnceForEachCore(Func<int?, uint?, ProgramImage> build)
+    {
+        // A class as the key keeps the dictionary's code precompiled, which a short run would notice.
+        Dictionary<string, ProgramImage> images = [];
+        return machine =>
+        {
+            string key = $"{machine.Core.Width} {machine.Hierarchy.Memory.DataSize}";
+            lock (images)
+            {
+                return images.GetValueOrDefault(key)
+                    ?? (images[key] = build(machine.Core.Width, (uint?)machine.Hierarchy.Memory.DataSize));
+            }
+        };
     }
 
     /// <summary>To gcc, .C is C++.</summary>
@@ -41,9 +58,12 @@ internal static class ProgramResolver
         return program;
     }
 
-    public static CompiledProgram Compile(CompilerArguments arguments)
+    /// <param name="directory">Where gcc runs, if not here.</param>
+    public static CompiledProgram Compile(CompilerArguments arguments, string? directory = null)
     {
-        CompiledProgram compiled = new CCompiler(RiscVCompiler.Find()).Build(arguments);
+        RiscVCompiler gcc = RiscVCompiler.Find();
+        gcc.WorkingDirectory = directory;
+        CompiledProgram compiled = new CCompiler(gcc).Build(arguments);
         Console.Error.Write(compiled.Messages);
         return compiled;
     }

@@ -30,6 +30,11 @@ internal interface IRunObserver
     {
     }
 
+    /// <summary>The function that bounds the statistics is entered or left, between two cycles.</summary>
+    void OnRegion(bool begins)
+    {
+    }
+
     /// <summary>The cycle that was started last completed the warm-up.</summary>
     void OnWarmedUp()
     {
@@ -70,6 +75,8 @@ internal sealed class ObserverPair(IRunObserver first, IRunObserver second) : IR
     public void OnSleep(ulong cycles) => Array.ForEach(_both, observer => observer.OnSleep(cycles));
 
     public void OnMark(bool begins) => Array.ForEach(_both, observer => observer.OnMark(begins));
+
+    public void OnRegion(bool begins) => Array.ForEach(_both, observer => observer.OnRegion(begins));
 
     public void OnWarmedUp() => Array.ForEach(_both, observer => observer.OnWarmedUp());
 

@@ -20,9 +20,12 @@ namespace Spear2Emu.Emulator;
 internal sealed class Machine : ICodeWriter, IRegionListener
 {
     private readonly List<(string Name, ModuleContext Context)> _plugInModules = [];
+    private readonly bool _ignoresMarks;
 
     public Machine(MachineDescription description, ProgramImage program, RunOptions options)
     {
+        Bank = new CounterBank { BoundsExposure = options.BoundsExposure };
+        _ignoresMarks = options.Region is not null;
         Description = description.ForWidth(program.Width);
         Isa = InstructionSet.For(program.Width);
         Alu = new Alu(program.Width);
@@ -91,7 +94,10 @@ internal sealed class Machine : ICodeWriter, IRegionListener
 
     public MemorySystem Memory { get; }
 
-    public CounterBank Bank { get; } = new();
+    public CounterBank Bank { get; }
+
+    /// <summary>Instructions before which the fast engine hands back to the pipeline.</summary>
+    public HashSet<uint> Breakpoints { get; } = [];
 
     public CoreCounters Counters { get; }
 
@@ -123,6 +129,11 @@ internal sealed class Machine : ICodeWriter, IRegionListener
 
     public void Mark(bool begins)
     {
+        if (_ignoresMarks)
+        {
+            return;
+        }
+
         Observer?.OnMark(begins);
         Bank.Mark(begins);
     }

@@ -42,6 +42,12 @@ internal sealed record RunOptions
     /// <summary>Instructions that run before the statistics start.</summary>
     public ulong WarmUpInstructions { get; init; }
 
+    /// <summary>The function that bounds the statistics, with all that it calls. It overrides marks.</summary>
+    public string? Region { get; init; }
+
+    /// <summary>Whether vulnerability, too, is bounded by the region, the marks and the warm-up.</summary>
+    public bool BoundsExposure { get; init; }
+
     public bool Classify { get; init; }
 
     /// <summary>The instructions in each row of a time series; 0 for none. The machine must have energy.</summary>

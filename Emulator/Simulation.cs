@@ -5,6 +5,7 @@ using Spear2Emu.Common.Metrics;
 using Spear2Emu.Emulator.Description;
 using Spear2Emu.Emulator.Fast;
 using Spear2Emu.Emulator.Pipeline;
+using Spear2Emu.Emulator.Regions;
 using Spear2Emu.Emulator.Results;
 using Spear2Emu.Emulator.Threads;
 using Spear2Emu.Loader;
@@ -29,6 +30,7 @@ internal sealed class Simulation : IDisposable
 
     [NotCopied]
     private FastEngine? _fast;
+    private FunctionRegion? _region;
     private bool _isWarmingUp;
     private GuestFault? _fault;
     private bool _isUnrecoverable;
@@ -47,6 +49,8 @@ internal sealed class Simulation : IDisposable
         {
             Machine.Bank.BeginWarmUp();
         }
+
+        _region = options.Region is null ? null : new FunctionRegion(Machine, program.Symbols, options.Region);
     }
 
     public Machine Machine { get; }
@@ -86,6 +90,7 @@ internal sealed class Simulation : IDisposable
     /// <param name="progress">Called every few milliseconds, between cycles.</param>
     public void RunUntil(ulong cycle, Action<Machine>? progress = null, CancellationToken cancellation = default)
     {
+        WatchRegion();
         if (_options.Engine != Engine.Pipeline && Machine is { DataPath: null, Driver: null } && !HasEnded)
         {
             _fast ??= new FastEngine(Machine, _options);
@@ -121,10 +126,37 @@ internal sealed class Simulation : IDisposable
         RunUntil(ulong.MaxValue, progress, cancellation);
         StopReason stop = Finish();
         var result = RunResult.Collect(Machine, _pipeline, stop, _fault);
-        return (Machine.Driver as ThreadedRun)?.AddTo(result) ?? result;
+        result = (Machine.Driver as ThreadedRun)?.AddTo(result) ?? result;
+        if (_options.Argv0 is not null && !Machine.Host.GaveArgv0 && stop == StopReason.Halt)
+        {
+            result =
+                result.WithWarnings("argv0 has no effect: the program never asks for its name; if it is C, rebuild it");
+        }
+
+        return _region is null ? result : WithRegion(result, _region);
+    }
+
+    /// <summary>For a run whose statistics nobody will read, which need not stop at the region's edges.</summary>
+    public void IgnoreRegion()
+    {
+        _region = null;
+        Machine.Breakpoints.Clear();
     }
 
     public void Dispose() => _fast?.Dispose();
+
+    private static RunResult WithRegion(RunResult result, FunctionRegion region)
+    {
+        if (!region.WasReached)
+        {
+            return result with { MissedRegion = region.Name };
+        }
+
+        // Programs often end with a call of exit in main.
+        bool isOpen = region.IsInside && result.Stop == StopReason.Halt && region.Name != "main";
+        return !isOpen ? result : result.WithWarnings(
+            $"the region '{region.Name}' never returned, so it is measured to the end of the run");
+    }
 
     private StopReason Finish()
     {
@@ -146,6 +178,10 @@ internal sealed class Simulation : IDisposable
         }
 
         Machine.Observer?.OnRunEnded();
+        if (_region is { IsInside: true })
+        {
+            Machine.Observer?.OnRegion(begins: false);
+        }
         return stop;
     }
 
@@ -157,7 +193,7 @@ internal sealed class Simulation : IDisposable
 
     private void RunSlice(ulong limit)
     {
-        if (_fast is null && !_isWarmingUp && Machine.Driver is null && !Machine.Control.IsAsleep)
+        if (_fast is null && !_isWarmingUp && _region is null && Machine.Driver is null && !Machine.Control.IsAsleep)
         {
             RunPipeline(limit);
             return;
@@ -168,7 +204,8 @@ internal sealed class Simulation : IDisposable
         ulong sliceEnd = unfrozen.Value + FastSlice;
         for (int step = 0; step < PipelineSlice && unfrozen.Value < sliceEnd && CanGoOn(limit); step++)
         {
-            bool ranFast = tryFast && _fast is not null && !Machine.Control.IsAsleep && TryFast(limit);
+            bool ranFast = tryFast && _fast is not null && !Machine.Control.IsAsleep
+                && _region?.NeedsEveryCycle != true && TryFast(limit);
             if (!ranFast || CanGoOn(limit))
             {
                 Step(limit);
@@ -204,6 +241,7 @@ internal sealed class Simulation : IDisposable
             : FastSlice;
         bool ran = _fast!.TryRun(_pipeline, deadline, maxCycles);
         EndWarmUpIfDue();
+        WatchRegion();
         return ran;
     }
 
@@ -232,6 +270,16 @@ internal sealed class Simulation : IDisposable
         }
 
         EndWarmUpIfDue();
+        WatchRegion();
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void WatchRegion()
+    {
+        if (_region is not null && !HasEnded)
+        {
+            _region.Watch(_pipeline);
+        }
     }
 
     /// <summary>Lets time pass up to the cycle that takes the waking interrupt.</summary>

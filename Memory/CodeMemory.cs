@@ -28,6 +28,9 @@ internal sealed class CodeMemory
     /// </summary>
     public ulong Version { get; private set; }
 
+    /// <summary>Makes engines decode the code anew, although no word has changed.</summary>
+    public void MarkStale() => Version++;
+
     public int ReadAndWatch(uint index)
     {
         _watched.Add(index);

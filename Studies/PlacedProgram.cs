@@ -5,6 +5,7 @@ using Spear2Emu.Emulator.Results;
 using Spear2Emu.Loader.Traces;
 using Spear2Emu.Memory;
 using Spear2Emu.Studies.Replay;
+using Spear2Emu.Studies.Workloads;
 using Spear2Emu.Toolchain.Linking;
 using Spear2Emu.Toolchain.Objects;
 
@@ -29,15 +30,15 @@ internal sealed record PlacedProgram(LinkedProgram Program, RunResult Result, ul
     /// <param name="original">A layout that takes twice as long as this one is given up.</param>
     /// <param name="onFetches">Is told the address and bytes of consecutive fetches.</param>
     public static PlacedProgram Profile(
-        LinkedProgram linked, IReadOnlyList<string> arguments, MachineDescription machine, StudyOptions options,
+        LinkedProgram linked, ProgramWorkload program, MachineDescription machine, StudyOptions options,
         PlacedProgram? original, Action<ulong, int> onFetches)
     {
-        var console = new SilentConsole(options.Input);
-        RunOptions run = options.ForRun(arguments, console);
+        var run = new WorkloadRun(program, options);
         ulong limit = 2 * (original?.Result.TotalCycles ?? original?.Result.Cycles) ?? ulong.MaxValue;
         using var simulation = new Simulation(
-            machine, linked.ToImage(), run with { MaxCycles = Math.Min(run.MaxCycles, limit) }, options.Cancellation);
-        RunResult result = RunRecorder.Record(simulation.Machine, warmUp: 0, () => options.Run(simulation), batch =>
+            machine, linked.ToImage(), run.Options with { MaxCycles = Math.Min(run.Options.MaxCycles, limit) },
+            options.Cancellation);
+        RunResult result = RunRecorder.Record(simulation.Machine, warmUp: 0, () => run.RunInStudy(simulation), batch =>
         {
             foreach (ref readonly Reference reference in batch.References)
             {
@@ -47,6 +48,6 @@ internal sealed record PlacedProgram(LinkedProgram Program, RunResult Result, ul
                 }
             }
         });
-        return new PlacedProgram(linked, result, console.OutputHash);
+        return new PlacedProgram(linked, result, run.Console.OutputHash);
     }
 }

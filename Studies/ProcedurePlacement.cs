@@ -3,6 +3,7 @@ using Spear2Emu.Common;
 using Spear2Emu.Emulator.Description;
 using Spear2Emu.Emulator.Results;
 using Spear2Emu.Memory;
+using Spear2Emu.Studies.Workloads;
 using Spear2Emu.Toolchain.Linking;
 using Spear2Emu.Toolchain.Objects;
 using Spear2Emu.Toolchain.Placement;
@@ -16,8 +17,7 @@ namespace Spear2Emu.Studies;
 /// <param name="link">Links the program with the given ordering of its code sections.</param>
 internal sealed class ProcedurePlacement(
     Relinker link,
-    string name,
-    IReadOnlyList<string> arguments,
+    ProgramWorkload program,
     MachineDescription machine,
     StudyOptions options)
 {
@@ -33,7 +33,7 @@ internal sealed class ProcedurePlacement(
         (PlacedProgram original, FetchProfile profile) = Measure(order: null);
         (PlacedProgram best, PlacedProgram latest) = (original, original);
         Warnings.AddRange(original.Result.Warnings);
-        for (int round = 0; round < Rounds && original.Result.Stop == StopReason.Halt; round++)
+        for (int round = 0; round < Rounds && original.Result.IsSound; round++)
         {
             List<int> moves =
                 new OrderSearch(profile, cache.Sets, cache.Ways, cache.LineBytes).Run(options.Cancellation);
@@ -69,12 +69,13 @@ internal sealed class ProcedurePlacement(
         if (sections.Count(section => section.End > section.Address) < 2)
         {
             throw new InputException(
-                $"{name}: the code is in one piece; start each function with a line such as '.section .text.NAME'.");
+                $"{program.Name}: the code is in one piece; start each function with a line such as "
+                + "'.section .text.NAME'.");
         }
 
         var profile = new FetchProfile(sections);
         PlacedProgram run = PlacedProgram.Profile(
-            linked, arguments, machine, options, original,
+            linked, program, machine, options, original,
             (address, bytes) => profile.Add((long)(address - AddressSpace.CodeBase), bytes));
         return (run with { Order = order! }, profile);
     }

@@ -1,7 +1,6 @@
 using Spear2Emu.Emulator;
-using Spear2Emu.Emulator.Results;
 using Spear2Emu.Emulator.Threads;
-using Spear2Emu.Memory;
+using Spear2Emu.Studies.Workloads;
 
 namespace Spear2Emu.Studies;
 
@@ -15,8 +14,8 @@ internal sealed record StudyOptions
     /// <summary>For programs only.</summary>
     public ulong MaxCycles { get; init; } = ulong.MaxValue;
 
-    /// <summary>What every program reads as its standard input.</summary>
-    public byte[] Input { get; init; } = [];
+    /// <summary>Whether vulnerability and fault sampling leave out the warm-up and what lies outside marks.</summary>
+    public bool MeasuredOnly { get; init; }
 
     /// <summary>What runs beside each workload, on the same hierarchy.</summary>
     public IReadOnlyList<ThreadSource> Threads { get; init; } = [];
@@ -32,33 +31,13 @@ internal sealed record StudyOptions
 
     public CancellationToken Cancellation { get; init; }
 
-    public RunOptions ForRun(IReadOnlyList<string> arguments, IConsole? console = null) => new()
-    {
-        Console = console ?? new SilentConsole(Input),
-        Arguments = arguments,
-        Threads = Threads,
-        MaxCycles = MaxCycles,
-        WarmUpInstructions = WarmUpInstructions,
-        Classify = Classify,
-    };
+    /// <summary>Where a model leaves the warnings about the workloads that it had to leave out.</summary>
+    public List<string> Failures { get; init; } = [];
 
-    /// <summary>Runs with this study's progress and cancellation.</summary>
-    /// <param name="givesUp">Asked every few milliseconds; true interrupts this run alone.</param>
-    public RunResult Run(Simulation simulation, Func<bool>? givesUp = null)
+    /// <summary>With the warm-up and the cycle limit of a workload, where it has its own.</summary>
+    public StudyOptions For(Workload workload) => this with
     {
-        using var stop = CancellationTokenSource.CreateLinkedTokenSource(Cancellation);
-        ulong reported = 0;
-        return simulation.Run(
-            machine =>
-            {
-                ulong instructions = machine.Counters.Instructions.Value;
-                Progress?.Invoke(instructions - Math.Min(reported, instructions));
-                reported = instructions;
-                if (givesUp?.Invoke() == true)
-                {
-                    stop.Cancel();
-                }
-            },
-            stop.Token);
-    }
+        WarmUpInstructions = workload.WarmUpInstructions ?? WarmUpInstructions,
+        MaxCycles = (workload as ProgramWorkload)?.MaxCycles ?? MaxCycles,
+    };
 }

@@ -2,6 +2,7 @@ using Spear2Emu.Common;
 using Spear2Emu.Emulator.Threads;
 using Spear2Emu.Loader.Traces;
 using Spear2Emu.Studies.Replay;
+using Spear2Emu.Studies.Workloads;
 
 namespace Spear2Emu.Studies;
 
@@ -15,7 +16,7 @@ internal static class ThreadSources
     {
         if (workload is ProgramWorkload program)
         {
-            return new ProgramSource(program.Name, program.Arguments, program.Build);
+            return new ProgramSource(program.Name, program.Arguments, program.Build) { Files = program.Directory };
         }
 
         (List<TraceStep> steps, List<TraceStep> latest) = ([], []);

@@ -16,5 +16,9 @@ internal sealed class AddressWidthWatch(Cache cache) : IWarns
                 + $"set {cache.Name}.address-bits"
             : null;
 
+    /// <summary>Judges by the lines that the cache has held, which costs its hits nothing.</summary>
+    public static string? WarningForFills(Cache cache) =>
+        WarningFor(cache, cache.Tags.BitsOfAllLines << cache.Geometry.LineShift);
+
     public void See(in Access access) => _bitsSeen |= access.IsPrefetch ? 0 : access.Address;
 }

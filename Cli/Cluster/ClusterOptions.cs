@@ -2,10 +2,12 @@ using System.CommandLine;
 using System.CommandLine.Parsing;
 using System.Diagnostics;
 using Spear2Emu.Cli.Commands;
+using Spear2Emu.Cli.Outputs;
 using Spear2Emu.Common;
 using Spear2Emu.Emulator.Description;
 using Spear2Emu.Studies.Shards;
 using Spear2Emu.Studies.Sweeps;
+using Spear2Emu.Studies.Workloads;
 
 namespace Spear2Emu.Cli.Cluster;
 
@@ -15,7 +17,7 @@ internal sealed class ClusterOptions
     private const string DefaultDirectory = "spear2-shards";
 
     // These concern the whole result, or are each task's own.
-    private static readonly string[] Reports = ["--csv", "--html", "--svg"];
+    private static readonly string[] Reports = ["--csv", "--html", "--svg", "--metric", "--relative-to"];
     private static readonly string[] NotForTasks = [.. Reports, "--json", "--slurm", "--shard-dir", "--sbatch"];
 
     private readonly Option<string> _shard = new("--shard")
@@ -69,14 +71,16 @@ internal sealed class ClusterOptions
     /// <summary>Has Slurm run the command line in shards, and reports the whole.</summary>
     /// <returns>The exit status.</returns>
     public int RunOnSlurm(
-        ParseResult parsed, StudyIdentity identity, MachineLoader loader, StudyOutputs outputs,
-        CancellationToken cancellation, RankKey key = RankKey.Cycles)
+        ParseResult parsed, StudyIdentity identity, IEnumerable<Workload> workloads, MachineLoader loader,
+        StudyOutputs outputs, CancellationToken cancellation, RankKey key = RankKey.Cycles)
     {
         var watch = Stopwatch.StartNew();
         var directory = new ShardDirectory(
             parsed.GetValue(_directory) ?? DefaultDirectory, (int)parsed.GetValue(_slurm)!, identity, loader);
         new SlurmStudy(directory, parsed.GetValue(_sbatch) ?? []).Run(TaskOf(parsed), cancellation);
-        return MergeCommand.Present(new ShardSet(directory.Paths, loader), outputs, watch.Elapsed, key);
+        var shards = new ShardSet(directory.Paths, loader);
+        shards.RefuseChangedFiles(workloads);
+        return MergeCommand.Present(shards, outputs, watch.Elapsed, key);
     }
 
     private static TaskCommand TaskOf(ParseResult parsed)

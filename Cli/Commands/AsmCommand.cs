@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Text;
+using Spear2Emu.Cli.Outputs;
 using Spear2Emu.Common;
 using Spear2Emu.Toolchain;
 using Spear2Emu.Toolchain.Linking;

@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.CommandLine.Invocation;
 using Spear2Emu.Cli.Help;
 using Spear2Emu.Cli.Lab;
+using Spear2Emu.Cli.Suites;
 using Spear2Emu.Common;
 
 namespace Spear2Emu.Cli.Commands;
@@ -14,6 +15,7 @@ internal static class CommandLine
         ["run"] = RunCommand.Create,
         ["debug"] = DebugCommand.Create,
         ["replay"] = ReplayCommand.Create,
+        ["suite"] = SuiteCommand.Create,
         ["sweep"] = SweepCommand.Create,
         ["inject"] = InjectCommand.Create,
         ["merge"] = MergeCommand.Create,

@@ -6,9 +6,7 @@ using Spear2Emu.Common;
 using Spear2Emu.Emulator;
 using Spear2Emu.Emulator.Description;
 using Spear2Emu.Emulator.Inspection;
-using Spear2Emu.Loader;
-using Spear2Emu.Memory;
-using Spear2Emu.Memory.Modules;
+using Spear2Emu.Studies.Workloads;
 using Spear2Emu.Toolchain.Disassembling;
 
 namespace Spear2Emu.Cli.Commands;
@@ -19,20 +17,15 @@ internal sealed class DebugCommand
 
     private readonly MachineOptions _machine = new();
 
-    private readonly Argument<string> _program = new("PROGRAM") { Description = "As for 'spear2 run'." };
+    private readonly WorkloadOptions _workload = new();
+
+    private readonly Argument<string?> _program =
+        new("PROGRAM") { Description = "As for 'spear2 run'.", Arity = ArgumentArity.ZeroOrOne };
 
     private readonly Argument<string[]> _arguments = new("ARGUMENT") { Description = "The program's own arguments." };
 
     private readonly Option<string> _script =
         new("--script") { Description = "Takes the commands from a file, and then quits.", HelpName = "FILE" };
-
-    private readonly Option<string> _input =
-        new("--input") { Description = "The program's input, which is otherwise empty.", HelpName = "FILE" };
-
-    private readonly Option<string> _directory =
-        new("--dir") { Description = "Files for the program. What it writes stays in memory.", HelpName = "DIR" };
-
-    private readonly Option<ulong?> _maxCycles = CountOption.Create("--max-cycles", "Ends the run after N cycles.");
 
     public static Command Create()
     {
@@ -40,8 +33,9 @@ internal sealed class DebugCommand
         var command = new Command("debug", "Step through a run, forward and back, and look at pipeline and caches.")
         {
             debug._program, debug._arguments, debug._machine.Machine, debug._machine.Set, debug._machine.Plugin,
-            debug._script, debug._input, debug._directory, debug._maxCycles,
+            debug._script,
         };
+        debug._workload.AddForPrograms(command);
         command.SetAction(debug.Execute);
         return command;
     }
@@ -115,17 +109,10 @@ internal sealed class DebugCommand
 
     private Session Open(ParseResult parsed)
     {
-        string name = parsed.GetRequiredValue(_program);
         MachineDescription machine = _machine.Load(parsed);
-        ProgramImage image =
-            ProgramResolver.Resolve(name, machine.Core.Width, (uint?)machine.Hierarchy.Memory.DataSize);
-        var options = new RunOptions
-        {
-            Console = new BufferConsole(parsed.GetValue(_input) is { } input ? InputFile.ReadBytes(input) : null),
-            Files = parsed.GetValue(_directory) is { } directory ? new GrantedDirectory(directory) : null,
-            Arguments = [Path.GetFileNameWithoutExtension(name), .. parsed.GetValue(_arguments) ?? []],
-            MaxCycles = parsed.GetValue(_maxCycles) ?? ulong.MaxValue,
-        };
-        return new Session(machine, image, options, InstructionFormatter.Format);
+        using var workloads = new Workloads(_workload, _machine, parsed);
+        ProgramWorkload program = workloads.OpenOne(parsed.GetValue(_program), parsed.GetValue(_arguments) ?? []);
+        RunOptions options = new WorkloadRun(program, workloads.ReadOptions()).Options;
+        return new Session(machine, program.Build(machine), options, InstructionFormatter.Format);
     }
 }

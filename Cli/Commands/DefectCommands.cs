@@ -21,10 +21,11 @@ internal static class DefectCommands
     {
         var survey = new SurveyOptions();
         return new ModelCommand(
-            ArgumentArity.ExactlyOne,
             input => DefectReports.Of(new BlockFaultAnalysis(survey.Run(input, BlockFaultAnalysis.Settle))))
-            .Create(
-                "faults", "Mean and worst cost of a few faulty blocks (Pour and Hill).", survey.Cache, survey.Simulate);
+        {
+            TakesOneProgram = true,
+        }.Create(
+            "faults", "Mean and worst cost of a few faulty blocks (Pour and Hill).", survey.Cache, survey.Simulate);
     }
 
     private static Command Emr()
@@ -32,11 +33,14 @@ internal static class DefectCommands
         var survey = new SurveyOptions();
         Option<ulong?> maps =
             CountOption.Create("--maps", $"Random fault maps to compare the model with. [default: {DefaultMaps}]");
-        return new ModelCommand(ArgumentArity.ExactlyOne, input =>
+        return new ModelCommand(input =>
         {
             int count = input.Count(maps, 1, 1_000_000) ?? DefaultMaps;
             return DefectReports.Of(new EmrAnalysis(survey.Run(input, EmrAnalysis.Settle), count));
-        }).Create(
+        })
+        {
+            TakesOneProgram = true,
+        }.Create(
             "emr",
             "Expected miss ratio and yield for a probability of cell failure (Sánchez et al.).",
             survey.Cache,
@@ -58,7 +62,7 @@ internal static class DefectCommands
             Limit("--error-limit", "The error up to which a prediction counts as right.", defaults.ErrorLimit);
         var validate =
             new Option<bool>("--validate") { Description = "Also simulates every configuration, and shows the error." };
-        return new ModelCommand(ArgumentArity.OneOrMore, input =>
+        return new ModelCommand(input =>
         {
             var choices = new InterplayOptions(
                 input.Parsed.GetValue(formula),
@@ -78,10 +82,12 @@ internal static class DefectCommands
     private static Command Recycle()
     {
         Option<ulong?> chips = CountOption.Create("--chips", $"How many chips to make. [default: {DefaultChips}]");
-        return new ModelCommand(ArgumentArity.ZeroOrMore, input => RecycleReport.Of(
+        return new ModelCommand(input => RecycleReport.Of(
             new RecycleAnalysis(
                 input.Workloads, input.Machine, input.Count(chips, 1, 100_000) ?? DefaultChips, input.Options)))
-            .Create("recycle", "What clock skew and donor stages gain under process variation (Tiwari et al.).", chips);
+        {
+            DefaultPrograms = [],
+        }.Create("recycle", "What clock skew and donor stages gain under process variation (Tiwari et al.).", chips);
     }
 
     private static double? Share(ModelInput input, Option<string> option) =>

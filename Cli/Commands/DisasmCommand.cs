@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Spear2Emu.Cli.Outputs;
 using Spear2Emu.Common;
 using Spear2Emu.Toolchain.Disassembling;
 

@@ -15,13 +15,15 @@ internal static class FailureRateCommands
 {
     public static IEnumerable<Command> Create() =>
     [
-        new ModelCommand(ArgumentArity.ZeroOrMore, input => FailureRateReports.OfParma(Run(Parma.Name, input)))
+        new ModelCommand(input => FailureRateReports.OfParma(Run(Parma.Name, input)))
         {
-            PaperPrograms = BundledPrograms.Benchmarks,
+            DefaultPrograms = BundledPrograms.Benchmarks,
+            BringsMachines = true,
         }.Create(Parma.Name, "SDC and DUE rates of an L2 under each code, for single-bit upsets (Suh et al.)."),
-        new ModelCommand(ArgumentArity.ZeroOrMore, input => FailureRateReports.OfMacau(Run(Macau.Name, input)))
+        new ModelCommand(input => FailureRateReports.OfMacau(Run(Macau.Name, input)))
         {
-            PaperPrograms = [],
+            DefaultPrograms = [],
+            BringsMachines = true,
         }.Create(Macau.Name, "A word's MTTF under multi-bit upsets and scrubbing; with programs, FITs (Suh et al.)."),
     ];
 

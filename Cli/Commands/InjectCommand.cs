@@ -3,17 +3,17 @@ using System.Diagnostics;
 using System.Globalization;
 using Spear2Emu.Caches.Faults;
 using Spear2Emu.Cli.Cluster;
-using Spear2Emu.Cli.Html;
+using Spear2Emu.Cli.Outputs;
 using Spear2Emu.Cli.Reports;
 using Spear2Emu.Cli.Terminal;
 using Spear2Emu.Common;
-using Spear2Emu.Common.Metrics;
 using Spear2Emu.Emulator.Description;
-using Spear2Emu.Memory.Modules;
 using Spear2Emu.Studies;
 using Spear2Emu.Studies.Faults;
+using Spear2Emu.Studies.Models;
 using Spear2Emu.Studies.Shards;
 using Spear2Emu.Studies.Sweeps;
+using Spear2Emu.Studies.Workloads;
 
 namespace Spear2Emu.Cli.Commands;
 
@@ -25,7 +25,8 @@ internal sealed class InjectCommand
     private readonly WorkloadOptions _workload = new();
     private readonly StudyOutputOptions _outputs = new();
     private readonly ClusterOptions _cluster = new();
-    private readonly Argument<string> _program = new("PROGRAM") { Description = WorkloadOptions.Help };
+    private readonly Argument<string[]> _programs =
+        new("PROGRAM") { Description = WorkloadOptions.Help, Arity = ArgumentArity.ZeroOrMore };
 
     private readonly Option<string[]> _targets = new("--target")
     {
@@ -64,12 +65,6 @@ internal sealed class InjectCommand
         HelpName = "FILE",
     };
 
-    private readonly Option<string> _directory = new("--dir")
-    {
-        Description = "Lets a C program read the files there. What it writes stays in memory.",
-        HelpName = "DIRECTORY",
-    };
-
     private readonly Option<bool> _noShortcuts =
         new("--no-shortcuts") { Description = "Runs every trial in full from reset, as a check." };
 
@@ -78,13 +73,13 @@ internal sealed class InjectCommand
         var inject = new InjectCommand();
         var command = new Command("inject", "Flip bits in many runs, and report what becomes of them.")
         {
-            inject._program, inject._targets, inject._faults, inject._margin, inject._exhaustive, inject._burst,
-            inject._seed,
-            inject._machine.Machine, inject._machine.Set, inject._vary, inject._machine.Plugin, inject._machine.Json,
+            inject._programs, inject._targets, inject._faults, inject._margin, inject._exhaustive, inject._burst,
+            inject._seed, inject._machine.Machine, inject._machine.Set, inject._vary, inject._machine.Plugin,
+            inject._machine.WarmUp, inject._machine.Json,
         };
         inject._outputs.AddTo(command);
         inject._workload.AddTo(command);
-        foreach (Option option in (Option[])[inject._directory, inject._journal, inject._threads, inject._noShortcuts])
+        foreach (Option option in (Option[])[inject._journal, inject._threads, inject._noShortcuts])
         {
             command.Add(option);
         }
@@ -95,20 +90,12 @@ internal sealed class InjectCommand
     }
 
     /// <returns>The exit status.</returns>
-    public static int Present(
-        List<CampaignSummary> summaries, List<SkippedRun> skipped, StudyOutputs outputs, int resumed, TimeSpan elapsed)
+    public static int Present(CampaignSet campaigns, StudyOutputs outputs, int resumed, TimeSpan elapsed)
     {
-        Console.Error.Write(CampaignReport.Format(summaries, skipped, resumed, elapsed));
-        outputs.Write(
-            () => summaries is [var only] ? only.Describe()
-                : new Table
-                {
-                    ["schema"] = CampaignSummary.Schema,
-                    ["campaigns"] = summaries.Select(summary => summary.Describe())
-                },
-            () => CampaignReport.CsvRows(summaries),
-            () => CampaignPage.Of(summaries));
-        return summaries.TrueForAll(summary => summary.IsComplete) ? ExitStatus.Success : ExitStatus.Interrupted;
+        outputs.Write(CampaignReport.Of(campaigns, resumed, elapsed));
+        return !campaigns.Summaries.TrueForAll(summary => summary.IsComplete) ? ExitStatus.Interrupted
+            : campaigns.Failures.Count > 0 ? ExitStatus.GuestStopped
+            : ExitStatus.Success;
     }
 
     private static int Bounded(ParseResult parsed, Option<ulong?> option, int fallback, int most) =>
@@ -141,47 +128,81 @@ internal sealed class InjectCommand
         line.Clear();
     }
 
+    /// <summary>Makes every run without faults. A program whose run fails on any machine gets no campaign.</summary>
+    private static List<PlannedProgram> Plan(
+        List<Workload> workloads, SweepGrid grid, List<CampaignPlan> plans, StudyOptions options)
+    {
+        try
+        {
+            return ModelRuns.ForEachSound(workloads, options, workload =>
+            {
+                var source = new CampaignSource(workload, options);
+                return new PlannedProgram(
+                    workload.Name, source,
+                    [.. grid.Points.SelectMany(
+                        _ => plans, (point, plan) => (point.Label, source.Plan(point.Machine, plan)))]);
+            }).ConvertAll(planned => planned.Result);
+        }
+        catch (NothingToStudyException)
+        {
+            return [];
+        }
+    }
+
     private int Execute(ParseResult parsed)
     {
-        UnknownOptions.Refuse(parsed, _program);
+        UnknownOptions.Refuse(parsed, _programs);
         Shard? shard = _cluster.ReadShard(parsed);
         List<CampaignPlan> plans = ReadPlans(parsed).ConvertAll(plan => plan with { Shard = shard });
         MachineLoader loader = _machine.CreateLoader(parsed);
         SweepGrid grid = _machine.LoadGrid(parsed, loader, _vary);
-        using var workloads = new Workloads(_workload, parsed);
+        using var workloads = new Workloads(_workload, _machine, parsed);
+        List<Workload> opened = workloads.OpenAll(parsed.GetValue(_programs) ?? []);
         using var interruption = new Interruption();
-        Workload workload = workloads.Open(parsed.GetRequiredValue(_program));
-        StudyOptions options = workloads.ReadOptions(_machine) with { Cancellation = interruption.Token };
+        StudyOptions options = workloads.ReadOptions() with { Cancellation = interruption.Token };
         string? journalPath = parsed.GetValue(_journal);
-        using var files = new OutputFiles([.. workloads.Files, .. journalPath is null ? [] : new[] { journalPath }]);
+        using var files = new OutputFiles(workloads.Files, journalPath);
         var outputs = new StudyOutputs(files, parsed, _machine.Json, _outputs);
+        outputs.CheckBaseline(grid.Points.SelectMany(
+            _ => plans, (point, plan) => plans.Count == 1 ? point.Label : $"{point.Label} {plan.Target}"));
 
         var watch = Stopwatch.StartNew();
-        var source = new CampaignSource(
-            workload, options, parsed.GetValue(_directory) is { } path ? new GrantedDirectory(path) : null);
-        List<(string Label, Campaign Campaign)> campaigns =
-            [.. grid.Points.SelectMany(point => plans.Select(plan => (point.Label, source.Plan(point.Machine, plan))))];
-        List<Campaign> all = campaigns.ConvertAll(each => each.Campaign);
-        StudyIdentity Identify() => StudyIdentity.OfCampaigns(workload, grid, options, all);
+        List<PlannedProgram> programs = Plan(opened, grid, plans, options);
+        List<Campaign> all = [.. programs.SelectMany(program => program.Campaigns.Select(each => each.Campaign))];
+        CampaignSet Summarise() => new(
+            [.. programs.SelectMany(
+                program => program.Campaigns,
+                (program, each) => new CampaignSummary(program.Name, each.Label, each.Campaign))],
+            grid.Skipped, options.Failures, IsSuite: workloads.HasSuite || opened.Count > 1);
+        if (all.Count == 0)
+        {
+            return Present(Summarise(), outputs, resumed: 0, watch.Elapsed);
+        }
+
+        StudyIdentity Identify() => StudyIdentity.OfCampaigns(opened, grid, options, all);
         if (_cluster.UsesSlurm(parsed))
         {
-            return _cluster.RunOnSlurm(parsed, Identify(), loader, outputs, interruption.Token);
+            return _cluster.RunOnSlurm(parsed, Identify(), opened, loader, outputs, interruption.Token);
         }
 
         StudyIdentity? identity = shard is null ? null : Identify();
         using Journal? journal = journalPath is null
             ? null
-            : new Journal(journalPath, all, source.Identity(grid.Points[0].Machine));
+            : new(
+                journalPath, all, [.. programs.SelectMany(program => program.Source.Identity(grid.Points[0].Machine))]);
         RunAll(all, journal, interruption.Token);
+        CampaignSet campaigns = Summarise();
+        if (shard is null)
+        {
+            return Present(campaigns, outputs, journal?.Resumed ?? 0, watch.Elapsed);
+        }
 
-        List<CampaignSummary> summaries =
-            campaigns.ConvertAll(each => new CampaignSummary(workload.Name, each.Label, each.Campaign));
-        return shard is null ? Present(summaries, grid.Skipped, outputs, journal?.Resumed ?? 0, watch.Elapsed)
-            : interruption.Token.IsCancellationRequested ? throw new OperationCanceledException()
-            : outputs.Write(
-                ShardFile.Of(shard, identity!, summaries, grid.Skipped),
-                $"{all.Sum(campaign => shard.Among(campaign.Faults.Length).Count()):N0} faults"
-                + (journal?.Resumed > 0 ? $", {journal.Resumed:N0} of them from the journal" : ""));
+        interruption.Token.ThrowIfCancellationRequested();
+        return outputs.Write(
+            ShardFile.Of(shard, identity!, campaigns),
+            $"{all.Sum(campaign => shard.Among(campaign.Faults.Length).Count()):N0} faults"
+            + (journal?.Resumed > 0 ? $", {journal.Resumed:N0} of them from the journal" : ""),
+            campaigns.Failures.Concat(all.SelectMany(campaign => campaign.Golden.Ending.Result.Warnings)));
     }
 
     private List<CampaignPlan> ReadPlans(ParseResult parsed)
@@ -221,4 +242,7 @@ internal sealed class InjectCommand
                 : throw new InputException(
                     $"--margin takes a percentage from 0.04% to below 50%, with its sign, as in 1%; not '{margin}'.");
     }
+
+    private sealed record PlannedProgram(
+        string Name, CampaignSource Source, List<(string Label, Campaign Campaign)> Campaigns);
 }

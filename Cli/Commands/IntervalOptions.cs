@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Spear2Emu.Cli.Html;
+using Spear2Emu.Cli.Outputs;
 using Spear2Emu.Common;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Emulator.Description;
@@ -19,7 +20,7 @@ internal sealed class IntervalOptions
     public void AddTo(Command command)
     {
         command.Add(_interval);
-        _outputs.AddTo(command);
+        _outputs.AddTo(command, comparesPrograms: false);
     }
 
     /// <param name="json">The command's own option, whose file takes the series too.</param>
@@ -45,7 +46,7 @@ internal sealed record IntervalRequest(ulong Instructions, StudyOutputs Outputs)
 {
     public MachineDescription Equip(MachineDescription machine) => Instructions == 0 ? machine : machine.WithEnergy();
 
-    /// <summary>Writes the JSON result and the series, and commits all of the command's files.</summary>
-    public void Write(string name, RunResult result, Table json) =>
-        Outputs.Write(() => json, () => result.Intervals, () => IntervalPage.Of(name, result));
+    /// <summary>Reports a run, with its series if it has one.</summary>
+    public void Write(string name, RunResult result, string text, Func<Table> json) => Outputs.Write(
+        new Findings(text, result.Warnings, json, () => result.Intervals, () => IntervalPage.Of(name, result)));
 }

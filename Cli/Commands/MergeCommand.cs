@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Diagnostics;
+using Spear2Emu.Cli.Outputs;
 using Spear2Emu.Common;
 using Spear2Emu.Studies.Shards;
 using Spear2Emu.Studies.Sweeps;
@@ -34,7 +35,7 @@ internal sealed class MergeCommand
     public static int Present(ShardSet shards, StudyOutputs outputs, TimeSpan elapsed, RankKey key) => shards.IsSweep
         ? SweepCommand.Present(shards.JoinSweep().RankedBy(key), outputs, elapsed.TotalSeconds)
         : key != RankKey.Cycles ? throw new InputException("--rank is for the shards of a sweep; leave it out.")
-        : InjectCommand.Present(shards.JoinCampaigns(), shards.SkippedMachines, outputs, resumed: 0, elapsed);
+        : InjectCommand.Present(shards.JoinCampaigns(), outputs, resumed: 0, elapsed);
 
     private int Execute(ParseResult parsed)
     {

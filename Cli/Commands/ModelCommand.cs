@@ -1,9 +1,13 @@
+using System.Collections.Concurrent;
 using System.CommandLine;
+using Spear2Emu.Cli.Outputs;
 using Spear2Emu.Cli.Reports;
 using Spear2Emu.Cli.Terminal;
 using Spear2Emu.Common;
 using Spear2Emu.Emulator.Description;
 using Spear2Emu.Studies;
+using Spear2Emu.Studies.Models;
+using Spear2Emu.Studies.Workloads;
 
 namespace Spear2Emu.Cli.Commands;
 
@@ -15,11 +19,23 @@ internal sealed record ModelInput(
     /// <summary>What <c>--machine</c> says, if it is given.</summary>
     public string? MachineName => Parsed.GetValue(MachineOptions.Machine)?.FirstOrDefault();
 
+    /// <summary>About the machines that were loaded. They hold even for a model that makes no run.</summary>
+    public ConcurrentQueue<string> KeyWarnings { get; } = new(Machine.Warnings);
+
     private MachineLoader Loader => field ??= MachineOptions.CreateLoader(Parsed);
 
     /// <summary>A machine of the model's choosing, with the user's <c>--set</c> on top.</summary>
-    public MachineDescription Load(string presetOrFile, string[] settings) =>
-        Loader.Load(presetOrFile, [.. settings, .. Parsed.GetValue(MachineOptions.Set) ?? []]);
+    public MachineDescription Load(string presetOrFile, string[] settings)
+    {
+        MachineDescription machine =
+            Loader.Load(presetOrFile, [.. settings, .. Parsed.GetValue(MachineOptions.Set) ?? []]);
+        foreach (string warning in machine.Warnings)
+        {
+            KeyWarnings.Enqueue(warning);
+        }
+
+        return machine;
+    }
 
     public int? Count(Option<ulong?> option, uint least, uint most) =>
         Parsed.GetValue(option) is not { } count ? null
@@ -30,18 +46,23 @@ internal sealed record ModelInput(
 /// <summary>
 /// A subcommand of <c>analyze</c> that takes workloads and a machine, and gives a <see cref="ModelReport"/>.
 /// </summary>
-internal sealed class ModelCommand(ArgumentArity programs, Func<ModelInput, ModelReport> analyse)
+internal sealed class ModelCommand(Func<ModelInput, ModelReport> analyse)
 {
     private readonly MachineOptions _machine = new();
     private readonly WorkloadOptions _workload = new();
     private readonly StudyOutputOptions _outputs = new();
 
-    private readonly Argument _programs = programs.MaximumNumberOfValues == 1
-        ? new Argument<string>("PROGRAM") { Description = WorkloadOptions.Help }
-        : new Argument<string[]>("PROGRAM") { Description = WorkloadOptions.Help, Arity = programs };
+    private readonly Argument<string[]> _programs =
+        new("PROGRAM") { Description = WorkloadOptions.Help, Arity = ArgumentArity.ZeroOrMore };
 
-    /// <summary>What a model that brings its own machines runs if no program is named.</summary>
-    public IEnumerable<string>? PaperPrograms { get; init; }
+    /// <summary>What the model runs if no program is named; null if one must be.</summary>
+    public IEnumerable<string>? DefaultPrograms { get; init; }
+
+    /// <summary>Whether the model applies <c>--set</c> to machines of its own, and not to the default one.</summary>
+    public bool BringsMachines { get; init; }
+
+    /// <summary>Whether the model takes one workload, and so is applied to each in turn.</summary>
+    public bool TakesOneProgram { get; init; }
 
     public bool TakesThreads { get; init; }
 
@@ -61,22 +82,44 @@ internal sealed class ModelCommand(ArgumentArity programs, Func<ModelInput, Mode
     {
         UnknownOptions.Refuse(parsed, _programs);
 
-        // Such a model applies --set to each of its machines, which it may suit though it does not suit the default.
-        MachineDescription machine = PaperPrograms is not null && parsed.GetValue(_machine.Machine) is null or []
+        // The user's settings may suit the model's machines, though they do not suit the default.
+        MachineDescription machine = BringsMachines && parsed.GetValue(_machine.Machine) is null or []
             ? new MachineLoader().Load(presetOrFile: null)
             : _machine.Load(parsed);
-        using var workloads = new Workloads(_workload, parsed);
-        IEnumerable<string> names = parsed.GetResult(_programs)?.Tokens.Select(token => token.Value) ?? [];
-        List<Workload> opened = [.. (names.Any() ? names : PaperPrograms ?? []).Distinct().Select(workloads.Open)];
-        StudyOptions options = workloads.ReadOptions(_machine);
+        using var workloads = new Workloads(_workload, _machine, parsed);
+        List<Workload> opened = workloads.OpenAll(parsed.GetValue(_programs) ?? [], DefaultPrograms);
+        StudyOptions options = workloads.ReadOptions();
         using var files = new OutputFiles(workloads.Files);
         var outputs = new StudyOutputs(files, parsed, _machine.Json, _outputs);
 
         using var progress = new StudyProgress();
-        ModelReport report = analyse(new ModelInput(parsed, opened, machine, progress.Watch(options), _machine));
+        var input = new ModelInput(parsed, opened, machine, progress.Watch(options), _machine);
+        ModelReport report = Apply(input, isSuite: workloads.HasSuite || opened.Count > 1);
         progress.Finish();
-        Console.Error.Write(report.ToText());
-        outputs.Write(report.Json, report.CsvRows, report.ToPage);
-        return progress.StatusAfter(report.RanToTheEnd);
+        outputs.Write(report.ToFindings([.. input.KeyWarnings, .. options.Failures]));
+        return progress.StatusAfter(report.RanToTheEnd && options.Failures.Count == 0);
+    }
+
+    private ModelReport Apply(ModelInput input, bool isSuite)
+    {
+        try
+        {
+            if (!TakesOneProgram)
+            {
+                return analyse(input);
+            }
+
+            List<(Workload Workload, ModelReport Report)> reports = ModelRuns.ForEachSound(
+                input.Workloads, input.Options, workload => analyse(input with { Workloads = [workload] }));
+            return isSuite
+                ? ModelReport.Join(
+                    input.Parsed.CommandResult.Command.Description!.Split(". ")[0].TrimEnd('.'),
+                    reports.ConvertAll(each => (each.Workload.Name, each.Report)))
+                : reports[0].Report.For(reports[0].Workload.Name);
+        }
+        catch (NothingToStudyException)
+        {
+            return ModelReport.Empty();
+        }
     }
 }

@@ -38,14 +38,15 @@ internal static class PaperCommands
         string name, string description, Func<string?, PaperTable> tableFor, bool hasChips = true)
     {
         Option<ulong?> chips = CountOption.Create("--chips", "How many seeds to average over. [default: 1]");
-        return new ModelCommand(ArgumentArity.ZeroOrMore, input => ComparisonReport.Of(new PaperComparison(
+        return new ModelCommand(input => ComparisonReport.Of(new PaperComparison(
             tableFor(input.MachineName),
             input.Workloads,
             cell => input.Load(cell.Base, cell.Settings.Split(' ', StringSplitOptions.RemoveEmptyEntries)),
             (hasChips ? input.Count(chips, 1, MostChips) : null) ?? 1,
             input.Options)))
         {
-            PaperPrograms = BundledPrograms.Benchmarks,
+            DefaultPrograms = BundledPrograms.Benchmarks,
+            BringsMachines = true,
         }.Create(name, description, hasChips ? [chips] : []);
     }
 }

@@ -1,13 +1,15 @@
 using System.CommandLine;
 using System.CommandLine.Parsing;
+using Spear2Emu.Cli.Html;
+using Spear2Emu.Cli.Outputs;
 using Spear2Emu.Cli.Reports;
 using Spear2Emu.Cli.Terminal;
 using Spear2Emu.Common;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Emulator.Description;
-using Spear2Emu.Emulator.Results;
 using Spear2Emu.Studies;
 using Spear2Emu.Studies.Models.SlowCaches;
+using Spear2Emu.Studies.Workloads;
 using Spear2Emu.Toolchain.Output;
 
 namespace Spear2Emu.Cli.Commands;
@@ -50,14 +52,14 @@ internal sealed class PlaceCommand
             new Command("place", "Build a program with its functions ordered for a machine's instruction cache.")
         {
             place._sources, place._output, place._arguments, place._compilerOptions, place._workload.Input,
-            place._workload.MaxCycles,
+            place._workload.Directory, place._workload.Argv0, place._workload.MaxCycles,
         };
         place._machine.AddTo(command);
         command.SetAction(place.Execute);
         return command;
     }
 
-    private static string Report(string name, PlacedProgram before, PlacedProgram after, IEnumerable<string> warnings)
+    private static string Report(string name, PlacedProgram before, PlacedProgram after)
     {
         var table = new TextTable();
         table.Add("", "before", "after", "change");
@@ -75,22 +77,20 @@ internal sealed class PlaceCommand
             outcome = ReferenceEquals(before, after) ? "found no loop worth moving" : "moved loops to fast sets";
         }
 
-        IEnumerable<string> lines = warnings.Distinct().Select(warning => $"warning: {warning}")
-            .Prepend($"{name} on {after.Result.Machine.Name}: {outcome}");
-        return $"{string.Join('\n', lines.Select(ValueText.Printable))}\n\n{table}";
+        return $"{ValueText.Printable($"{name} on {after.Result.Machine.Name}: {outcome}")}\n\n{table}";
     }
 
     private static (PlacedProgram, PlacedProgram, List<string>) Place(
-        Relinker link, string name, string[] arguments, MachineDescription machine, StudyOptions options)
+        Relinker link, ProgramWorkload program, MachineDescription machine, StudyOptions options)
     {
         if (LoopRelocation.IsWantedBy(machine))
         {
-            var relocation = new LoopRelocation(link, arguments, machine, options);
+            var relocation = new LoopRelocation(link, program, machine, options);
             (PlacedProgram original, PlacedProgram relocated) = relocation.Run();
             return (original, relocated, relocation.Warnings);
         }
 
-        var placement = new ProcedurePlacement(link, name, arguments, machine, options);
+        var placement = new ProcedurePlacement(link, program, machine, options);
         (PlacedProgram before, PlacedProgram after) = placement.Run();
         return (before, after, placement.Warnings);
     }
@@ -101,30 +101,33 @@ internal sealed class PlaceCommand
         string[] paths = parsed.GetRequiredValue(_sources);
         string stem = Path.GetFileNameWithoutExtension(paths[0]);
         MachineDescription machine = _machine.Load(parsed);
-        using var workloads = new Workloads(_workload, parsed);
-        StudyOptions options = workloads.ReadOptions(_machine);
-        using var outputs = new OutputFiles([.. paths, .. workloads.Files]);
-        OutputFile elf = outputs.Open(parsed.GetValue(_output) ?? $"{stem}.elf")!;
-        OutputFile? json = outputs.Open(parsed.GetValue(_machine.Json));
+        using var workloads = new Workloads(_workload, _machine, parsed);
+        Func<MachineDescription, Relinker> source = Relinkers.For(paths, parsed.GetValue(_compilerOptions));
+        var program = (ProgramWorkload)workloads.Surround(new ProgramWorkload(
+            paths[0], [stem, .. CommandLineParser.SplitCommandLine(parsed.GetValue(_arguments) ?? "")],
+            any => source(any)(sections => sections).ToImage()));
+        StudyOptions options = workloads.ReadOptions();
+        using var files = new OutputFiles([.. paths, .. workloads.Files]);
+        OutputFile elf = files.Open(parsed.GetValue(_output) ?? $"{stem}.elf")!;
+        var outputs = new StudyOutputs(files, parsed, _machine.Json, new StudyOutputOptions());
 
         using var progress = new StudyProgress();
-        string[] arguments = [stem, .. CommandLineParser.SplitCommandLine(parsed.GetValue(_arguments) ?? "")];
-        Relinker link = Relinkers.For(paths, parsed.GetValue(_compilerOptions))(machine);
         (PlacedProgram before, PlacedProgram after, List<string> warnings) =
-            Place(link, paths[0], arguments, machine, progress.Watch(options));
+            Place(source(machine), program, machine, progress.Watch(options));
         progress.Finish();
-        if (before.Result.Stop != StopReason.Halt)
+        if (!before.Result.IsSound)
         {
             Console.Error.Write(
-                RunReport.Format(paths[0], before.Result, "Placement needs a run that ends; nothing was written."));
+                RunReport.Format(
+                    paths[0], before.Result, "Placement needs a run that ends well; nothing was written."));
+            StudyOutputs.Print(warnings);
             return progress.StatusAfter(allRunsEnded: false);
         }
 
-        Console.Error.Write(Report(paths[0], before, after, warnings));
         elf.Write(ElfWriter.Write(after.Program));
-        (Table first, Table last) = (before.Result.Describe(), after.Result.Describe());
-        json?.Write(TableJson.Serialize(new Table { ["schema"] = Schema, ["before"] = first, ["after"] = last }));
-        outputs.Commit();
+        Table Json() =>
+            new() { ["schema"] = Schema, ["before"] = before.Result.Describe(), ["after"] = after.Result.Describe() };
+        outputs.Write(new Findings(Report(paths[0], before, after), warnings, Json, () => [], () => new HtmlPage("")));
         return progress.StatusAfter(allRunsEnded: true);
     }
 }

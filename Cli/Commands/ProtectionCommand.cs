@@ -6,6 +6,7 @@ using Spear2Emu.Common;
 using Spear2Emu.Emulator.Description;
 using Spear2Emu.Studies.Faults;
 using Spear2Emu.Studies.Models.Protection;
+using Spear2Emu.Studies.Workloads;
 
 namespace Spear2Emu.Cli.Commands;
 
@@ -20,11 +21,12 @@ internal static class ProtectionCommand
             $"Each array of a scheme gets its share of N faults, but at least N/4. [default: {DefaultFaults}]");
         Option<ulong?> burst = CountOption.Create("--burst", "Flips N adjacent bits each time. [default: 1]");
         Option<ulong?> seed = CountOption.Create("--seed", "Decides the faults, and nothing else. [default: 1]");
-        return new ModelCommand(ArgumentArity.ExactlyOne, input => Rank(input, new CampaignPlan(
+        return new ModelCommand(input => Rank(input, new CampaignPlan(
             ProtectionScheme.CacheName, input.Count(faults, 1, CampaignPlan.MaxFaults) ?? DefaultFaults,
             input.Parsed.GetValue(seed) ?? 1, input.Count(burst, 1, Fault.MaxBurst) ?? 1)))
         {
-            PaperPrograms = [],
+            TakesOneProgram = true,
+            BringsMachines = true,
         }.Create(
             "protection",
             $"Rank schemes that protect the L1D, by injection. The machine is '{Presets.UnprotectedName}' by default.",
@@ -33,9 +35,11 @@ internal static class ProtectionCommand
 
     private static ModelReport Rank(ModelInput input, CampaignPlan plan)
     {
-        if (input.Options.WarmUpInstructions > 0)
+        if (input.Options is { WarmUpInstructions: > 0, MeasuredOnly: false }
+            && input.Workloads[0] is not ProgramWorkload { Region: not null })
         {
-            throw new InputException("--warmup has no effect here, as faults strike the whole run; remove it.");
+            throw new InputException(
+                "--warmup has no effect here, as faults strike the whole run; remove it, or add --measured-only.");
         }
 
         // A scheme's keys come after --set, which may have switched the machine's own protection off.

@@ -17,14 +17,20 @@ internal static class Relinkers
             return machine => ForAssembly(paths, machine);
         }
 
-        var compiled = new Lazy<Relinker>(() => ForC(paths, flags ?? "-O2"));
+        return ForC([.. paths, .. CommandLineParser.SplitCommandLine(flags ?? "-O2")], directory: null);
+    }
+
+    /// <param name="words">As for <c>spear2 cc</c>.</param>
+    /// <param name="directory">Where gcc runs, if not here.</param>
+    public static Func<MachineDescription, Relinker> ForC(string[] words, string? directory)
+    {
+        var compiled = new Lazy<Relinker>(() => Compile(new CompilerArguments(words), directory));
         return _ => compiled.Value;
     }
 
-    private static Relinker ForC(string[] paths, string flags)
+    private static Relinker Compile(CompilerArguments arguments, string? directory)
     {
-        var arguments = new CompilerArguments([.. paths, .. CommandLineParser.SplitCommandLine(flags)]);
-        CompiledProgram compiled = ProgramResolver.Compile(arguments);
+        CompiledProgram compiled = ProgramResolver.Compile(arguments, directory);
         List<SourceFile> assembly = arguments.AssemblyFiles.ConvertAll(SourceFile.Read);
         return order => new Retargeter(assembly).Retarget(compiled.RiscV, order);
     }

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Spear2Emu.Cli.Outputs;
 using Spear2Emu.Cli.Reports;
 using Spear2Emu.Cli.Terminal;
 using Spear2Emu.Emulator.Description;
@@ -28,6 +29,7 @@ internal sealed class ReplayCommand
         replay._machine.AddTo(command);
         replay._workload.Trace.AddTo(command);
         command.Add(replay._flush);
+        command.Add(replay._workload.MeasuredOnly);
         command.Add(replay._workload.Thread);
         replay._interval.AddTo(command);
         command.SetAction(replay.Execute);
@@ -44,9 +46,9 @@ internal sealed class ReplayCommand
     {
         UnknownOptions.Refuse(parsed, _trace);
         MachineDescription machine = _machine.Load(parsed);
-        using var workloads = new Workloads(_workload, parsed);
+        using var workloads = new Workloads(_workload, _machine, parsed);
         TraceFile trace = workloads.OpenTrace(parsed.GetRequiredValue(_trace));
-        StudyOptions options = workloads.ReadOptions(_machine) with { FlushAtEnd = parsed.GetValue(_flush) };
+        StudyOptions options = workloads.ReadOptions() with { FlushAtEnd = parsed.GetValue(_flush) };
         using var outputs = new OutputFiles(workloads.Files);
         IntervalRequest series = _interval.Read(parsed, outputs, _machine.Json);
         (machine, options) = (series.Equip(machine), options with { Interval = series.Instructions });
@@ -54,8 +56,7 @@ internal sealed class ReplayCommand
         using var progress = new StudyProgress();
         RunResult result = TraceReplay.Run(trace, machine, progress.Watch(options));
         string host = TraceReport.Format(trace.Account, progress.Finish());
-        Console.Error.Write(RunReport.Format(trace.Name, result, host));
-        series.Write(trace.Name, result, result.Describe());
+        series.Write(trace.Name, result, RunReport.Format(trace.Name, result, host), result.Describe);
         return progress.StatusAfter(result.Stop == StopReason.Halt);
     }
 }

@@ -17,9 +17,10 @@ internal static class SmtCommand
             Description = "The machine to compare with; --set does not change it. [default: the preset's own]",
             HelpName = "PRESET|FILE",
         };
-        return new ModelCommand(ArgumentArity.ExactlyOne, input => Compare(input, input.Parsed.GetValue(baseline)))
+        return new ModelCommand(input => Compare(input, input.Parsed.GetValue(baseline)))
         {
-            PaperPrograms = [],
+            TakesOneProgram = true,
+            BringsMachines = true,
             TakesThreads = true,
         }.Create(
             "smt",
@@ -56,7 +57,7 @@ internal static class SmtCommand
                 ]),
             ])));
         report.Notes.Add("A speedup is the baseline's cycles until the thread ends, in the same mix, over ours.");
-        return report;
+        return report with { Scores = report.ScoresOfRows(row => (string)row["policy"], "harmonic_speedup") };
     }
 
     // A later --set would take the place of the policy that a row is named for.

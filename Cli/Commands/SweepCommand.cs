@@ -1,14 +1,14 @@
 using System.CommandLine;
 using Spear2Emu.Cli.Cluster;
-using Spear2Emu.Cli.Html;
+using Spear2Emu.Cli.Outputs;
 using Spear2Emu.Cli.Reports;
 using Spear2Emu.Cli.Terminal;
 using Spear2Emu.Common;
 using Spear2Emu.Emulator.Description;
-using Spear2Emu.Emulator.Results;
 using Spear2Emu.Studies;
 using Spear2Emu.Studies.Shards;
 using Spear2Emu.Studies.Sweeps;
+using Spear2Emu.Studies.Workloads;
 
 namespace Spear2Emu.Cli.Commands;
 
@@ -24,7 +24,13 @@ internal sealed class SweepCommand
     private readonly Argument<string[]> _programs = new("PROGRAM")
     {
         Description = WorkloadOptions.Help,
-        Arity = ArgumentArity.OneOrMore,
+        Arity = ArgumentArity.ZeroOrMore,
+    };
+
+    private readonly Option<string> _journal = new("--journal")
+    {
+        Description = "Notes each run here; the same command then goes on where it was stopped.",
+        HelpName = "FILE",
     };
 
     private readonly Option<string[]> _vary = new("--vary")
@@ -45,6 +51,7 @@ internal sealed class SweepCommand
         sweep._outputs.AddTo(command);
         sweep._workload.AddTo(command);
         command.Add(sweep._flush);
+        command.Add(sweep._journal);
         command.Add(sweep._workload.Thread);
         sweep._cluster.AddTo(command);
         command.SetAction(sweep.Execute);
@@ -55,11 +62,10 @@ internal sealed class SweepCommand
         "--rank", "What a sweep ranks by. All but cycles switch [energy] on. [default: cycles]");
 
     /// <returns>The exit status.</returns>
-    public static int Present(Sweep sweep, StudyOutputs outputs, double seconds)
+    public static int Present(Sweep sweep, StudyOutputs outputs, double seconds, int resumed = 0)
     {
-        Console.Error.Write(SweepReport.Format(sweep, seconds));
-        outputs.Write(sweep.Describe, () => SweepReport.CsvRows(sweep), () => StudyPages.Of(sweep));
-        return sweep.Runs.All(run => run.Result.Stop == StopReason.Halt) ? ExitStatus.Success : ExitStatus.GuestStopped;
+        outputs.Write(SweepFindings.Of(sweep, seconds, resumed));
+        return sweep.Runs.All(run => run.Result.IsSound) ? ExitStatus.Success : ExitStatus.GuestStopped;
     }
 
     private int Execute(ParseResult parsed)
@@ -74,34 +80,42 @@ internal sealed class SweepCommand
             grid.AddEnergy();
         }
 
-        using var workloads = new Workloads(_workload, parsed);
-        List<Workload> opened = [.. parsed.GetRequiredValue(_programs).Distinct().Select(workloads.Open)];
-        StudyOptions options = workloads.ReadOptions(_machine) with { FlushAtEnd = parsed.GetValue(_flush) };
+        using var workloads = new Workloads(_workload, _machine, parsed);
+        List<Workload> opened = workloads.OpenAll(parsed.GetValue(_programs) ?? []);
+        StudyOptions options = workloads.ReadOptions() with { FlushAtEnd = parsed.GetValue(_flush) };
         if (options.FlushAtEnd && opened.Find(workload => workload is ProgramWorkload) is { } program)
         {
             throw new InputException(
                 $"{program.Name}: --flush-at-end is for traces; write one with 'run --trace-out'.");
         }
 
-        using var files = new OutputFiles(workloads.Files);
+        string? journalPath = parsed.GetValue(_journal);
+        using var files = new OutputFiles(workloads.Files, journalPath);
         var outputs = new StudyOutputs(files, parsed, _machine.Json, _outputs);
+        outputs.CheckBaseline(grid.Points.Select(point => point.Label));
         using var progress = new StudyProgress();
         options = progress.Watch(options);
         if (_cluster.UsesSlurm(parsed))
         {
             return _cluster.RunOnSlurm(
-                parsed, StudyIdentity.OfSweep(opened, grid, options), loader, outputs, options.Cancellation, key);
+                parsed, StudyIdentity.OfSweep(opened, grid, options), opened, loader, outputs, options.Cancellation,
+                key);
         }
 
-        StudyIdentity? identity = shard is null ? null : StudyIdentity.OfSweep(opened, grid, options);
-        var sweep = Sweep.Run(opened, grid, options, shard);
+        StudyIdentity? identity = shard is null && journalPath is null
+            ? null
+            : StudyIdentity.OfSweep(opened, grid, options);
+        using SweepJournal? journal = journalPath is null ? null : new(journalPath, identity!, opened, grid, loader);
+        var sweep = Sweep.Run(opened, grid, options, shard, journal);
         double seconds = progress.Finish();
         if (shard is null)
         {
-            return progress.StatusAfter(Present(sweep.RankedBy(key), outputs, seconds) == ExitStatus.Success);
+            int status = Present(sweep.RankedBy(key), outputs, seconds, journal?.Resumed ?? 0);
+            return progress.StatusAfter(status == ExitStatus.Success);
         }
 
         options.Cancellation.ThrowIfCancellationRequested();
-        return outputs.Write(ShardFile.Of(shard, identity!, sweep), SweepReport.Summary(sweep));
+        return outputs.Write(
+            ShardFile.Of(shard, identity!, sweep, opened), SweepReport.Summary(sweep), SweepFindings.Warnings(sweep));
     }
 }

@@ -131,7 +131,12 @@ internal sealed class Displays(Session session, Locations locations)
         .Concat(session.Story().Select(Tell)).DefaultIfEmpty("No bit has been flipped.");
 
     /// <summary>The run's report so far, without the two lines on how it ended and where it ran.</summary>
-    public IEnumerable<string> Statistics() => Lines(RunReport.Format("", session.Result(), "")).Skip(2);
+    public IEnumerable<string> Statistics()
+    {
+        RunResult result = session.Result();
+        return Lines(RunReport.Format("", result, "")).Skip(2)
+            .Concat(result.Warnings.Select(warning => $"warning: {warning}"));
+    }
 
     private static string Notes(FrameView frame, int ways) => string.Join(", ", new[]
     {

@@ -7,30 +7,38 @@ namespace Spear2Emu.Cli.Html;
 /// <summary>The page of one or several fault campaigns.</summary>
 internal static class CampaignPage
 {
+    public const string NoCampaign = "No program ran as it should without faults, so no fault was injected.";
+
     private const int FaultsPerCell = 12;
     private const int MostSufferers = 50;
 
     private static readonly PlotAxis Share = new("Share of the faults", rate => $"{100 * rate:0.##}%");
 
-    public static HtmlPage Of(List<CampaignSummary> summaries)
+    public static HtmlPage Of(CampaignSet campaigns)
     {
-        var page = new HtmlPage($"What do flipped bits do to {summaries[0].Workload}?");
+        List<CampaignSummary> summaries = campaigns.Summaries;
+        var page = new HtmlPage(summaries.Count == 0
+            ? NoCampaign
+            : $"What do flipped bits do to {(campaigns.IsSuite ? "these programs" : summaries[0].Workload)}?");
+        string NameOf(CampaignSummary summary) =>
+            $"{(campaigns.IsSuite ? $"{summary.Workload} " : "")}{summary.Label} {summary.Campaign.Plan.Target}";
         if (summaries.Count > 1)
         {
-            page.AddTable("Side by side", CampaignReport.Comparison(summaries));
-            page.AddFigures([OutcomeStacks(summaries)]);
+            page.AddTable("Side by side", CampaignReport.Comparison(campaigns));
+            page.AddFigures([OutcomeStacks(campaigns)]);
         }
 
         foreach (CampaignSummary summary in summaries)
         {
             if (summaries.Count > 1)
             {
-                page.AddHeading($"{summary.Label}: {summary.Campaign.Plan.Target}");
+                page.AddHeading(NameOf(summary));
             }
 
             page.AddParagraph($"{CampaignReport.Title(summary)}. {CampaignReport.Scope(summary)}");
             page.AddCards(Cards(summary));
-            page.AddFigures(summary.Records.Count == 0 ? [] : [Map(summary), OutcomeBars(summary)]);
+            page.AddFigures(summary.Records.Count == 0 ? [] : [Map(NameOf(summary), summary), OutcomeBars(
+                NameOf(summary), summary)]);
             page.AddTable("Outcomes", CampaignReport.OutcomeTable(summary), isOpen: summaries.Count == 1);
             (string, Grid)[] tables =
             [
@@ -50,8 +58,7 @@ internal static class CampaignPage
 
     private static IEnumerable<(string, string, string)> Cards(CampaignSummary summary)
     {
-        Proportion harmful =
-            summary.Share(Outcome.Due) with { Count = summary.Records.Count(record => record.Result.IsHarmful) };
+        Proportion harmful = summary.Harmful;
         yield return ("Faults that did harm", CampaignReport.Rate(harmful.Rate),
             $"95% interval: {CampaignReport.Interval(harmful)}");
         if (summary.Predictions is [var first, ..])
@@ -64,24 +71,28 @@ internal static class CampaignPage
         }
     }
 
-    private static Figure OutcomeStacks(List<CampaignSummary> summaries)
+    private static Figure OutcomeStacks(CampaignSet campaigns)
     {
-        List<Outcome> classes = [.. summaries[0].Classes];
+        List<Outcome> classes = [.. campaigns.Classes];
+        bool hasOneMachine = campaigns.Summaries.DistinctBy(campaigns.LabelOf).Count() == 1;
+        string BarOf(CampaignSummary summary) => !campaigns.IsSuite ? $"{summary.Label} {summary.Campaign.Plan.Target}"
+            : hasOneMachine ? summary.Workload
+            : $"{campaigns.LabelOf(summary)}, {summary.Workload}";
         return new Figure("outcomes", "Outcomes", "Harmful outcomes come first, from the left.", SvgPlot.Stacks(
             Share,
             classes.ConvertAll(outcome => outcome.Name()),
-            summaries.ConvertAll(summary => ($"{summary.Label} {summary.Campaign.Plan.Target}",
+            campaigns.Summaries.ConvertAll(summary => (BarOf(summary),
                 classes.Select(outcome => summary.Share(outcome).Rate).ToArray()))));
     }
 
-    private static Figure OutcomeBars(CampaignSummary summary) => new(
-        $"{summary.Label}-{summary.Campaign.Plan.Target}-outcomes",
+    private static Figure OutcomeBars(string name, CampaignSummary summary) => new(
+        $"{name}-outcomes",
         "Outcomes",
         "Each fault counts under the first of these that applies.",
         SvgPlot.Stacks(Share, ["faults"],
             [.. summary.Classes.Select(outcome => (outcome.Name(), new[] { summary.Share(outcome).Rate }))]));
 
-    private static Figure Map(CampaignSummary summary)
+    private static Figure Map(string name, CampaignSummary summary)
     {
         FaultTargetShape shape = summary.Campaign.Shape;
         (int sets, ulong cycles) = (shape.Rows / shape.Ways, summary.Campaign.Golden.Cycles);
@@ -100,7 +111,7 @@ internal static class CampaignPage
 
         string rowName = shape.RowName ?? "set";
         return new Figure(
-            $"{summary.Label}-{summary.Campaign.Plan.Target}-map",
+            $"{name}-map",
             "Where and when flips did harm",
             $"The darker a cell, the more of its faults (about {summary.Records.Count / (rows * columns):N0}) did "
             + "harm. An empty cell had none.",

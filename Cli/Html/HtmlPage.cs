@@ -7,7 +7,11 @@ namespace Spear2Emu.Cli.Html;
 /// <summary>A plot and its words.</summary>
 /// <param name="Name">Names its file, without the extension.</param>
 /// <param name="Svg">One <c>svg</c> element.</param>
-internal sealed record Figure(string Name, string Title, string Caption, string Svg);
+internal sealed record Figure(string Name, string Title, string Caption, string Svg)
+{
+    /// <summary>Whether it needs the whole width of a page.</summary>
+    public bool IsWide { get; init; }
+}
 
 /// <summary>
 /// A self-contained page without scripts. Every string but markup is text, and is escaped here.
@@ -18,6 +22,15 @@ internal sealed class HtmlPage(string title)
 
     /// <summary>All that have been added.</summary>
     public List<Figure> Figures { get; } = [];
+
+    /// <summary>Puts what <paramref name="add"/> adds ahead of all that the page has so far.</summary>
+    public void AddAtTop(Action add)
+    {
+        string rest = _body.ToString();
+        _body.Clear();
+        add();
+        _body.Append(rest);
+    }
 
     public void AddHeading(string text) => _body.Append($"<h2>{Escape(text)}</h2>\n");
 
@@ -38,7 +51,8 @@ internal sealed class HtmlPage(string title)
         string Plot(Figure figure, int i) =>
             SvgPlot.ForPage(figure.Svg, $"f{Figures.Count + i}-", Escape(figure.Title));
         AddGroup("figures", figures.Select((figure, i) =>
-            $"<figure><figcaption><strong>{Escape(figure.Title)}</strong>{Escape(figure.Caption)}</figcaption>\n"
+            $"<figure{(figure.IsWide ? " class=\"wide\" tabindex=\"0\"" : "")}>"
+            + $"<figcaption><strong>{Escape(figure.Title)}</strong>{Escape(figure.Caption)}</figcaption>\n"
             + $"{Plot(figure, i)}</figure>\n"));
         Figures.AddRange(figures);
     }

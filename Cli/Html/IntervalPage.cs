@@ -26,7 +26,6 @@ internal sealed class IntervalPage
             $"On {result.Machine.Name}, in {result.Intervals.Count:N0} intervals of "
             + $"{result.Intervals[0]["instructions"]:N0} instructions."
             + (joined > 1 ? $" Each step joins {joined} of them, and shows their commonest configuration." : ""));
-        page.AddWarnings(result.Warnings.Select(warning => $"warning: {warning}"));
         page.AddFigures([.. plots.Figures(result)]);
         return page;
     }

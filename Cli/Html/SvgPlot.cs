@@ -1,9 +1,7 @@
-using System.Xml.Linq;
 using OxyPlot;
 using OxyPlot.Axes;
-using OxyPlot.Legends;
 using OxyPlot.Series;
-using Spear2Emu.Cli.Reports;
+using static Spear2Emu.Cli.Html.PlotCanvas;
 
 namespace Spear2Emu.Cli.Html;
 
@@ -35,11 +33,6 @@ internal static class SvgPlot
     /// <summary>More lines than this cannot be told apart.</summary>
     public const int MaxLines = 8;
 
-    private const int Width = 560;
-    private const int MaxLabelLength = 60;
-
-    private static readonly OxyColor Ink = OxyColor.Parse("#1c2430");
-    private static readonly OxyColor GridLine = OxyColor.Parse("#e3e6eb");
     private static readonly OxyColor[] Hues =
         Colours("#0b5c9c #c8500a #00795a #9c3d86 #1c2430 #8a6d00 #3d9bd1 #6b7480");
     private static readonly OxyColor[] Shades = Colours("#16324f #a9cdea #c8500a #f7dd9a #4d5866 #e3e6eb");
@@ -68,8 +61,7 @@ internal static class SvgPlot
             model.Series.Add(drawn);
         }
 
-        int legendRows = series.Sum(each => Label(each.Name).Length + 10) / 75;
-        return Export(model, 350 + (18 * legendRows));
+        return Export(model, 330);
     }
 
     /// <summary>A series whose values are places in a list of names, from the bottom up.</summary>
@@ -109,7 +101,7 @@ internal static class SvgPlot
             model.Series.Add(drawn);
         }
 
-        return Export(model, Math.Max(170, 100 + (22 * bars.Count)));
+        return Export(model, Math.Max(150, 80 + (22 * bars.Count)));
     }
 
     /// <summary>A point on a line from low to high for each label, from the top down.</summary>
@@ -174,37 +166,6 @@ internal static class SvgPlot
         .Replace("<g clip-path=\"url(#", $"<g clip-path=\"url(#{prefix}")
         .Replace("<svg ", $"<svg role=\"img\" aria-label=\"{name}\" ");
 
-    private static OxyColor[] Colours(string list) => Array.ConvertAll(list.Split(' '), OxyColor.Parse);
-
-    private static string Label(string text)
-    {
-        // The library reads _{ and ^{ as the start of a subscript or superscript.
-        string plain = ValueText.Printable(text).Replace("_{", "_ {").Replace("^{", "^ {");
-        return plain.Length <= MaxLabelLength
-            ? plain
-            : "..." + string.Concat(plain.EnumerateRunes().TakeLast(MaxLabelLength - 3));
-    }
-
-    private static PlotModel CreateModel() => new()
-    {
-        DefaultFont = "Arial",
-        DefaultFontSize = 12,
-        TextColor = Ink,
-        Background = OxyColors.White,
-        PlotAreaBorderThickness = new OxyThickness(1, 0, 0, 1),
-        PlotAreaBorderColor = Hues[^1],
-        Padding = new OxyThickness(4, 4, 16, 4),
-        Legends =
-        {
-            new Legend
-            {
-                LegendPlacement = LegendPlacement.Outside, LegendPosition = LegendPosition.TopCenter,
-                LegendOrientation = LegendOrientation.Horizontal, LegendSymbolLength = 26, LegendPadding = 5,
-                LegendItemSpacing = 16, LegendLineSpacing = 4, LegendMargin = 6,
-            },
-        },
-    };
-
     private static CategoryAxis CreateRows(IEnumerable<string> labels)
     {
         var rows = new CategoryAxis
@@ -218,24 +179,6 @@ internal static class SvgPlot
         rows.Labels.AddRange(labels.Select(Label));
         (rows.Minimum, rows.Maximum) = (-0.5, rows.Labels.Count - 0.5);
         return rows;
-    }
-
-    private static Axis CreateAxis(PlotAxis axis, AxisPosition position, List<double> values)
-    {
-        (double low, double high) = (values.Min(), values.Max());
-        double origin = axis.StartsAtZero || low == high ? 0 : low;
-        double margin = high > origin ? (high - origin) / 20 : 1;
-        Axis drawn = axis.LogBase > 0 && low > 0
-            ? new LogarithmicAxis { Base = axis.LogBase, Minimum = low / 1.25, Maximum = high * 1.25 }
-            : new LinearAxis { Minimum = origin - margin, Maximum = high + margin };
-        drawn.Position = position;
-        drawn.Title = axis.Title;
-        drawn.LabelFormatter = axis.Format;
-        drawn.AxisTitleDistance = 8;
-        drawn.IntervalLength = position == AxisPosition.Bottom ? 56 : 36;
-        (drawn.MajorGridlineStyle, drawn.MajorGridlineColor) = (LineStyle.Solid, GridLine);
-        (drawn.TicklineColor, drawn.MinorTickSize) = (Hues[^1], 0);
-        return drawn;
     }
 
     private static LineSeries Draw(SeriesStyle style, int index) => style switch
@@ -273,29 +216,4 @@ internal static class SvgPlot
             MarkerStroke = Hues[index % Hues.Length],
         },
     };
-
-    private static string Export(PlotModel model, int height)
-    {
-        XElement svg =
-            XElement.Parse(SvgExporter.ExportToString(model, Width, height, isDocument: false, new TextMeasurer()));
-        if (model.GetLastPlotException() is { } error)
-        {
-            throw new InvalidOperationException("A plot could not be drawn.", error);
-        }
-
-        svg.SetAttributeValue("viewBox", $"0 0 {Width} {height}");
-        foreach (XAttribute font in svg.Descendants().Attributes("font-family"))
-        {
-            font.Value = "Arial, Helvetica, sans-serif";
-        }
-
-        return svg.ToString(SaveOptions.DisableFormatting) + "\n";
-    }
-
-    /// <summary>The library's built-in font metrics come out a quarter smaller than a browser draws the text.</summary>
-    private sealed class TextMeasurer() : PdfRenderContext(1, 1, OxyColors.White)
-    {
-        public override OxySize MeasureText(string text, string fontFamily, double fontSize, double fontWeight) =>
-            new(1.36 * base.MeasureText(text, fontFamily, fontSize, fontWeight).Width, 1.15 * fontSize);
-    }
 }

@@ -1,7 +1,8 @@
 using System.Text;
+using Spear2Emu.Cli.Html;
+using Spear2Emu.Cli.Outputs;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Studies.Faults;
-using Spear2Emu.Studies.Sweeps;
 
 namespace Spear2Emu.Cli.Reports;
 
@@ -10,10 +11,24 @@ internal static class CampaignReport
 {
     private const int MostSufferers = 8;
 
-    public static string Format(
-        List<CampaignSummary> summaries, List<SkippedRun> skipped, int resumed, TimeSpan elapsed)
+    // A list in each CSV row, and so no column.
+    private const string LabelField = "label";
+
+    public static Findings Of(CampaignSet campaigns, int resumed, TimeSpan elapsed) => new(
+        Format(campaigns), campaigns.Warnings, campaigns.Describe, () => CsvRows(campaigns),
+        () => CampaignPage.Of(campaigns))
     {
-        var text = new StringBuilder();
+        Closing = $"{elapsed.TotalSeconds:F1} s{(resumed > 0 ? $"; {resumed:N0} trials came from the journal" : "")}\n",
+        Scores = new ScoreSheet(campaigns.Scores, ["rates.harmful", "rates.sdc", "rates.due"])
+        {
+            LabelOfRow = row => ((string[])row[LabelField])[0],
+        },
+    };
+
+    private static string Format(CampaignSet campaigns)
+    {
+        List<CampaignSummary> summaries = campaigns.Summaries;
+        var text = new StringBuilder(summaries.Count == 0 ? $"{CampaignPage.NoCampaign}\n" : "");
         foreach (CampaignSummary summary in summaries)
         {
             text.Append(ValueText.Printable(Title(summary))).Append('\n').Append(Scope(summary)).Append("\n\n")
@@ -27,11 +42,7 @@ internal static class CampaignReport
             text.Append('\n');
         }
 
-        text.Append(summaries.Count > 1 ? Comparison(summaries).ToText() + "\n" : "");
-        text.AppendJoin("", skipped.Select(run => ValueText.Printable($"skipped {run.Machine}: {run.Reason}") + "\n"));
-        return text.Append(
-            $"{elapsed.TotalSeconds:F1} s{(resumed > 0 ? $"; {resumed:N0} trials came from the journal" : "")}\n")
-            .ToString();
+        return text.Append(summaries.Count > 1 ? Comparison(campaigns).ToText() + "\n" : "").ToString();
     }
 
     /// <summary>The story of a run with <c>--flip</c>.</summary>
@@ -52,11 +63,9 @@ internal static class CampaignReport
         string kind = campaign.Plan.Burst == 1 ? "Single flips" : $"Bursts of {campaign.Plan.Burst}";
         string choice = campaign.Plan.Faults is null ? "at each of" : $"drawn with seed {campaign.Plan.Seed} from";
         return $"{kind} {choice} {(long)campaign.Shape.Rows * campaign.Shape.Bits:N0} bits x "
-            + $"{campaign.Golden.Cycles:N0} cycles."
-            + (summary.IsComplete
-                ? ""
-                : $" Interrupted: of {campaign.Faults.Length:N0} faults, these are mostly the earliest, "
-                    + "and so no fair sample.");
+            + (campaign.Golden.ExposedCycles < campaign.Golden.Cycles
+                ? $"the {campaign.Golden.ExposedCycles:N0} measured cycles of {campaign.Golden.Cycles:N0}."
+                : $"{campaign.Golden.Cycles:N0} cycles.");
     }
 
     public static Grid OutcomeTable(CampaignSummary summary)
@@ -93,14 +102,17 @@ internal static class CampaignReport
 
     public static Grid Holders(CampaignSummary summary) => Sufferers("bit belonged to", summary.Holders, summary);
 
-    public static Grid Comparison(List<CampaignSummary> summaries) => new(
-        2,
-        ["machine", "target", .. summaries[0].Classes.Select(outcome => outcome.Name()), "analytical", "cycles",
-            "storage bits"],
-        summaries.ConvertAll(summary => (string[])
+    public static Grid Comparison(CampaignSet campaigns) => new(
+        campaigns.IsSuite ? 3 : 2,
         [
+            .. campaigns.IsSuite ? ["program"] : (string[])[], "machine", "target",
+            .. campaigns.Classes.Select(outcome => outcome.Name()), "analytical", "cycles", "storage bits",
+        ],
+        campaigns.Summaries.ConvertAll(summary => (string[])
+        [
+            .. campaigns.IsSuite ? [summary.Workload] : (string[])[],
             summary.Label, summary.Campaign.Plan.Target,
-            .. summary.Classes.Select(outcome => Rate(summary.Share(outcome).Rate)),
+            .. campaigns.Classes.Select(outcome => Rate(summary.Share(outcome).Rate)),
             summary.Predictions is [var first, ..] ? $"{first.Metric} {Rate(first.Value)}" : "-",
             $"{summary.Campaign.Golden.Cycles:N0}",
             summary.Campaign.Cache is { } cache
@@ -108,22 +120,27 @@ internal static class CampaignReport
                 : "-",
         ]));
 
-    public static IEnumerable<Table> CsvRows(List<CampaignSummary> summaries) =>
-        summaries.SelectMany(summary => summary.Records.Select(record =>
+    private static IEnumerable<Table> CsvRows(CampaignSet campaigns)
     {
-        var row = new Table
+        foreach (CampaignSummary summary in campaigns.Summaries)
         {
-            ["machine"] = summary.Golden.Machine.Name,
-            ["target"] = summary.Campaign.Plan.Target,
-            ["cycle"] = record.Fault.Cycle
-        };
-        foreach ((string name, object value) in summary.Describe(record))
-        {
-            row[name] = value;
-        }
+            string[] label = [campaigns.LabelOf(summary)];
+            foreach (FaultRecord record in summary.Records)
+            {
+                Table row = campaigns.IsSuite ? new Table { ["program"] = summary.Workload } : [];
+                row["machine"] = summary.Golden.Machine.Name;
+                row["target"] = summary.Campaign.Plan.Target;
+                row["cycle"] = record.Fault.Cycle;
+                row[LabelField] = label;
+                foreach ((string name, object value) in summary.Describe(record))
+                {
+                    row[name] = value;
+                }
 
-        return row;
-    }));
+                yield return row;
+            }
+        }
+    }
 
     public static string Rate(double rate) => ValueText.Percent(rate, 1);
 

@@ -1,3 +1,4 @@
+using Spear2Emu.Cli.Outputs;
 using Spear2Emu.Studies.Models.Papers;
 
 namespace Spear2Emu.Cli.Reports;
@@ -37,6 +38,16 @@ internal static class ComparisonReport
         string chips = comparison.Chips == 1 ? "" : $"{comparison.Chips} chips and ";
         report.Notes.Add($"Means over {chips}{string.Join(", ", comparison.Workloads)}.");
         report.Notes.Add("In brackets: the paper's figure, from its own processor and SPEC programs.");
-        return report;
+        string[] metrics =
+            [.. table.Measures.SelectMany(_ => columns, (measure, column) => comparison.PathOf(column, measure))];
+        return report with
+        {
+            Scores = new ScoreSheet(comparison.Scores, metrics)
+            {
+                LabelOfRow = row => (string)row["row"],
+                IsShare = _ => true,
+                HasOwnMeans = true,
+            },
+        };
     }
 }

@@ -1,4 +1,5 @@
 using Spear2Emu.Cli.Html;
+using Spear2Emu.Cli.Outputs;
 using Spear2Emu.Common;
 using Spear2Emu.Studies.Models;
 using Spear2Emu.Studies.Models.Defects;
@@ -50,7 +51,11 @@ internal static class DefectReports
         report.Tables.Add(
             ("Increase in misses from one fault in other LRU caches, mean (worst)", OtherSizes(analysis, byWays)));
         report.Notes.Add("Break-even: spare memory is better only if it adds fewer cycles than this to each access.");
-        return WithSimulated(report, survey, "the first row's faults");
+        ScoreSheet scores = report.ScoresOfRows(
+            row => $"{row["count"]} {row["placement"]}, at most {row["max_per_set"]} in a set",
+            "relative_increase.mean");
+        scores = scores with { IsShare = path => path.Split('.')[0] is "relative_increase" or "miss_ratio" };
+        return WithSimulated(report with { Scores = scores }, survey, "the first row's faults");
     }
 
     public static ModelReport Of(EmrAnalysis analysis)
@@ -99,7 +104,9 @@ internal static class DefectReports
             : "Word disabling needs an even number of ways.");
         report.Notes.AddRange(
             analysis.SetCorrelation is { } r ? [$"The sets' profiles have a mean correlation of {r:F3}."] : []);
-        return WithSimulated(report, survey, $"p-fail {survey.Settings.PFail:0.0#e0}");
+        ScoreSheet scores =
+            report.ScoresOfRows(row => $"p-fail={row["p_fail"]:0.0#e0}", "emr") with { IsShare = _ => true };
+        return WithSimulated(report with { Scores = scores }, survey, $"p-fail {survey.Settings.PFail:0.0#e0}");
     }
 
     private static string Ratio(double share) => $"{100 * share:F3}%";

@@ -1,4 +1,5 @@
 using Spear2Emu.Caches.FailureRates;
+using Spear2Emu.Cli.Outputs;
 using Spear2Emu.Common;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Studies.Models;
@@ -45,7 +46,10 @@ internal static class FailureRateReports
     public static ModelReport OfParma(FailureRateStudy study)
     {
         var report = new ModelReport(
-            $"PARMA: {Subject(study)}", study.Warnings, study.RanToTheEnd, study.Describe, study.Rows);
+            $"PARMA: {Subject(study)}", study.Warnings, study.RanToTheEnd, study.Describe, study.Rows)
+        {
+            Scores = new ScoreSheet(study.Scores, Rates),
+        };
         AddRates(report, study, ParmaMeans);
         report.Tables.Add(("Simpler estimates", new Grid(1, ["", "value"],
             [.. Estimates.Select(row => new[] { row.Name, Beside((double)study.Total[row.Metric], row.Paper) })])));
@@ -69,7 +73,10 @@ internal static class FailureRateReports
 
         var report = new ModelReport(
             $"MACAU: {Subject(study)}", study.Warnings, study.RanToTheEnd, Json,
-            () => study.Workloads > 0 ? study.Rows() : mttfs);
+            () => study.Workloads > 0 ? study.Rows() : mttfs)
+        {
+            Scores = new ScoreSheet(study.Scores, Rates),
+        };
         IEnumerable<string[]> RowsOf(Table[] code) =>
             from model in new[] { ("word", ""), ("saleh", ", by Saleh"), ("reviriego", ", by Reviriego") }
             let metric = $"{model.Item1}_mttf_years"

@@ -1,4 +1,5 @@
 using Spear2Emu.Cli.Html;
+using Spear2Emu.Cli.Outputs;
 using Spear2Emu.Studies.Models.Defects;
 using static Spear2Emu.Cli.Reports.ModelReport;
 
@@ -52,7 +53,8 @@ internal static class InterplayReport
             + $"{100 * options.DegradationLimit:0.##}%.");
         report.Notes.AddRange(
             options.Validates ? [] : ["These are estimates; --validate simulates them all and shows the error."]);
-        return report;
+        ScoreSheet scores = report.ScoresOfRows(row => (string)row["ways"], "slowdown");
+        return report with { Scores = scores with { IsShare = path => path.Split('.')[0] is "slowdown" or "error" } };
     }
 
     private static Grid Accuracy(InterplayAnalysis analysis) => new(

@@ -1,4 +1,6 @@
 using Spear2Emu.Cli.Html;
+using Spear2Emu.Cli.Outputs;
+using Spear2Emu.Studies;
 using Spear2Emu.Studies.Faults;
 using Spear2Emu.Studies.Models.Protection;
 
@@ -40,7 +42,8 @@ internal static class ProtectionReport
             report.Notes.Add("A trace has no output, so every error that escapes counts as SDC.");
         }
 
-        return report;
+        ScoreSheet scores = report.ScoresOfRows(row => (string)row["scheme"], "sdc", "due");
+        return report with { Scores = scores with { IsShare = path => path is "sdc" or "due" or "crash_or_hang" } };
     }
 
     private static string Text(Estimate estimate) =>

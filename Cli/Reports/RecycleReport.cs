@@ -1,4 +1,5 @@
 using Spear2Emu.Cli.Html;
+using Spear2Emu.Cli.Outputs;
 using Spear2Emu.Emulator.Clocking;
 using Spear2Emu.Studies.Models.Recycling;
 using Spear2Emu.Studies.Sweeps;
@@ -32,6 +33,7 @@ internal static class RecycleReport
             analysis.Rows)
         {
             Figures = () => modes.Count == 0 ? [] : [Plot(analysis, modes, hasPrograms ? "Performance" : "Frequency")],
+            Scores = new ScoreSheet(analysis.Scores, ["performance"]),
         };
         string[] header = ["mode", "frequency", "spread", "worst", "donors", "performance", "spread", "worst", "power"];
         report.Tables.Add((

@@ -21,13 +21,8 @@ internal static class RunReport
         if (result.TotalCycles is { } total)
         {
             text.Append(
-                $"The figures cover {result.Cycles:N0} of {total:N0} cycles: the rest is warm-up or outside the marked "
-                + "region.\n");
-        }
-
-        foreach (string warning in result.Warnings)
-        {
-            text.Append($"warning: {warning}\n");
+                $"The figures cover {result.Cycles:N0} of {total:N0} cycles: the rest is warm-up or outside the "
+                + "measured region.\n");
         }
 
         text.Append('\n').Append(CycleTable(result));

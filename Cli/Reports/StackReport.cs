@@ -1,4 +1,5 @@
-using System.Text;
+using Spear2Emu.Cli.Html;
+using Spear2Emu.Cli.Outputs;
 using Spear2Emu.Common;
 using Spear2Emu.Emulator.Results;
 using Spear2Emu.Studies.Models;
@@ -8,24 +9,29 @@ namespace Spear2Emu.Cli.Reports;
 /// <summary>Miss-ratio curves as tables. They show the powers of two; CSV and JSON have every number of ways.</summary>
 internal static class StackReport
 {
-    public static string Format(StackAnalysis analysis)
+    public static ModelReport Of(StackAnalysis analysis)
     {
-        var text = new StringBuilder(ValueText.Printable(Title(analysis))).Append('\n');
-        text.AppendJoin("", Warnings(analysis).Select(warning => ValueText.Printable(warning) + "\n"));
-        foreach (MissCurves curves in analysis.Curves)
+        bool hasEnded = analysis.Stop == StopReason.Halt;
+        var report = new ModelReport(
+            $"{analysis.Workload}: miss rates of LRU caches with write-allocate",
+            hasEnded
+                ? analysis.Warnings
+                : [.. analysis.Warnings, "the run stopped before its end; the curves cover it so far"],
+            hasEnded, analysis.Describe, analysis.Rows)
         {
-            text.Append('\n').Append(Heading(curves)).Append('\n').Append(Rates(curves).ToText());
-        }
+            Cards = [.. analysis.Curves.Select(WorkingSet)],
+            Figures = () => [.. analysis.Curves.Select(curves => Plot(analysis.Workload, curves))],
+        };
+        report.Tables.AddRange(analysis.Curves.Select(curves => (Heading(curves), Rates(curves))));
 
-        return text.ToString();
+        // Of the hundreds of caches, a figure over programs shows the direct-mapped L1Ds of the usual sizes.
+        HashSet<string> shown =
+            [.. Enumerable.Range(8, 9).Select(power => $"l1d {ByteSize.Format(1 << power)} direct")];
+        ScoreSheet scores = report.ScoresOfRows(
+            row => $"{row["cache"]} {ByteSize.Format((long)row["size"])} {NameOf(row["ways"] as int? ?? 0)}",
+            "miss_rate");
+        return report with { Scores = scores with { IsShown = shown.Contains } };
     }
-
-    public static string Title(StackAnalysis analysis) =>
-        $"{analysis.Workload}: miss rates of LRU caches with write-allocate";
-
-    public static IEnumerable<string> Warnings(StackAnalysis analysis) => analysis.Warnings
-        .Concat(analysis.Stop == StopReason.Halt ? [] : ["the run stopped before its end; the curves cover it so far"])
-        .Select(warning => $"warning: {warning}");
 
     public static string Heading(MissCurves curves) =>
         $"{curves.Cache.ToUpperInvariant()}, {curves.LineBytes}-byte lines, {curves.Accesses:N0} accesses";
@@ -56,4 +62,28 @@ internal static class StackReport
                     (string[])[ByteSize.Format(full.SizeBytes), .. shown.Select(curve => Rate(curve, full.SizeBytes))]),
             ]);
     }
+
+    private static (string, string, string) WorkingSet(MissCurves curves)
+    {
+        const double Margin = 0.001;
+        double lowest = curves.Points.Min(point => point.MissRate);
+        CurvePoint smallest = Shown(curves).SelectMany(curve => curve)
+            .Where(point => point.MissRate <= lowest + Margin).MinBy(point => point.SizeBytes);
+        return (
+            $"Smallest {curves.Cache.ToUpperInvariant()} within 0.1 points of the lowest miss rate",
+            $"{ByteSize.Format(smallest.SizeBytes)}, {NameOf(smallest.Ways)}",
+            $"{100 * smallest.MissRate:F3}% of accesses miss; the lowest is {100 * lowest:F3}%");
+    }
+
+    private static Figure Plot(string workload, MissCurves curves) => new(
+        $"{workload}-{curves.Cache}-stack",
+        $"{curves.Cache.ToUpperInvariant()} miss rate against size",
+        Heading(curves),
+        SvgPlot.Curves(
+            PlotAxes.Size($"{curves.Cache.ToUpperInvariant()} size"),
+            PlotAxes.MissRate,
+            [
+                .. Shown(curves).Select(curve => new PlotSeries(
+                    NameOf(curve.Key), [.. curve.Select(point => ((double)point.SizeBytes, point.MissRate))])),
+            ]));
 }

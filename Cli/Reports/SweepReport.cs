@@ -1,5 +1,4 @@
 using System.Text;
-using Spear2Emu.Caches.Energy;
 using Spear2Emu.Common;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Emulator.Results;
@@ -13,6 +12,9 @@ internal sealed record Advice(string Title, SweepPoint Point, string Figures);
 /// <summary>The words and tables of a sweep's result.</summary>
 internal static class SweepReport
 {
+    /// <summary>A list in each CSV row, and so no column: the values that make its machine's label.</summary>
+    public const string ValuesField = "varied values";
+
     private const int MaxRows = 64;
 
     public static readonly string ThriftyTitle = $"Smallest within {100 * (Ranking.NearlyAsFast - 1):F0}%";
@@ -26,7 +28,7 @@ internal static class SweepReport
 
     public static string Order(Sweep sweep) => $"{RankWords.Of(sweep.Key).Best} first";
 
-    public static string Format(Sweep sweep, double seconds)
+    public static string Format(Sweep sweep)
     {
         var text = new StringBuilder();
         void Section(string title, Grid grid, IEnumerable<Advice> advice, IEnumerable<string> notes) => text
@@ -40,12 +42,12 @@ internal static class SweepReport
             if (SeedReport.GroupsOf(sweep, ranking) is { Count: > 0 } groups)
             {
                 Grid summary = SeedReport.Summary(sweep, groups);
-                Section($"{ranking.Workload}, over the seeds", summary, [], [SeedReport.Note, .. Warnings(ranking)]);
+                Section($"{ranking.Workload}, over the seeds", summary, [], [SeedReport.Note, .. Notes(ranking)]);
                 continue;
             }
 
             string title = $"{ranking.Workload}, {Order(sweep)}";
-            Section(title, Ranked(sweep, ranking), Advise(ranking), Warnings(ranking));
+            Section(title, Ranked(sweep, ranking), Advise(ranking), Notes(ranking));
         }
 
         if (sweep is { Rankings.Count: > 1, SeedGroups: [] }
@@ -60,7 +62,7 @@ internal static class SweepReport
             text.Append(Skipped(sweep).ToText(MaxRows)).Append('\n');
         }
 
-        return text.Append($"{Summary(sweep)}; {seconds:F2} s\n").ToString();
+        return text.ToString();
     }
 
     public static string Summary(Sweep sweep) => $"{sweep.Runs.Count:N0} {(sweep.Runs.Count == 1 ? "run" : "runs")}"
@@ -95,22 +97,10 @@ internal static class SweepReport
         return Pair(For(RankWords.Capitalised(words.Best), overall[0]), For(ThriftyTitle, thriftiest));
     }
 
-    public static IEnumerable<string> Warnings(Ranking ranking)
-    {
-        List<RunResult> results = [.. ranking.Finished.Concat(ranking.Unfinished).Select(run => run.Result)];
-        IEnumerable<string> faults = results.Where(result => result.Fault is not null).Take(1)
-            .Select(result => $"guest fault on {result.Machine.Name}: {result.Fault}");
-        IEnumerable<string> failures = results.Where(result => result.ExitCode != 0).Take(1)
-            .Select(result => $"the program ended with exit code {result.ExitCode} on {result.Machine.Name}");
-        IEnumerable<string> clocks = results.Where(_ => ranking.Key == RankKey.Cycles)
-            .Select(result => result.Machine)
-            .Select(machine => machine.Recycle is null ? machine.Hierarchy.KeyOf<IScalesVoltage>() : "core.recycle")
-            .OfType<string>().Take(1)
-            .Select(key => $"{key} changes the clock, so cycles are not time; use --rank time");
-        return results.SelectMany(result => result.Warnings).Distinct().Concat(faults).Concat(failures).Concat(clocks)
-            .Select(warning => $"warning: {warning}")
-            .Concat(results.Exists(EnergyReport.IsIllustrative) ? [EnergyReport.Caveat] : []);
-    }
+    public static IEnumerable<string> Notes(Ranking ranking) =>
+        ranking.Finished.Concat(ranking.Unfinished).Any(run => EnergyReport.IsIllustrative(run.Result))
+            ? [EnergyReport.Caveat]
+            : [];
 
     public static Grid Ranked(Sweep sweep, Ranking ranking)
     {
@@ -136,7 +126,9 @@ internal static class SweepReport
             ],
             [
                 .. ranking.Finished.Select((run, i) => Row(run, $"{i + 1}", Excess(ranking.Slowdown(run)))),
-                .. ranking.Unfinished.Select(run => Row(run, run.Result.Stop.ToString().ToLowerInvariant(), "-")),
+                .. ranking.Unfinished.Select(run => Row(
+                    run, run.Result.Stop == StopReason.Halt ? "failed" : run.Result.Stop.ToString().ToLowerInvariant(),
+                    "-")),
             ]);
     }
 
@@ -166,6 +158,7 @@ internal static class SweepReport
             row[key] = ByteSize.TryParse(value, out long number) ? number : value;
         }
 
+        row[ValuesField] = run.Point.Values;
         row["storage_bits"] = run.StorageBits;
         foreach ((string name, object value) in run.Result.Describe()
             .Where(entry => entry.Key is not ("schema" or "state" or "machine")))

@@ -16,10 +16,15 @@ internal sealed class CounterBank
 
     public bool IsMeasuring { get; private set; } = true;
 
+    public bool IsInRegion => _isInRegion;
+
     /// <summary>Whether some part of the run has been left out.</summary>
     public bool IsPartial => _other is not null;
 
     public bool HasRegion { get; private set; }
+
+    /// <summary>Whether vulnerability factors and fault sampling, too, cover only the measured part.</summary>
+    public bool BoundsExposure { get; init; }
 
     public Counter Create(string name)
     {

@@ -14,12 +14,8 @@ internal static partial class TomlSettings
 
     public static List<FileSetting> Parse(string text, string path)
     {
-        DocumentSyntax document = ParseDocument(text, span => $"{path}:{span.Start.Line + 1}:{span.Start.Column + 1}");
-        List<FileSetting> settings = [];
-        foreach (KeyValueSyntax pair in document.KeyValues)
-        {
-            Add(settings, prefix: "", pair, path);
-        }
+        DocumentSyntax document = ParseDocument(text, path);
+        List<FileSetting> settings = Read(document.KeyValues, prefix: "", path);
 
         foreach (TableSyntaxBase table in document.Tables)
         {
@@ -31,10 +27,22 @@ internal static partial class TomlSettings
             }
 
             settings.Add(new FileSetting(name, null, origin));
-            foreach (KeyValueSyntax pair in table.Items)
-            {
-                Add(settings, name + ".", pair, path);
-            }
+            settings.AddRange(Read(table.Items, name + ".", path));
+        }
+
+        return settings;
+    }
+
+    public static DocumentSyntax ParseDocument(string text, string path) =>
+        ParseDocument(text, span => $"{path}:{span.Start.Line + 1}:{span.Start.Column + 1}");
+
+    /// <summary>The keys of one table. Those of its inline tables get dotted names.</summary>
+    public static List<FileSetting> Read(IEnumerable<KeyValueSyntax> pairs, string prefix, string path)
+    {
+        List<FileSetting> settings = [];
+        foreach (KeyValueSyntax pair in pairs)
+        {
+            Add(settings, prefix, pair, path);
         }
 
         return settings;
@@ -48,7 +56,7 @@ internal static partial class TomlSettings
         if (text.Length > MaxLength || EndlessKey().IsMatch(text))
         {
             throw new InputException(
-                $"{placeOf(default)}: a machine file has at most {MaxLength >> 20} MiB, and a key at most 100 parts.");
+                $"{placeOf(default)}: a TOML file has at most {MaxLength >> 20} MiB, and a key at most 100 parts.");
         }
 
         DocumentSyntax document;
@@ -97,11 +105,11 @@ internal static partial class TomlSettings
         _ => throw new InputException($"{origin}: a value must be a number, a string, true, false or a list of those."),
     };
 
-    private static string NameOf(KeySyntax key) =>
+    public static string NameOf(KeySyntax key) =>
         string.Join('.', key.DotKeys.Select(part => part.Key).Prepend(key.Key).Select(part =>
             part is BareKeySyntax bare ? bare.Key?.Text : (part as StringValueSyntax)?.Value));
 
-    private static string OriginOf(SyntaxNode node, string path) => $"{path}:{node.Span.Start.Line + 1}";
+    public static string OriginOf(SyntaxNode node, string path) => $"{path}:{node.Span.Start.Line + 1}";
 
     // The parser's memory grows with the square of a key's parts.
     [GeneratedRegex("""(?>\.[ \t]*(?>[\w-]+|"[^"\n]*"|'[^'\n]*')[ \t]*){100}""")]

@@ -25,7 +25,8 @@ internal sealed class Block
         {
             int word = machine.Code.ReadAndWatch(pc);
             Instruction instruction = machine.Isa.Decode((ushort)word);
-            if (word == CodeMemory.NoCode || NeedsPipeline(instruction, machine.Code.ReadAndWatch(pc + 1)))
+            if (word == CodeMemory.NoCode || machine.Breakpoints.Contains(pc)
+                || NeedsPipeline(instruction, machine.Code.ReadAndWatch(pc + 1)))
             {
                 break;
             }

@@ -75,6 +75,8 @@ internal sealed class Profiler : IRunObserver
         }
     }
 
+    public void OnRegion(bool begins) => Settle();
+
     public void OnWarmedUp() => Settle();
 
     public void OnRunEnded() => Settle();

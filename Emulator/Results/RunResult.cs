@@ -1,4 +1,5 @@
 using Spear2Emu.Caches;
+using Spear2Emu.Caches.Tags;
 using Spear2Emu.Common;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Emulator.Description;
@@ -79,6 +80,23 @@ internal sealed record RunResult(StopReason Stop, MachineDescription Machine)
 
     public IReadOnlyList<string> Warnings { get; init; } = [];
 
+    /// <summary>
+    /// Why the figures are not those of the intended run, such as a wrong output. Studies neither rank nor average it.
+    /// </summary>
+    public string? Failure { get; init; }
+
+    /// <summary>For the reports that show storage bits: the caches whose tags are too short for a trace.</summary>
+    internal IReadOnlyList<string> TagWidthWarnings { get; init; } = [];
+
+    /// <summary>The name of the region, if the run had one and never reached it.</summary>
+    public string? MissedRegion { get; init; }
+
+    /// <summary>Its <see cref="Failure"/> or its guest fault, in words; null if it has neither.</summary>
+    public string? Disqualification => Failure ?? (Fault is null ? null : $"guest fault: {Fault}");
+
+    /// <summary>Whether it ran to its end and did what it was meant to do.</summary>
+    public bool IsSound => Stop == StopReason.Halt && Failure is null;
+
     public uint ExitCode => Stop == StopReason.Halt ? State?.Registers[1] ?? 0 : 0;
 
     public double Cpi => Numbers.Ratio(Cycles, Instructions);
@@ -102,9 +120,14 @@ internal sealed record RunResult(StopReason Stop, MachineDescription Machine)
             .. machine.Modules.AbsentBases.Select(moduleBase =>
                 $"no extension module is at {moduleBase}: loads from it gave 0 and stores to it were ignored"),
         ];
-        if (machine.Host.WantedFiles)
+
+        warnings.AddRange(machine.Host.FileProblems);
+        string? failure = machine.Host.WantedFiles
+            ? "the program asked for a file and was refused; grant it a directory with --dir, or dir in a suite"
+            : null;
+        if (failure is not null)
         {
-            warnings.Add("the program asked for a file and was refused; grant it a directory with --dir");
+            warnings.Add(failure);
         }
 
         if (machine.Bank.IsPartial && machine.Memory.Cycles == 0)
@@ -115,6 +138,7 @@ internal sealed record RunResult(StopReason Stop, MachineDescription Machine)
         return OfMemory(stop, machine.Description, machine.Memory, machine.Bank, core.Instructions.Value) with
         {
             Fault = fault,
+            Failure = failure,
             TakenJumps = core.TakenJumps.Value,
             JumpBubbles = core.JumpBubbles.Value,
             Interrupts = core.Interrupts.Value,
@@ -143,7 +167,11 @@ internal sealed record RunResult(StopReason Stop, MachineDescription Machine)
             Energy = memory.Hierarchy.Energy?.Report() ?? [],
             Intervals = memory.Hierarchy.Ticks?.Series?.Report() ?? [],
             Warnings = [.. machine.Warnings, .. memory.Hierarchy.Warnings],
+            TagWidthWarnings = [.. memory.Hierarchy.Caches.Select(AddressWidthWatch.WarningForFills).OfType<string>()],
         };
+
+    public RunResult WithWarnings(params IEnumerable<string> warnings) =>
+        this with { Warnings = [.. Warnings.Concat(warnings).Distinct()] };
 
     /// <summary>The JSON result.</summary>
     public Table Describe()
@@ -153,6 +181,11 @@ internal sealed record RunResult(StopReason Stop, MachineDescription Machine)
         if (Fault is not null)
         {
             result["fault"] = Fault.Describe();
+        }
+
+        if (Failure is not null)
+        {
+            result["failure"] = Failure;
         }
 
         result["cycles"] = Cycles;

@@ -6,6 +6,7 @@ using Spear2Emu.Emulator.Results;
 using Spear2Emu.Loader;
 using Spear2Emu.Loader.Traces;
 using Spear2Emu.Memory;
+using Spear2Emu.Memory.Modules;
 
 namespace Spear2Emu.Emulator.Threads;
 
@@ -38,7 +39,12 @@ internal sealed class FurtherProgram : IFurtherThread, IRunObserver
             null, null, null, description.Hierarchy.Memory with { Kind = MemoryKind.Internal });
         _machine = new Machine(
             description with { Hierarchy = uncached }, _image,
-            new RunOptions { Arguments = source.Arguments, Console = new NoConsole() });
+            new RunOptions
+            {
+                Arguments = source.Arguments,
+                Console = new NoConsole(),
+                Files = source.Files is null ? null : new ScratchFiles(source.Files),
+            });
         _machine.Observe(this);
         _pipeline = new PipelineEngine(_machine, _image.Entry);
     }
@@ -70,10 +76,13 @@ internal sealed class FurtherProgram : IFurtherThread, IRunObserver
         Move(own.JumpBubbles, all.JumpBubbles);
         Move(own.Interrupts, all.Interrupts);
         _first.Modules.TimeWasRead |= _machine.Modules.TimeWasRead;
+        _first.Host.WantedFiles |= _machine.Host.WantedFiles;
     }
 
     public void Report(Table metrics, List<string> warnings)
     {
+        warnings.AddRange(
+            _machine.Host.FileProblems.Select(problem => $"thread {_thread.Number} ({_name}): {problem}"));
         if (!_pipeline.HasHalted)
         {
             return;

@@ -190,6 +190,13 @@ internal sealed class ReferenceWriter(Func<ReferenceBatch, ReferenceBatch> excha
         begins ? SegmentEnd.RegionBegins : SegmentEnd.RegionEnds,
         unfinished: _instructions > _instructionsSent ? 1 : 0);
 
+    /// <summary>A region that begins or ends between two cycles.</summary>
+    public void Region(bool begins)
+    {
+        EndWarmUpIfDue();
+        EndSegment(begins ? SegmentEnd.RegionBegins : SegmentEnd.RegionEnds);
+    }
+
     public void WriteCode(ulong address) => EndSegment(SegmentEnd.CodeWritten, address);
 
     public void Sleep(ulong cycles)

@@ -24,6 +24,7 @@ internal sealed class HostModule(
     private const int FourBytesOffset = 28;
     private const int TransferBytes = 4096;
     private const int MaxFiles = 32;
+    private const int MostProblems = 5;
 
     private readonly HostConsole _console = new(console);
     private readonly OpenFile[] _open = new OpenFile[MaxFiles];
@@ -67,7 +68,10 @@ internal sealed class HostModule(
     public int Base => -448;
 
     /// <summary>Whether the program asked for a file although it may use none.</summary>
-    public bool WantedFiles { get; private set; }
+    public bool WantedFiles { get; set; }
+
+    /// <summary>The first few files that the program could not open although it has a directory, and why.</summary>
+    public List<string> FileProblems { get; } = [];
 
     /// <summary>Whether the program asked for its name, which one that release 0.2.0 built never does.</summary>
     public bool GaveArgv0 { get; private set; }
@@ -149,9 +153,32 @@ internal sealed class HostModule(
 
         bool takesName = command is Command.Open or Command.Remove or Command.Rename;
         WantedFiles |= takesName && files is null;
+        string name = takesName ? Encoding.UTF8.GetString(_sent, 0, _sentCount) : "";
+        int result = TryRunOnFiles(command, takesName ? name : null);
+        if (command == Command.Open && files is not null && result is Errno.NoSuchFile or Errno.Denied)
+        {
+            NoteProblem(result == Errno.NoSuchFile
+                ? $"the program could not open '{name}', which is not in its directory"
+                : $"the program was refused '{name}': it may use only plain files inside its directory, and no links");
+        }
+
+        return result;
+    }
+
+    private void NoteProblem(string problem)
+    {
+        if (FileProblems.Count < MostProblems && !FileProblems.Contains(problem))
+        {
+            FileProblems.Add(problem);
+        }
+    }
+
+    /// <param name="name">Null for a command on a file that is open.</param>
+    private int TryRunOnFiles(Command command, string? name)
+    {
         try
         {
-            return takesName ? RunOnName(command, Encoding.UTF8.GetString(_sent, 0, _sentCount))
+            return name is not null ? RunOnName(command, name)
                 : _file < MaxFiles && _open[_file].Name is not null ? RunOnFile(command, ref _open[_file])
                 : Errno.BadFile;
         }

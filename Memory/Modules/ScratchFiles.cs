@@ -4,31 +4,37 @@ using System.Security.Cryptography;
 namespace Spear2Emu.Memory.Modules;
 
 /// <summary>
-/// Shows a program the host's files but keeps its changes in memory, for runs that must leave no trace: rehearsals,
-/// and runs with injected faults.
+/// Shows a program the host's files but keeps its changes in memory, for runs that must leave no trace: those of
+/// studies and of the debugger, and rehearsals.
 /// </summary>
 internal sealed class ScratchFiles(IHostFiles host) : IHostFiles
 {
-    private const int MaxTotalBytes = 64 << 20;
+    public const int MaxTotalBytes = 256 << 20;
 
     // Null marks a file that was removed.
     private readonly Dictionary<string, List<byte>?> _changed = [];
     private long _bytesHeld;
 
+    /// <summary>Whether a write has failed for lack of room.</summary>
+    public bool WasFull { get; private set; }
+
+    /// <summary>What the program has left in a file that it wrote; null if it left none of that name.</summary>
+    public List<byte>? Written(string name) => _changed.GetValueOrDefault(Plain(name));
+
     public long? LengthOf(string name) =>
-        _changed.TryGetValue(name, out List<byte>? file) ? file?.Count : host.LengthOf(name);
+        _changed.TryGetValue(Plain(name), out List<byte>? file) ? file?.Count : host.LengthOf(name);
 
     public void Create(string name)
     {
         // The host still decides which names are allowed.
         host.LengthOf(name);
         Reserve(name.Length);
-        _changed[name] = [];
+        _changed[Plain(name)] = [];
     }
 
     public int Read(string name, long position, Span<byte> bytes)
     {
-        if (!_changed.ContainsKey(name))
+        if (!_changed.ContainsKey(Plain(name)))
         {
             return host.Read(name, position, bytes);
         }
@@ -49,14 +55,14 @@ internal sealed class ScratchFiles(IHostFiles host) : IHostFiles
     }
 
     public void Remove(string name) =>
-        _changed[name] = LengthOf(name) is null ? throw new FileNotFoundException(name) : null;
+        _changed[Plain(name)] = LengthOf(name) is null ? throw new FileNotFoundException(name) : null;
 
     public void Rename(string name, string newName)
     {
         List<byte> file = Own(name);
         Create(newName);
-        _changed[name] = null;
-        _changed[newName] = file;
+        _changed[Plain(name)] = null;
+        _changed[Plain(newName)] = file;
     }
 
     /// <summary>Equal for two runs that have left the same files behind.</summary>
@@ -65,9 +71,33 @@ internal sealed class ScratchFiles(IHostFiles host) : IHostFiles
         .Select(
             file => $"{file.Key}={(file.Value is null ? "" : Convert.ToHexString(SHA256.HashData([.. file.Value])))}"));
 
+    /// <summary>One spelling for all the names of a file, such as "out" for "./out" and "sub/../out".</summary>
+    private static string Plain(string name)
+    {
+        if (!name.Contains('/') || name[0] == '/')
+        {
+            return name;
+        }
+
+        List<string> parts = [];
+        foreach (string part in name.Split('/').Where(part => part is not ("" or ".")))
+        {
+            if (part == ".." && parts is [.., not ".."])
+            {
+                parts.RemoveAt(parts.Count - 1);
+            }
+            else
+            {
+                parts.Add(part);
+            }
+        }
+
+        return string.Join('/', parts);
+    }
+
     private List<byte> Own(string name)
     {
-        if (_changed.TryGetValue(name, out List<byte>? file))
+        if (_changed.TryGetValue(Plain(name), out List<byte>? file))
         {
             return file ?? throw new FileNotFoundException(name);
         }
@@ -76,11 +106,17 @@ internal sealed class ScratchFiles(IHostFiles host) : IHostFiles
         Reserve(length);
         byte[] content = new byte[length];
         host.Read(name, 0, content);
-        return _changed[name] = [.. content];
+        return _changed[Plain(name)] = [.. content];
     }
 
-    private void Reserve(long bytes) =>
-        _bytesHeld += _bytesHeld + bytes <= MaxTotalBytes
-            ? bytes
-            : throw new IOException("The scratch files are full.");
+    private void Reserve(long bytes)
+    {
+        if (_bytesHeld + bytes > MaxTotalBytes)
+        {
+            WasFull = true;
+            throw new IOException("The scratch files are full.");
+        }
+
+        _bytesHeld += bytes;
+    }
 }

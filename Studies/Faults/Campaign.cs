@@ -41,19 +41,23 @@ internal sealed class Campaign
             Golden = GoldenRun.Of(subject);
         }
 
-        Faults = plan.Draw(Shape, Golden.Cycles);
+        Faults = Golden.Place(plan.Draw(Shape, Golden.ExposedCycles));
         Results = new TrialResult?[Faults.Length];
     }
 
     /// <summary>One that has run elsewhere, and only takes the results.</summary>
-    public Campaign(CampaignPlan plan, FaultTargetShape shape, RunResult faultFree, ulong cycles)
+    /// <param name="exposedCycles">If they are not all, the caller puts in each fault's cycle.</param>
+    public Campaign(CampaignPlan plan, FaultTargetShape shape, RunResult faultFree, ulong cycles, ulong? exposedCycles)
     {
         (Plan, Shape, _symbols) = (plan, shape, new SymbolTable([]));
         _trialMachine = _measuredMachine = faultFree.Machine;
         _createSubject = _ => throw new InvalidOperationException("A merged campaign has no program.");
         Cache = faultFree.Machine.Hierarchy.Caches.FirstOrDefault(cache => plan.Target.Split('.')[0] == cache.Name);
-        Golden = new GoldenRun(new Ending(faultFree, ""), cycles, MayRejoin: false, WroteCode: false);
-        Faults = plan.Draw(shape, cycles);
+        Golden = new GoldenRun(new Ending(faultFree, ""), cycles, MayRejoin: false, WroteCode: false)
+        {
+            ExposedCycles = exposedCycles ?? cycles,
+        };
+        Faults = plan.Draw(shape, Golden.ExposedCycles);
         Results = new TrialResult?[Faults.Length];
     }
 
@@ -145,6 +149,7 @@ internal sealed class Campaign
     private IFaultSubject CreateTrialSubject()
     {
         IFaultSubject subject = _createSubject(_trialMachine);
+        subject.Simulation?.IgnoreRegion();
         FaultTargets.Prepare(subject, Plan.Target);
         return subject;
     }

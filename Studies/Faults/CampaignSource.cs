@@ -1,15 +1,16 @@
 using System.Runtime.InteropServices;
 using Spear2Emu.Caches.Faults;
 using Spear2Emu.Common;
+using Spear2Emu.Emulator;
 using Spear2Emu.Emulator.Description;
 using Spear2Emu.Loader;
-using Spear2Emu.Memory.Modules;
 using Spear2Emu.Studies.Replay;
+using Spear2Emu.Studies.Workloads;
 
 namespace Spear2Emu.Studies.Faults;
 
 /// <summary>Sets up campaigns on one program or trace, for any number of machines and targets.</summary>
-internal sealed class CampaignSource(Workload workload, StudyOptions options, IHostFiles? files = null)
+internal sealed class CampaignSource(Workload workload, StudyOptions options)
 {
     private TraceScript? _script;
 
@@ -39,7 +40,7 @@ internal sealed class CampaignSource(Workload workload, StudyOptions options, IH
 
         ProgramImage image = program.Build(machine);
         return [.. image.Code.SelectMany(code => MemoryMarshal.AsBytes(code.Words.AsSpan()).ToArray()),
-            .. image.Data.SelectMany(data => data.Content), .. options.Input];
+            .. image.Data.SelectMany(data => data.Content), .. program.Input ?? []];
     }
 
     private (Func<MachineDescription, IFaultSubject> Create, SymbolTable Symbols) SubjectsFor(
@@ -49,17 +50,22 @@ internal sealed class CampaignSource(Workload workload, StudyOptions options, IH
         {
             ProgramImage image = program.Build(machine);
             var supervision = new Supervision(null, options.Cancellation);
-            return (
-                variant => new ProgramSubject(variant, image,
-                    options.ForRun(program.Arguments) with { Files = files, IsOneOfMany = true }, supervision),
-                image.Symbols);
+            IFaultSubject Create(MachineDescription variant)
+            {
+                // The subject keeps what the program writes, since it has to be part of every snapshot.
+                RunOptions run = new WorkloadRun(program, options).Options;
+                run = run with { Files = program.Directory, IsOneOfMany = true };
+                return new ProgramSubject(variant, image, run, supervision) { Workload = program };
+            }
+
+            return (Create, image.Symbols);
         }
 
         var trace = (TraceWorkload)workload;
-        TraceScript script = _script ??= TraceScript.Read(trace.Trace, options);
+        TraceScript script = _script ??= TraceScript.Read(trace.Trace, options.For(trace));
         options.Cancellation.ThrowIfCancellationRequested();
         return !script.HasPcs && machine.Hierarchy.NeedsPcs is not null
             ? throw new InputException(TraceReplay.LackOfPcs(trace.Trace, machine))
-            : (variant => new TraceSubject(variant, script), new SymbolTable([]));
+            : (variant => new TraceSubject(variant, script, options.MeasuredOnly), new SymbolTable([]));
     }
 }

@@ -50,6 +50,15 @@ internal sealed class CampaignSummary(string workload, string label, Campaign ca
 
     public IReadOnlyList<Outcome> Classes => Golden.State is null ? Outcomes.OfTrace : Outcomes.OfProgram;
 
+    public IEnumerable<string> Warnings => IsComplete ? Golden.Warnings :
+    [
+        .. Golden.Warnings,
+        $"interrupted: of {campaign.Faults.Length:N0} faults, those that ran are mostly the earliest, and so no fair "
+        + "sample",
+    ];
+
+    public Proportion Harmful => Share(result => result.IsHarmful);
+
     public Proportion Escaped => Share(result => result.Escaped);
 
     public List<Sufferer> Functions => Rank(result => result.Function);
@@ -125,8 +134,10 @@ internal sealed class CampaignSummary(string workload, string label, Campaign ca
         {
             ["schema"] = Schema,
             ["program"] = workload,
+            ["label"] = label,
             ["target"] = campaign.Plan.Target,
             ["bits"] = (long)campaign.Shape.Rows * campaign.Shape.Bits,
+            ["sampled_cycles"] = campaign.Golden.ExposedCycles,
             ["seed"] = campaign.Plan.Seed,
             ["burst"] = campaign.Plan.Burst,
             ["exhaustive"] = campaign.Plan.Faults is null,
@@ -150,6 +161,7 @@ internal sealed class CampaignSummary(string workload, string label, Campaign ca
             }),
             ["functions"] = Functions.ConvertAll(Describe),
             ["variables"] = Holders.ConvertAll(Describe),
+            ["warnings"] = Warnings,
             ["fault_free"] = Golden.Describe(),
             ["machine"] = Golden.Machine.Describe(),
             ["records"] = Records.Select(Describe),

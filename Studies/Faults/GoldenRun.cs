@@ -1,6 +1,9 @@
 using Spear2Emu.Caches;
+using Spear2Emu.Caches.Faults;
+using Spear2Emu.Caches.Vulnerability;
 using Spear2Emu.Common;
 using Spear2Emu.Emulator.Results;
+using Spear2Emu.Studies.Workloads;
 
 namespace Spear2Emu.Studies.Faults;
 
@@ -12,14 +15,27 @@ internal sealed record GoldenRun(Ending Ending, ulong Cycles, bool MayRejoin, bo
     // A fault that has come and gone costs a few misses. In a run this many worst-case cycles long, that is no hang.
     private const long ShortestRunToRejoin = 100;
 
+    /// <summary>The measured parts of the run, if faults are to strike only those.</summary>
+    public IReadOnlyList<CycleWindow>? Windows { get; init; }
+
+    /// <summary>The number of cycles from which faults are drawn.</summary>
+    public ulong ExposedCycles { get; init; } = Cycles;
+
     /// <summary>A trial that takes longer has hung.</summary>
     public ulong CycleLimit => 2 * Cycles;
 
     /// <exception cref="OperationCanceledException">The user interrupted it.</exception>
+    /// <exception cref="FailedRunException">The subject is a workload, and its run has failed.</exception>
     public static GoldenRun Of(IFaultSubject subject)
     {
+        ExposureClock exposure = subject.Hierarchy.Exposure;
+        exposure.Windows = [];
         Ending ending = subject.Finish();
         RunResult result = ending.Result;
+        if (subject is ProgramSubject { Workload: not null } && result.Stop != StopReason.Interrupted)
+        {
+            FailedRunException.ThrowIfDisqualified(result);
+        }
         if (result.Stop != StopReason.Halt)
         {
             throw result.Stop == StopReason.Interrupted ? new OperationCanceledException() : new InputException(
@@ -33,6 +49,37 @@ internal sealed record GoldenRun(Ending Ending, ulong Cycles, bool MayRejoin, bo
         long worstCycle = 1 + hierarchy.Instructions.WorstCaseCycles + hierarchy.Data.WorstCaseCycles;
         bool mayRejoin = subject.Simulation is not { } program
             || (!program.Machine.Modules.TimeWasRead && cycles >= (ulong)(ShortestRunToRejoin * worstCycle));
-        return new GoldenRun(ending, cycles, mayRejoin, hierarchy.HasInvalidatedCode);
+        if (exposure.Now == 0)
+        {
+            throw new InputException("No cycle is measured, so no fault can be drawn; shorten the warm-up.");
+        }
+
+        return new GoldenRun(ending, cycles, mayRejoin, hierarchy.HasInvalidatedCode)
+        {
+            Windows = exposure.Now < cycles ? exposure.Windows : null,
+            ExposedCycles = exposure.Now,
+        };
+    }
+
+    /// <summary>Turns faults that were drawn over <see cref="ExposedCycles"/> into faults of the whole run.</summary>
+    public Fault[] Place(Fault[] faults)
+    {
+        if (Windows is null)
+        {
+            return faults;
+        }
+
+        ulong[] cyclesBefore = new ulong[Windows.Count];
+        for (int i = 1; i < cyclesBefore.Length; i++)
+        {
+            cyclesBefore[i] = cyclesBefore[i - 1] + Windows[i - 1].End - Windows[i - 1].Start;
+        }
+
+        return Array.ConvertAll(faults, fault =>
+        {
+            int found = Array.BinarySearch(cyclesBefore, fault.Cycle);
+            int window = found >= 0 ? found : ~found - 1;
+            return fault with { Cycle = Windows[window].Start + fault.Cycle - cyclesBefore[window] };
+        });
     }
 }

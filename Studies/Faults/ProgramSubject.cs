@@ -8,6 +8,7 @@ using Spear2Emu.Emulator.Results;
 using Spear2Emu.Loader;
 using Spear2Emu.Memory;
 using Spear2Emu.Memory.Modules;
+using Spear2Emu.Studies.Workloads;
 
 namespace Spear2Emu.Studies.Faults;
 
@@ -28,6 +29,9 @@ internal sealed class ProgramSubject : IFaultSubject
 
     public Simulation Simulation { get; }
 
+    /// <summary>Judges the run, if set.</summary>
+    public ProgramWorkload? Workload { get; init; }
+
     public Hierarchy Hierarchy => Simulation.Machine.Memory.Hierarchy;
 
     public IBackingStore Memory => new GuestBytes(Simulation.Machine.Data, Simulation.Machine.Code);
@@ -41,6 +45,7 @@ internal sealed class ProgramSubject : IFaultSubject
     public Ending Finish()
     {
         RunResult result = Simulation.Run(_supervision.Progress, _supervision.Cancellation);
+        result = Workload?.JudgeInStudy(result, _console.Output, _files) ?? result;
         string output = Convert.ToHexString(SHA256.HashData([.. _console.Output]));
         return new Ending(result, $"{result.ExitCode} {output} {_files?.Digest()}");
     }

@@ -35,7 +35,10 @@ internal sealed class TraceScript(List<TraceStep> steps)
 
     public List<TraceStep> Steps => steps;
 
-    public ulong Instructions { get; private set; }
+    /// <summary>For each step that ends a segment: the instructions that the segment has completed.</summary>
+    public Dictionary<int, ulong> InstructionsByStep { get; } = [];
+
+    public IReadOnlyList<string> Warnings { get; private set; } = [];
 
     public bool HasPcs { get; private set; } = true;
 
@@ -51,6 +54,7 @@ internal sealed class TraceScript(List<TraceStep> steps)
                     $"{trace.Name}: a campaign keeps its trace in memory, up to {MaxSteps:N0} references; shorten it.");
             }
         });
+        script.Warnings = [.. trace.Warnings];
         return script;
     }
 
@@ -76,7 +80,7 @@ internal sealed class TraceScript(List<TraceStep> steps)
                     break;
                 case ReferenceKind.Boundary:
                     Segment ended = batch.Segments[segment++];
-                    (Instructions, cycle) = (Instructions + (ulong)ended.Instructions, 0);
+                    cycle = 0;
                     StepKind ending = ended.End switch
                     {
                         SegmentEnd.Sleep => StepKind.Sleep,
@@ -84,6 +88,7 @@ internal sealed class TraceScript(List<TraceStep> steps)
                         _ => ended.EndsWithCacheCommand ? StepKind.CacheCommand : StepKind.Idle,
                     };
                     steps.Add(new TraceStep(ending, cycles, ended.Operand, Command: ended.End));
+                    InstructionsByStep[steps.Count - 1] = (ulong)ended.Instructions;
                     break;
                 default:
                     StepKind kind = reference.Kind switch

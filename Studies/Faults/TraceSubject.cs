@@ -3,6 +3,7 @@ using Spear2Emu.Caches.Faults;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Emulator.Description;
 using Spear2Emu.Emulator.Results;
+using Spear2Emu.Loader.Traces;
 using Spear2Emu.Memory;
 using Spear2Emu.Studies.Replay;
 
@@ -15,14 +16,19 @@ internal sealed class TraceSubject : IFaultSubject, IBackingStore
 {
     private readonly MachineDescription _machine;
     private readonly TraceScript _script;
-    private readonly CounterBank _bank = new();
+    private readonly CounterBank _bank;
+    private readonly Counter _instructions;
     private readonly MemorySystem _memory;
     private int _next;
     private bool _isUnrecoverable;
 
-    public TraceSubject(MachineDescription machine, TraceScript script)
+    /// <param name="measuredOnly">Otherwise the trace's marks and warm-up are ignored.</param>
+    public TraceSubject(MachineDescription machine, TraceScript script, bool measuredOnly = false)
     {
-        (_machine, _script) = (machine, script);
+        _machine = machine;
+        _script = script;
+        _bank = new CounterBank { BoundsExposure = measuredOnly };
+        _instructions = _bank.Create("instructions");
         _memory = new MemorySystem(new Hierarchy(machine.Hierarchy, machine.Seed, _bank), _bank);
     }
 
@@ -58,7 +64,9 @@ internal sealed class TraceSubject : IFaultSubject, IBackingStore
         RunUntil(ulong.MaxValue);
         _isUnrecoverable = _isUnrecoverable || DataPath?.End() is not null;
         StopReason stop = _isUnrecoverable ? StopReason.Due : StopReason.Halt;
-        return new Ending(RunResult.OfMemory(stop, _machine, _memory, _bank, _script.Instructions), "");
+        _bank.Close();
+        var result = RunResult.OfMemory(stop, _machine, _memory, _bank, _instructions.Value);
+        return new Ending(TraceReplay.WithReadingWarnings(result, _script.Warnings), "");
     }
 
     public IFaultSubject Snapshot(SnapshotTools tools) => tools.Copier.Of(this);
@@ -80,6 +88,11 @@ internal sealed class TraceSubject : IFaultSubject, IBackingStore
     private void Play(TraceStep step)
     {
         _memory.PassCycles(step.Cycles);
+        if (step.Kind >= StepKind.CodeWritten)
+        {
+            _instructions.Add(_script.InstructionsByStep.GetValueOrDefault(_next - 1));
+            _bank.Follow(_bank.BoundsExposure ? step.Command : SegmentEnd.None);
+        }
         switch (step.Kind)
         {
             case StepKind.Fetch:

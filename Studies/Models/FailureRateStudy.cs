@@ -4,6 +4,8 @@ using Spear2Emu.Common;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Emulator.Description;
 using Spear2Emu.Emulator.Results;
+using Spear2Emu.Studies.Suites;
+using Spear2Emu.Studies.Workloads;
 
 namespace Spear2Emu.Studies.Models;
 
@@ -21,9 +23,8 @@ internal sealed class FailureRateStudy
     {
         Cache = CacheWith(model, machine)!;
         _settings = (UpsetSettings)Cache.Mechanisms.First(choice => choice.Mechanism.Name == model).Settings!;
-        var results = new RunResult[workloads.Count];
-        Cores.For(workloads.Count, i => results[i] = ModelRuns.Run(workloads[i], [machine], options)[0]);
-        foreach ((Workload workload, RunResult result) in workloads.Zip(results))
+        foreach ((Workload workload, RunResult result) in
+            ModelRuns.ForEachSound(workloads, options, each => ModelRuns.Run(each, [machine], options)[0]))
         {
             Warnings.AddRange(ModelRuns.WarningsOf(workload.Name, [result]));
             RanToTheEnd &= result.Stop == StopReason.Halt;
@@ -61,6 +62,13 @@ internal sealed class FailureRateStudy
 
         return row;
     });
+
+    /// <summary>Each program's rates under each code.</summary>
+    public IEnumerable<ProgramScore> Scores =>
+        from run in _runs
+        from code in run.Metrics
+        where code.Value is Table
+        select ProgramScore.Of(run.Workload, code.Key, (Table)code.Value);
 
     public Table Describe() => new()
     {

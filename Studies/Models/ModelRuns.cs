@@ -6,6 +6,7 @@ using Spear2Emu.Emulator.Description;
 using Spear2Emu.Emulator.Results;
 using Spear2Emu.Studies.Replay;
 using Spear2Emu.Studies.Sweeps;
+using Spear2Emu.Studies.Workloads;
 
 namespace Spear2Emu.Studies.Models;
 
@@ -14,6 +15,7 @@ internal static class ModelRuns
 {
     /// <returns>A result for each machine.</returns>
     /// <exception cref="OperationCanceledException">The user interrupted the study.</exception>
+    /// <exception cref="FailedRunException">The workload has failed on one of the machines.</exception>
     public static RunResult[] Run(Workload workload, IReadOnlyList<MachineDescription> machines, StudyOptions options)
     {
         RunResult[] results;
@@ -28,21 +30,61 @@ internal static class ModelRuns
         }
         else
         {
-            results = TraceReplay.Run(((TraceWorkload)workload).Trace, machines, options)!;
+            results = TraceReplay.Run(((TraceWorkload)workload).Trace, machines, options.For(workload))!;
         }
 
         options.Cancellation.ThrowIfCancellationRequested();
+        Array.ForEach(results, FailedRunException.ThrowIfDisqualified);
         return results;
     }
 
-    public static IEnumerable<string> WarningsOf(string workload, IEnumerable<RunResult> results) => results
-        .SelectMany(result => result.Warnings.Concat(result switch
+    /// <summary>
+    /// Studies each workload, on every core. Those that fail are left out, and reported to the options.
+    /// </summary>
+    /// <returns>The others, in their order.</returns>
+    /// <exception cref="NothingToStudyException">Every one of them has failed.</exception>
+    public static List<(Workload Workload, T Result)> ForEachSound<T>(
+        IReadOnlyList<Workload> workloads, StudyOptions options, Func<Workload, T> study)
+    {
+        var results = new T[workloads.Count];
+        var failures = new FailedRunException?[workloads.Count];
+        Cores.For(workloads.Count, i =>
         {
-            { Fault: { } fault } => [$"guest fault: {fault}"],
-            { Stop: not StopReason.Halt } => ["a run stopped before its end, so the figures cover only a part"],
-            { ExitCode: not 0 } => [$"the program ended with exit code {result.ExitCode}"],
-            _ => [],
-        }))
+            try
+            {
+                results[i] = study(workloads[i]);
+            }
+            catch (FailedRunException failure)
+            {
+                failures[i] = failure;
+            }
+        });
+
+        List<(Workload, T)> sound = [];
+        foreach ((int i, Workload workload) in workloads.Index())
+        {
+            if (failures[i] is { } failure)
+            {
+                options.Failures.AddRange(failure.WarningsAbout(workload.Name));
+            }
+            else
+            {
+                sound.Add((workload, results[i]));
+            }
+        }
+
+        if (sound.Count == 0 && workloads.Count > 0)
+        {
+            throw new NothingToStudyException();
+        }
+
+        return sound;
+    }
+
+    public static IEnumerable<string> WarningsOf(string workload, IEnumerable<RunResult> results) => results
+        .SelectMany(result => result.Stop == StopReason.Halt
+            ? result.Warnings
+            : result.Warnings.Append("a run stopped before its end, so the figures cover only a part"))
         .Distinct().Select(warning => $"{workload}: {warning}");
 
     public static CacheDescription Cache(this MachineDescription machine, string name) =>

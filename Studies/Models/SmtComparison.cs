@@ -2,6 +2,7 @@ using Spear2Emu.Common;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Emulator.Description;
 using Spear2Emu.Emulator.Results;
+using Spear2Emu.Studies.Workloads;
 
 namespace Spear2Emu.Studies.Models;
 

@@ -5,6 +5,7 @@ using Spear2Emu.Emulator.Results;
 using Spear2Emu.Loader.Traces;
 using Spear2Emu.Memory;
 using Spear2Emu.Studies.Replay;
+using Spear2Emu.Studies.Workloads;
 
 namespace Spear2Emu.Studies.Models;
 
@@ -28,8 +29,12 @@ internal sealed record StackAnalysis(
         List<string> warnings = [];
         StopReason stop = workload is ProgramWorkload program
             ? RunProgram(program, machine, options, pass, warnings)
-            : TraceReplay.Read(((TraceWorkload)workload).Trace, options, pass.Add);
+            : TraceReplay.Read(((TraceWorkload)workload).Trace, options.For(workload), pass.Add);
         pass.Bank.Close();
+        if (workload is TraceWorkload { Trace: var trace })
+        {
+            warnings.AddRange([.. trace.Warnings, .. machine.TraceWarnings]);
+        }
         if (pass.CodeWasWritten)
         {
             warnings.Add("code was overwritten; the l1i curves leave out the misses that its invalidation causes");
@@ -71,15 +76,12 @@ internal sealed record StackAnalysis(
     private static StopReason RunProgram(
         ProgramWorkload program, MachineDescription machine, StudyOptions options, Pass pass, List<string> warnings)
     {
-        using var simulation =
-            new Simulation(machine, program.Build(machine), options.ForRun(program.Arguments), options.Cancellation);
-        RunResult result =
-            RunRecorder.Record(simulation.Machine, options.WarmUpInstructions, () => options.Run(simulation), pass.Add);
+        var run = new WorkloadRun(program, options);
+        using var simulation = new Simulation(machine, program.Build(machine), run.Options, options.Cancellation);
+        RunResult result = RunRecorder.Record(
+            simulation.Machine, run.Options.WarmUpInstructions, () => run.RunInStudy(simulation), pass.Add);
+        FailedRunException.ThrowIfDisqualified(result);
         warnings.AddRange(result.Warnings);
-        if (result.Fault is not null)
-        {
-            warnings.Add($"guest fault: {result.Fault}");
-        }
 
         if (simulation.Machine.Modules.TimeWasRead)
         {

@@ -18,7 +18,7 @@ namespace Spear2Emu.Studies.Replay;
 internal sealed class HierarchyPlayer
 {
     private readonly MachineDescription _machine;
-    private readonly CounterBank _bank = new();
+    private readonly CounterBank _bank;
     private readonly MemorySystem _memory;
     private readonly Counter _instructions;
     private readonly IntervalTicks? _ticks;
@@ -28,8 +28,9 @@ internal sealed class HierarchyPlayer
 
     public HierarchyPlayer(
         MachineDescription machine, bool classify, Foresight? foresight = null, ProgramImage? program = null,
-        ulong interval = 0, IReadOnlyList<ThreadSource>? threads = null)
+        ulong interval = 0, IReadOnlyList<ThreadSource>? threads = null, bool boundsExposure = false)
     {
+        _bank = new CounterBank { BoundsExposure = boundsExposure };
         _machine = machine.CoreMechanisms is [{ } choice, ..]
             ? throw new InputException($"{choice.Origin}: core.{choice.Mechanism.Name} needs a program, not a trace.")
             : machine.Hierarchy.IsSteeredByProgram

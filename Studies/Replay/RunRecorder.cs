@@ -23,6 +23,11 @@ internal sealed class RunRecorder(Machine machine, ReferenceWriter writer) : IFe
             writer =>
             {
                 writer.WarmUp(warmUp);
+                if (!machine.Bank.IsInRegion)
+                {
+                    writer.Region(begins: false);
+                }
+
                 machine.Observe(new RunRecorder(machine, writer));
                 result = run();
             },
@@ -77,6 +82,12 @@ internal sealed class RunRecorder(Machine machine, ReferenceWriter writer) : IFe
     {
         WriteRun();
         writer.Mark(begins);
+    }
+
+    public void OnRegion(bool begins)
+    {
+        WriteRun();
+        writer.Region(begins);
     }
 
     public void OnRunEnded()

@@ -20,7 +20,7 @@ internal static class TraceReplay
         [
             .. machines.Select(machine => machine.Hierarchy.NeedsRehearsal
                 ? null
-                : new HierarchyPlayer(machine, options.Classify, interval: options.Interval, threads: options.Threads)),
+                : CreatePlayer(machine, options, foresight: null)),
         ];
         var tree = new PlayerTree([.. players.OfType<HierarchyPlayer>()]);
         bool allNeedPcs = machines.All(machine => machine.Hierarchy.NeedsPcs is not null);
@@ -44,8 +44,12 @@ internal static class TraceReplay
             [.. trace.Warnings, .. options.Threads.OfType<TraceSource>().SelectMany(thread => thread.Trace.Warnings)];
         return Array.ConvertAll(results, result => result is null
             ? null
-            : result with { Warnings = [.. doubts, .. result.Machine.TraceWarnings, .. result.Warnings] });
+            : WithReadingWarnings(result, doubts));
     }
+
+    /// <summary>Adds what is wrong with a trace, and the keys that have no effect on one.</summary>
+    public static RunResult WithReadingWarnings(RunResult result, IEnumerable<string> ofTrace) =>
+        result with { Warnings = [.. ofTrace, .. result.Machine.TraceWarnings, .. result.Warnings] };
 
     public static string LackOfPcs(TraceFile trace, MachineDescription machine) =>
         $"{trace.Name}: {machine.Hierarchy.NeedsPcs} needs the PC of each reference, but this trace starts with data "
@@ -78,13 +82,17 @@ internal static class TraceReplay
         }
     }
 
+    private static HierarchyPlayer CreatePlayer(
+        MachineDescription machine, StudyOptions options, Foresight? foresight) => new(
+        machine, options.Classify, foresight, interval: options.Interval, threads: options.Threads,
+        boundsExposure: options.MeasuredOnly);
+
     private static RunResult RunWithForesight(
         MachineDescription machine, List<ReferenceBatch> batches, StopReason stop, StudyOptions options)
     {
         HierarchyPlayer Play(Foresight? foresight, bool classify)
         {
-            var player =
-                new HierarchyPlayer(machine, classify, foresight, interval: options.Interval, threads: options.Threads);
+            HierarchyPlayer player = CreatePlayer(machine, options with { Classify = classify }, foresight);
             var tree = new PlayerTree([player]);
             foreach (ReferenceBatch batch in batches.TakeWhile(_ => !options.Cancellation.IsCancellationRequested))
             {

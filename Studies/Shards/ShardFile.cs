@@ -6,6 +6,7 @@ using Spear2Emu.Emulator.Description;
 using Spear2Emu.Emulator.Results;
 using Spear2Emu.Studies.Faults;
 using Spear2Emu.Studies.Sweeps;
+using Spear2Emu.Studies.Workloads;
 
 namespace Spear2Emu.Studies.Shards;
 
@@ -13,10 +14,21 @@ namespace Spear2Emu.Studies.Shards;
 /// <param name="Trials">For each of the shard's faults, its place among those.</param>
 internal sealed record StoredCampaign(
     string Program, string Label, string Target, int? Faults, ulong Seed, int Burst, FaultTargetShape Shape,
-    ulong Cycles, RunResult FaultFree, TrialResult[] Verdicts, int[] Trials);
+    ulong Cycles, RunResult FaultFree, TrialResult[] Verdicts, int[] Trials)
+{
+    /// <summary>Set if faults were drawn from a part of the run: how many cycles that part has.</summary>
+    public ulong? ExposedCycles { get; init; }
+
+    /// <summary>Set with those: the cycle of each of the shard's faults.</summary>
+    public ulong[]? FaultCycles { get; init; }
+}
 
 /// <param name="Point">Its machine's place in the grid.</param>
-internal sealed record StoredRun(string Program, int Point, bool RanAlone, RunResult Result);
+internal sealed record StoredRun(string Program, int Point, bool RanAlone, RunResult Result)
+{
+    public static StoredRun Of(SweepRun run, SweepGrid grid) =>
+        new(run.Workload, grid.Points.FindIndex(point => ReferenceEquals(point, run.Point)), run.RanAlone, run.Result);
+}
 
 /// <summary>
 /// One shard's result, with all that a merge needs: neither programs nor machine files have to be at hand then.
@@ -29,19 +41,35 @@ internal sealed record ShardFile(
     StoredCampaign[] Campaigns, SkippedRun[] Skipped)
 {
     private const string OwnKind = "spear2 shard";
-    private const int CurrentSchema = 1;
+    // Version 2 added the members that are no parameters, and failures to results. All of them may be absent.
+    private const int CurrentSchema = 2;
 
-    public static ShardFile Of(Shard shard, StudyIdentity identity, Sweep sweep) => new(
+    /// <summary>Whether campaigns are reported as a list, however few they are.</summary>
+    public bool IsSuite { get; init; }
+
+    /// <summary>By program, as <see cref="InputDirectory.Dependencies"/>.</summary>
+    public Dictionary<string, SortedDictionary<string, string>> Files { get; init; } = [];
+
+    /// <summary>The programs on which no campaign could be made, and what their runs warned of.</summary>
+    public string[] Failures { get; init; } = [];
+
+    public static ShardFile Of(Shard shard, StudyIdentity identity, Sweep sweep, IEnumerable<Workload> workloads) =>
+        new(
         OwnKind, CurrentSchema, shard, identity, shard.Number == 1 ? sweep.Grid : null,
-        [.. sweep.Runs.Select(run => new StoredRun(
-            run.Workload, sweep.Grid.Points.FindIndex(point => ReferenceEquals(point, run.Point)), run.RanAlone,
-            run.Result))],
-        [], [.. sweep.Skipped.Where(skipped => skipped.Workload is not null)]);
+        [.. sweep.Runs.Select(run => StoredRun.Of(run, sweep.Grid))],
+        [], [.. sweep.Skipped.Where(skipped => skipped.Workload is not null)])
+        {
+            Files = workloads.OfType<ProgramWorkload>().Where(program => program.Directory is not null)
+            .ToDictionary(program => program.Name, program => program.Directory!.Dependencies),
+        };
 
-    public static ShardFile Of(
-        Shard shard, StudyIdentity identity, IEnumerable<CampaignSummary> summaries, IEnumerable<SkippedRun> skipped) =>
-        new(OwnKind, CurrentSchema, shard, identity, null, [], [.. summaries.Select(each => Store(shard, each))],
-            [.. skipped]);
+    public static ShardFile Of(Shard shard, StudyIdentity identity, CampaignSet campaigns) => new(
+        OwnKind, CurrentSchema, shard, identity, null, [], [.. campaigns.Summaries.Select(each => Store(shard, each))],
+        [.. campaigns.Skipped])
+    {
+        IsSuite = campaigns.IsSuite,
+        Failures = [.. campaigns.Failures],
+    };
 
     public static ShardFile Read(string path, MachineLoader loader)
     {
@@ -58,7 +86,7 @@ internal sealed record ShardFile(
                 ? throw new InputException($"{path}: a later version wrote this shard; upgrade spear2.")
                 : root.Deserialize<ShardFile>(ShardJson.Options(loader, path))!;
             return file.Shard is { Number: >= 1, Of: <= Shard.MaxCount } && file.Shard.Number <= file.Shard.Of
-                ? file
+                ? file.Migrated()
                 : throw new JsonException($"There is no shard {file.Shard}.");
         }
         catch (Exception error) when (error is JsonException or InvalidOperationException or FormatException
@@ -71,6 +99,22 @@ internal sealed record ShardFile(
     public byte[] Serialize() =>
         [.. JsonSerializer.SerializeToUtf8Bytes(this, ShardJson.Options(new MachineLoader(), "")), (byte)'\n'];
 
+    /// <summary>Version 1 told that a run had failed, or had ended with an exit code, only in its reports.</summary>
+    private ShardFile Migrated()
+    {
+        static RunResult Judged(RunResult result) => (result.ExitCode == 0
+            ? result
+            : result.WithWarnings($"the program ended with exit code {result.ExitCode}")) with
+        {
+            Failure =
+                result.Warnings.FirstOrDefault(text => text.Contains("asked for a file", StringComparison.Ordinal)),
+        };
+
+        return Schema > 1
+            ? this
+            : this with { Runs = Array.ConvertAll(Runs, run => run with { Result = Judged(run.Result) }) };
+    }
+
     private static StoredCampaign Store(Shard shard, CampaignSummary summary)
     {
         (Campaign campaign, CampaignPlan plan) = (summary.Campaign, summary.Campaign.Plan);
@@ -82,6 +126,12 @@ internal sealed record ShardFile(
         })];
         return new StoredCampaign(
             summary.Workload, summary.Label, plan.Target, plan.Faults, plan.Seed, plan.Burst, campaign.Shape,
-            campaign.Golden.Cycles, summary.Golden, [.. verdicts.Keys], trials);
+            campaign.Golden.Cycles, summary.Golden, [.. verdicts.Keys], trials)
+        {
+            ExposedCycles = campaign.Golden.Windows is null ? null : campaign.Golden.ExposedCycles,
+            FaultCycles = campaign.Golden.Windows is null
+                ? null
+                : [.. shard.Among(campaign.Faults.Length).Select(fault => campaign.Faults[fault].Cycle)],
+        };
     }
 }

@@ -2,6 +2,7 @@ using Spear2Emu.Common;
 using Spear2Emu.Emulator.Description;
 using Spear2Emu.Studies.Faults;
 using Spear2Emu.Studies.Sweeps;
+using Spear2Emu.Studies.Workloads;
 
 namespace Spear2Emu.Studies.Shards;
 
@@ -30,12 +31,10 @@ internal sealed class ShardSet
         }
 
         RefuseGapsAndRepeats(first.Shard.Of);
+        RefuseDifferentFiles();
     }
 
     public bool IsSweep => _shards[0].File.Identity.Command == "sweep";
-
-    /// <summary>The machines that campaigns could not run on.</summary>
-    public List<SkippedRun> SkippedMachines => [.. _shards[0].File.Skipped];
 
     public Sweep JoinSweep()
     {
@@ -46,7 +45,27 @@ internal sealed class ShardSet
         return new Sweep(grid, [.. runs], [.. grid.Skipped, .. _shards.SelectMany(shard => shard.File.Skipped)]);
     }
 
-    public List<CampaignSummary> JoinCampaigns() => [.. _shards[0].File.Campaigns.Select(Join)];
+    public CampaignSet JoinCampaigns()
+    {
+        ShardFile first = _shards[0].File;
+        return new CampaignSet([.. first.Campaigns.Select(Join)], first.Skipped, first.Failures, first.IsSuite);
+    }
+
+    /// <summary>Refuses shards that an earlier attempt has left, if a file that they read has changed since.</summary>
+    public void RefuseChangedFiles(IEnumerable<Workload> workloads)
+    {
+        foreach (ProgramWorkload program in workloads.OfType<ProgramWorkload>())
+        {
+            foreach ((string path, ShardFile file) in _shards)
+            {
+                if (program.Directory?.FindChanged(file.Files.GetValueOrDefault(program.Name) ?? []) is { } changed)
+                {
+                    throw new InputException(
+                        $"{path}: {changed}, which {program.Name} reads, has changed since; remove the old shards.");
+                }
+            }
+        }
+    }
 
     private static InputException Damaged(string path) => new($"{path}: this shard is damaged; run it again.");
 
@@ -57,7 +76,7 @@ internal sealed class ShardSet
     private CampaignSummary Join(StoredCampaign stored, int number)
     {
         var plan = new CampaignPlan(stored.Target, stored.Faults, stored.Seed, stored.Burst);
-        var campaign = new Campaign(plan, stored.Shape, stored.FaultFree, stored.Cycles);
+        var campaign = new Campaign(plan, stored.Shape, stored.FaultFree, stored.Cycles, stored.ExposedCycles);
         foreach ((string path, ShardFile file) in _shards)
         {
             (int start, int end) = file.Shard.Slice(campaign.Faults.Length);
@@ -69,8 +88,15 @@ internal sealed class ShardSet
                     + "run all shards with one version of spear2 and of its plug-ins.");
             }
 
+            if (stored.ExposedCycles is not null && part.FaultCycles?.Length != end - start)
+            {
+                throw Damaged(path);
+            }
+
             for (int fault = start; fault < end; fault++)
             {
+                ulong cycle = part.FaultCycles?[fault - start] ?? campaign.Faults[fault].Cycle;
+                campaign.Faults[fault] = campaign.Faults[fault] with { Cycle = cycle };
                 campaign.Results[fault] = part.Trials.Length == end - start
                     ? part.Verdicts.ElementAtOrDefault(part.Trials[fault - start]) ?? throw Damaged(path)
                     : throw Damaged(path);
@@ -78,6 +104,24 @@ internal sealed class ShardSet
         }
 
         return new CampaignSummary(stored.Program, stored.Label, campaign);
+    }
+
+    private void RefuseDifferentFiles()
+    {
+        var reads =
+            from shard in _shards
+            from program in shard.File.Files
+            from file in program.Value
+            group (shard.Path, Digest: file.Value) by (Program: program.Key, Name: file.Key);
+        foreach (var file in reads)
+        {
+            if (file.DistinctBy(read => read.Digest).ToList() is [var first, var second, ..])
+            {
+                throw new InputException(
+                    $"{first.Path} and {second.Path} have read different content from {file.Key.Name} for "
+                    + $"{file.Key.Program}; run all shards on the same files.");
+            }
+        }
     }
 
     private void RefuseGapsAndRepeats(int count)

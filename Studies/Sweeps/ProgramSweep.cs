@@ -8,6 +8,7 @@ using Spear2Emu.Emulator.Results;
 using Spear2Emu.Loader;
 using Spear2Emu.Memory;
 using Spear2Emu.Studies.Replay;
+using Spear2Emu.Studies.Workloads;
 
 namespace Spear2Emu.Studies.Sweeps;
 
@@ -19,6 +20,9 @@ internal sealed class ProgramSweep(ProgramWorkload program, IReadOnlyList<SweepP
 {
     private readonly SweepRun?[] _runs = new SweepRun?[points.Count];
     private readonly SkippedRun?[] _skipped = new SkippedRun?[points.Count];
+
+    /// <summary>Is told of each run as soon as it has ended, from any thread.</summary>
+    public Action<SweepRun>? Finished { get; init; }
 
     public IEnumerable<SweepRun> Runs => _runs.OfType<SweepRun>();
 
@@ -73,33 +77,44 @@ internal sealed class ProgramSweep(ProgramWorkload program, IReadOnlyList<SweepP
             return;
         }
 
+        Array.ForEach(group, Announce);
         int[] left = [.. group.Where(index => _runs[index] is null)];
-        Cores.For(left.Length, i => RunAlone(image, left[i]));
+        Cores.For(left.Length, i =>
+        {
+            RunAlone(image, left[i]);
+            Announce(left[i]);
+        });
+    }
+
+    private void Announce(int index)
+    {
+        if (_runs[index] is { } run)
+        {
+            Finished?.Invoke(run);
+        }
     }
 
     private void RunTogether(ProgramImage image, int[] group)
     {
-        var console = new SilentConsole(options.Input);
-        using var leader =
-            new Simulation(WithoutStalls(points[group[0]].Machine), image, options.ForRun(program.Arguments, console));
+        var run = new WorkloadRun(program, options);
+        using var leader = new Simulation(WithoutStalls(points[group[0]].Machine), image, run.Options);
         HierarchyPlayer[] players =
         [
-            .. group.Select(index =>
-                new HierarchyPlayer(points[index].Machine.ForWidth(image.Width), options.Classify, program: image)),
+            .. group.Select(index => new HierarchyPlayer(
+                points[index].Machine.ForWidth(image.Width), options.Classify, program: image,
+                boundsExposure: run.Options.BoundsExposure)),
         ];
-        bool DependsOnTime() => leader.Machine.Modules.TimeWasRead || console.MayHaveWaited;
+        bool DependsOnTime() => leader.Machine.Modules.TimeWasRead || run.Console.MayHaveWaited;
 
         RunResult core = RunRecorder.Record(
-            leader.Machine,
-            options.WarmUpInstructions,
-            () => options.Run(leader, givesUp: DependsOnTime),
+            leader.Machine, run.Options.WarmUpInstructions, () => run.RunInStudy(leader, givesUp: DependsOnTime),
             new PlayerTree(players).Play);
 
         // A fault is reported with its cycle, and a limit cuts each machine's run at another instruction.
         bool isShared = core.Stop is StopReason.Halt or StopReason.Interrupted && !DependsOnTime();
         foreach ((int index, HierarchyPlayer player) in group.Zip(players))
         {
-            if (isShared && player.Now < options.MaxCycles)
+            if (isShared && player.Now < run.Options.MaxCycles)
             {
                 _runs[index] =
                     new SweepRun(program.Name, points[index], Join(core, player.Finish(core.Stop)), RanAlone: false);
@@ -128,9 +143,9 @@ internal sealed class ProgramSweep(ProgramWorkload program, IReadOnlyList<SweepP
 
         try
         {
-            using var simulation =
-                new Simulation(points[index].Machine, image, options.ForRun(program.Arguments), options.Cancellation);
-            _runs[index] = new SweepRun(program.Name, points[index], options.Run(simulation), RanAlone: true);
+            var run = new WorkloadRun(program, options);
+            using var simulation = new Simulation(points[index].Machine, image, run.Options, options.Cancellation);
+            _runs[index] = new SweepRun(program.Name, points[index], run.RunInStudy(simulation), RanAlone: true);
         }
         catch (InputException error)
         {

@@ -17,7 +17,9 @@ internal static class RankKeys
     public static double CostOf(this RankKey key, RunResult result) => key switch
     {
         RankKey.Cycles => result.Cycles,
-        _ => Convert.ToDouble(
-            result.Energy[key switch { RankKey.Time => "time_ns", RankKey.Energy => "total_nj", _ => "edp" }], null),
+        _ => Convert.ToDouble(result.Energy[key.EnergyField()], null),
     };
+
+    public static string EnergyField(this RankKey key) =>
+        key switch { RankKey.Time => "time_ns", RankKey.Energy => "total_nj", _ => "edp" };
 }

@@ -1,5 +1,4 @@
 using Spear2Emu.Common;
-using Spear2Emu.Emulator.Results;
 
 namespace Spear2Emu.Studies.Sweeps;
 
@@ -7,7 +6,7 @@ namespace Spear2Emu.Studies.Sweeps;
 /// <param name="Slowdown">The geometric mean of its cost over each workload's least.</param>
 internal sealed record Standing(SweepPoint Point, double Slowdown, ulong StorageBits);
 
-/// <summary>One workload's runs by cost: cycles or another key. Only runs that ended can be compared.</summary>
+/// <summary>One workload's runs by cost: cycles or another key. Only sound runs can be compared.</summary>
 internal sealed class Ranking
 {
     /// <summary>How much slower than the fastest a machine may be and still count as nearly as fast.</summary>
@@ -16,7 +15,7 @@ internal sealed class Ranking
     public Ranking(string workload, IReadOnlyList<SweepRun> runs, RankKey key = RankKey.Cycles)
     {
         (Workload, Key) = (workload, key);
-        ILookup<bool, SweepRun> byEnding = runs.ToLookup(run => run.Result.Stop == StopReason.Halt);
+        ILookup<bool, SweepRun> byEnding = runs.ToLookup(run => run.Result.IsSound);
         Finished = [.. byEnding[true].OrderBy(Cost).ThenBy(run => run.StorageBits)];
         Unfinished = [.. byEnding[false]];
         foreach (SweepRun run in Finished)
@@ -46,13 +45,15 @@ internal sealed class Ranking
     /// <summary>The least storage that is nearly as fast as the fastest.</summary>
     public SweepRun? Thriftiest => Front.Where(run => Slowdown(run) <= NearlyAsFast).MinBy(run => run.StorageBits);
 
-    /// <summary>The machines on which every workload finished, best first.</summary>
+    /// <summary>
+    /// The machines on which every workload finished, best first. One that finished nowhere is left out instead.
+    /// </summary>
     public static List<Standing> Overall(IReadOnlyList<Ranking> rankings) =>
     [
         .. rankings
             .SelectMany(ranking => ranking.Finished.Select(run => (Run: run, Slowdown: ranking.Slowdown(run))))
             .GroupBy(entry => entry.Run.Point.Label)
-            .Where(entries => entries.Count() == rankings.Count)
+            .Where(entries => entries.Count() == rankings.Count(ranking => ranking.Finished.Count > 0))
             .Select(entries => new Standing(
                 entries.First().Run.Point,
                 Math.Exp(entries.Average(entry => Math.Log(entry.Slowdown))),

@@ -1,5 +1,5 @@
 using Spear2Emu.Common.Metrics;
-using Spear2Emu.Emulator.Results;
+using Spear2Emu.Studies.Suites;
 
 namespace Spear2Emu.Studies.Sweeps;
 
@@ -28,9 +28,12 @@ internal sealed record SeedGroup(string Workload, string Label, IReadOnlyList<Sw
 {
     public SweepRun Worst => Runs[^1];
 
+    public ProgramScore MeanScore => new(
+        Workload, Label, Metrics.ToDictionary(metric => metric.Key, metric => Estimate.Exactly(metric.Value.Mean)));
+
     /// <summary>Every number that all the runs report, by its dotted path in a run's JSON.</summary>
     public IReadOnlyDictionary<string, Spread> Metrics => field ??= new OrderedDictionary<string, Spread>(Runs
-        .SelectMany(run => NumbersOf(run.Result.Describe(), ""))
+        .SelectMany(run => ProgramScore.NumbersOf(run.Result.Describe()))
         .GroupBy(number => number.Path, number => number.Value)
         .Where(values => values.Count() == Runs.Count)
         .Select(values => KeyValuePair.Create(values.Key, Spread.Of(values))));
@@ -44,7 +47,7 @@ internal sealed record SeedGroup(string Workload, string Label, IReadOnlyList<Sw
         int seeds = grid.Variations.Where(each => IsSeed(each.Key)).Aggregate(1, (n, each) => n * each.Values.Count);
         return seeds == 1 ? [] :
         [
-            .. sweep.Runs.Where(run => run.Result.Stop == StopReason.Halt)
+            .. sweep.Runs.Where(run => run.Result.IsSound)
                 .GroupBy(run => (run.Workload, Label: grid.LabelOf(run.Point.Base, run.Point.Values, IsSeed)))
                 .Select(runs => new SeedGroup(
                     runs.Key.Workload,
@@ -72,13 +75,4 @@ internal sealed record SeedGroup(string Workload, string Label, IReadOnlyList<Sw
             ["metrics"] = metrics,
         };
     }
-
-    private static IEnumerable<(string Path, double Value)> NumbersOf(Table table, string prefix) => table
-        .Where(entry => prefix.Length > 0 || entry.Key is not ("schema" or "exit_code" or "state" or "machine"))
-        .SelectMany(entry => entry.Value switch
-        {
-            Table inner => NumbersOf(inner, $"{prefix}{entry.Key}."),
-            ulong or long or int or double => [(prefix + entry.Key, Convert.ToDouble(entry.Value, null))],
-            _ => [],
-        });
 }

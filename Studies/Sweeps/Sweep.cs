@@ -3,6 +3,8 @@ using Spear2Emu.Common.Metrics;
 using Spear2Emu.Emulator.Results;
 using Spear2Emu.Studies.Replay;
 using Spear2Emu.Studies.Shards;
+using Spear2Emu.Studies.Suites;
+using Spear2Emu.Studies.Workloads;
 
 namespace Spear2Emu.Studies.Sweeps;
 
@@ -33,6 +35,10 @@ internal sealed record Sweep(SweepGrid Grid, IReadOnlyList<SweepRun> Runs, IRead
 
     public IReadOnlyList<SeedGroup> SeedGroups => field ??= SeedGroup.Of(this);
 
+    /// <summary>The figures of the runs that may be compared.</summary>
+    public IEnumerable<ProgramScore> Scores => Runs.Where(run => run.Result.IsSound)
+        .Select(run => ProgramScore.Of(run.Workload, run.Point.Label, run.Result.Describe()));
+
     /// <summary>The names of the caches that any machine has, from the core outwards.</summary>
     public IReadOnlyList<string> Caches => field ??=
     [
@@ -41,8 +47,10 @@ internal sealed record Sweep(SweepGrid Grid, IReadOnlyList<SweepRun> Runs, IRead
     ];
 
     /// <param name="shard">Limits it to that shard's runs.</param>
+    /// <param name="journal">Has the runs that need not be made again, and is given the others.</param>
     public static Sweep Run(
-        IReadOnlyList<Workload> workloads, SweepGrid grid, StudyOptions options, Shard? shard = null)
+        IReadOnlyList<Workload> workloads, SweepGrid grid, StudyOptions options, Shard? shard = null,
+        SweepJournal? journal = null)
     {
         if ((long)workloads.Count * grid.Points.Count > MaxRuns)
         {
@@ -58,9 +66,7 @@ internal sealed record Sweep(SweepGrid Grid, IReadOnlyList<SweepRun> Runs, IRead
         ILookup<int, SweepPoint> work = (shard ?? Shard.Whole).Among(workloads.Count * grid.Points.Count)
             .ToLookup(run => run / grid.Points.Count, run => grid.Points[run % grid.Points.Count]);
         var parts = new (IEnumerable<SweepRun> Runs, IEnumerable<SkippedRun> Skipped)[workloads.Count];
-        Cores.For(workloads.Count, i => parts[i] = !work.Contains(i) ? ([], [])
-            : workloads[i] is ProgramWorkload program ? RunProgram(program, [.. work[i]], options)
-            : RunTrace((TraceWorkload)workloads[i], [.. work[i]], options));
+        Cores.For(workloads.Count, i => parts[i] = RunWorkload(workloads[i], [.. work[i]], options, journal));
         if (Array.Find(parts, part => part.Skipped.Count() == grid.Points.Count).Skipped is { } all)
         {
             throw new InputException(all.First().Reason);
@@ -87,22 +93,46 @@ internal sealed record Sweep(SweepGrid Grid, IReadOnlyList<SweepRun> Runs, IRead
         ["skipped"] = Skipped.Select(Describe).ToList(),
     };
 
-    private static (IEnumerable<SweepRun>, IEnumerable<SkippedRun>) RunProgram(
-        ProgramWorkload program, SweepPoint[] points, StudyOptions options)
+    private static (IEnumerable<SweepRun>, IEnumerable<SkippedRun>) RunWorkload(
+        Workload workload, SweepPoint[] points, StudyOptions options, SweepJournal? journal)
     {
-        var sweep = new ProgramSweep(program, points, options);
+        List<SweepRun> earlier = [.. points.Select(point => journal?.Find(workload, point)).OfType<SweepRun>()];
+        SweepPoint[] open = [.. points.ExceptBy(earlier.Select(run => run.Point.Label), point => point.Label)];
+        if (open.Length == 0)
+        {
+            return (earlier, []);
+        }
+
+        void Note(SweepRun run) => journal?.Append(workload, run);
+        (IEnumerable<SweepRun> runs, IEnumerable<SkippedRun> skipped) = workload is ProgramWorkload program
+            ? RunProgram(program, open, options, Note)
+            : RunTrace((TraceWorkload)workload, open, options, Note);
+        Dictionary<string, SweepRun> byLabel = earlier.Concat(runs).ToDictionary(run => run.Point.Label);
+        return ([.. points.Select(point => byLabel.GetValueOrDefault(point.Label)).OfType<SweepRun>()], skipped);
+    }
+
+    private static (IEnumerable<SweepRun>, IEnumerable<SkippedRun>) RunProgram(
+        ProgramWorkload program, SweepPoint[] points, StudyOptions options, Action<SweepRun> finished)
+    {
+        var sweep = new ProgramSweep(program, points, options) { Finished = finished };
         sweep.Run();
         return (sweep.Runs, sweep.Skipped);
     }
 
     private static (IEnumerable<SweepRun>, IEnumerable<SkippedRun>) RunTrace(
-        TraceWorkload trace, SweepPoint[] points, StudyOptions options)
+        TraceWorkload trace, SweepPoint[] points, StudyOptions options, Action<SweepRun> finished)
     {
-        RunResult?[] results = TraceReplay.Run(trace.Trace, [.. points.Select(point => point.Machine)], options);
+        RunResult?[] results =
+            TraceReplay.Run(trace.Trace, [.. points.Select(point => point.Machine)], options.For(trace));
         ILookup<bool, (SweepPoint Point, RunResult? Result)> ran =
             points.Zip(results).ToLookup(pair => pair.Second is not null);
+
+        // A sweep weighs storage, of which tags that are too short for the trace give a wrong figure.
+        List<SweepRun> runs = [.. ran[true].Select(run => new SweepRun(
+            trace.Name, run.Point, run.Result!.WithWarnings(run.Result.TagWidthWarnings), RanAlone: false))];
+        runs.ForEach(finished);
         return (
-            ran[true].Select(run => new SweepRun(trace.Name, run.Point, run.Result!, RanAlone: false)),
+            runs,
             ran[false].Select(run =>
                 new SkippedRun(trace.Name, run.Point.Label, TraceReplay.LackOfPcs(trace.Trace, run.Point.Machine))));
     }

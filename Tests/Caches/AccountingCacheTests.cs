@@ -5,6 +5,7 @@ using Spear2Emu.Common.Metrics;
 using Spear2Emu.Emulator.Threads;
 using Spear2Emu.Loader.Traces;
 using Spear2Emu.Studies;
+using Spear2Emu.Studies.Workloads;
 using Spear2Emu.Tests.Support;
 
 namespace Spear2Emu.Tests.Caches;

@@ -1,8 +1,8 @@
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Emulator.Description;
 using Spear2Emu.Emulator.Results;
-using Spear2Emu.Studies;
 using Spear2Emu.Studies.Models;
+using Spear2Emu.Studies.Workloads;
 using Spear2Emu.Tests.Support;
 using static Spear2Emu.Tests.Support.ExposureBench;
 

@@ -9,6 +9,7 @@ using Spear2Emu.Loader;
 using Spear2Emu.Studies;
 using Spear2Emu.Studies.Models;
 using Spear2Emu.Studies.Models.SlowCaches;
+using Spear2Emu.Studies.Workloads;
 using Spear2Emu.Tests.Support;
 using Spear2Emu.Toolchain;
 
@@ -73,7 +74,7 @@ internal sealed class FetchSchemeTests
         PlacedProgram Place(int laps) => new LoopRelocation(
             order => Assembler.Build(
                 [new SourceFile("loop.s", Loop(laps, 0))], new AssemblerOptions { OrderCode = order }),
-            [], machine, new StudyOptions()).Run().After;
+            Campaigns.Workload("hello"), machine, new StudyOptions()).Run().After;
 
         (PlacedProgram shorter, PlacedProgram longer) = (Place(60), Place(61));
         Assert.That(2 * longer.Program.ToImage().Symbols.Find("_start")!.Address, Is.EqualTo(address));

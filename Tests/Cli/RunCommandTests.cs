@@ -57,7 +57,7 @@ internal sealed class RunCommandTests
     [TestCase("run hello --set l1d.size", "expected KEY=VALUE")]
     [TestCase("run hello --max-cycles -5", "whole number")]
     [TestCase("run hello --json no/such/place.json", "directory does not exist")]
-    [TestCase("run", "argument missing")]
+    [TestCase("run", "Name a PROGRAM")]
     [TestCase("rnu hello", "Did you mean 'run'?")]
     public void BadUsageExitsWithTwoBeforeAnythingRuns(string commandLine, string message)
     {

@@ -20,7 +20,10 @@ internal sealed class TimingModelTests
         static string PathOf(string name) => name == Mixed ? Repository.PathOf("Tests", "Vectors", Mixed) : name;
         string[] words = command == "run" ? [workload, "50"] : [PathOf(workload)];
         string[] common =
-            ["--machine", machine, "--set", "energy=on", .. thread is null ? [] : new[] { "--thread", PathOf(thread) }];
+            [
+            "--machine", machine, "--set", "energy=on", .. thread is null ? [] : new[] { "--thread", PathOf(thread) },
+            .. ((string[])["l1i", "l1d", "l2"]).Select(cache => $"--set={cache}.address-bits=64"),
+        ];
         JsonObject Json(params string[] arguments)
         {
             ProcessResult result = Processes.Spear2([.. arguments, "--json", directory.PathOf(arguments[0])]);

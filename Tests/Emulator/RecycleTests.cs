@@ -6,6 +6,7 @@ using Spear2Emu.Loader;
 using Spear2Emu.Studies;
 using Spear2Emu.Studies.Models.Recycling;
 using Spear2Emu.Studies.Sweeps;
+using Spear2Emu.Studies.Workloads;
 using Spear2Emu.Tests.Support;
 
 namespace Spear2Emu.Tests.Emulator;
@@ -139,5 +140,5 @@ internal sealed class RecycleTests
         Throws.TypeOf<InputException>().With.Message.Contains("not a trace"));
 
     private static RunResult Run(MachineDescription machine) =>
-        Simulation.Run(machine, Hash.Build(machine), new StudyOptions().ForRun(Hash.Arguments));
+        Simulation.Run(machine, Hash.Build(machine), new WorkloadRun(Hash, new StudyOptions()).Options);
 }

@@ -8,6 +8,7 @@ using Spear2Emu.Isa;
 using Spear2Emu.Loader;
 using Spear2Emu.Studies;
 using Spear2Emu.Studies.Faults;
+using Spear2Emu.Studies.Workloads;
 using Spear2Emu.Tests.Support;
 using Spear2Emu.Toolchain;
 

@@ -81,7 +81,14 @@ internal sealed class GuardTests
 
         await Load("c", "#include <stdio.h>\nint main(void) { return fopen(\"spear2.dll\", \"r\") ? 1 : 7; }");
 
-        Assert.That((string?)(await RunOn())["machines"]![0]!["ending"], Is.EqualTo("halted with exit code 7"));
+        // One request runs for a slice of the host's time, which may be too short on a busy one.
+        string? ending = null;
+        while (ending is null)
+        {
+            ending = (string?)(await RunOn())["machines"]![0]!["ending"];
+        }
+
+        Assert.That(ending, Is.EqualTo("halted with exit code 7"));
     }
 
     [Test]

@@ -7,6 +7,7 @@ using Spear2Emu.Emulator.Results;
 using Spear2Emu.Loader;
 using Spear2Emu.Studies;
 using Spear2Emu.Studies.Faults;
+using Spear2Emu.Studies.Workloads;
 using Spear2Emu.Tests.Support;
 
 namespace Spear2Emu.Tests.Studies;
@@ -127,7 +128,7 @@ internal sealed class CampaignTests
         {
             both = [source.Plan(machine, plan), source.Plan(machine, plan with { TakesNoShortcuts = true })];
         }
-        catch (InputException)
+        catch (Exception error) when (error is InputException or FailedRunException)
         {
             // The machine has no such cache or cannot hold bits, or the program does not halt.
             return;

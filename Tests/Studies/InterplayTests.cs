@@ -1,9 +1,9 @@
 using System.Text;
 using Spear2Emu.Emulator.Description;
 using Spear2Emu.Loader.Traces;
-using Spear2Emu.Studies;
 using Spear2Emu.Studies.Models;
 using Spear2Emu.Studies.Models.Defects;
+using Spear2Emu.Studies.Workloads;
 using Spear2Emu.Tests.Support;
 
 namespace Spear2Emu.Tests.Studies;

@@ -1,6 +1,7 @@
 using Spear2Emu.Emulator.Description;
 using Spear2Emu.Studies;
 using Spear2Emu.Studies.Models.Papers;
+using Spear2Emu.Studies.Workloads;
 using Spear2Emu.Tests.Support;
 using Spear2Emu.Toolchain;
 

@@ -1,7 +1,7 @@
 using System.Text.Json;
 using Spear2Emu.Common;
+using Spear2Emu.Studies;
 using Spear2Emu.Studies.Faults;
-using Spear2Emu.Studies.Models.Protection;
 using Spear2Emu.Tests.Support;
 
 namespace Spear2Emu.Tests.Studies;

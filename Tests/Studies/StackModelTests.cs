@@ -4,6 +4,7 @@ using Spear2Emu.Loader.Traces;
 using Spear2Emu.Studies;
 using Spear2Emu.Studies.Models;
 using Spear2Emu.Studies.Sweeps;
+using Spear2Emu.Studies.Workloads;
 using Spear2Emu.Tests.Support;
 
 namespace Spear2Emu.Tests.Studies;

@@ -5,6 +5,7 @@ using Spear2Emu.Emulator.Results;
 using Spear2Emu.Loader;
 using Spear2Emu.Studies;
 using Spear2Emu.Studies.Sweeps;
+using Spear2Emu.Studies.Workloads;
 using Spear2Emu.Tests.Support;
 using Spear2Emu.Toolchain;
 
@@ -152,6 +153,10 @@ internal sealed class SweepTests
                 WarmUpInstructions = options.WarmUpInstructions,
                 Classify = options.Classify,
             });
+
+            // A single run shows its exit code instead of warning of it.
+            single = single.WithWarnings(
+                run.Result.Warnings.Where(text => text.StartsWith("the program ended", StringComparison.Ordinal)));
             Assert.That(
                 Runs.Json(run.Result.Describe()), Is.EqualTo(Runs.Json(single.Describe())), run.Point.Machine.Name);
         }

@@ -2,6 +2,7 @@ using Spear2Emu.Cli;
 using Spear2Emu.Loader;
 using Spear2Emu.Studies;
 using Spear2Emu.Studies.Faults;
+using Spear2Emu.Studies.Workloads;
 
 namespace Spear2Emu.Tests.Support;
 

@@ -34,6 +34,9 @@ internal sealed partial class RiscVCompiler(string path)
     /// <summary>Asks the compiler, the first time.</summary>
     public CompilerTraits Traits => field ??= Examine();
 
+    /// <summary>Where gcc runs unless a call says otherwise; null for this process's directory.</summary>
+    public string? WorkingDirectory { get; set; }
+
     public static RiscVCompiler Find()
     {
         if (Environment.GetEnvironmentVariable(Setting) is { Length: > 0 } chosen)
@@ -129,7 +132,7 @@ internal sealed partial class RiscVCompiler(string path)
         {
             RedirectStandardOutput = true,
             RedirectStandardError = true,
-            WorkingDirectory = directory,
+            WorkingDirectory = directory ?? WorkingDirectory,
         };
         try
         {

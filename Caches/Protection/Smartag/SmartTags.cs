@@ -1,4 +1,5 @@
 using Spear2Emu.Caches.Description;
+using Spear2Emu.Caches.Vulnerability;
 using Spear2Emu.Common;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Common.Settings;
@@ -22,7 +23,7 @@ internal sealed record SmartagSettings
 [Mechanism(Name, "SMARTag: two tags with the same upper bits keep them once, and a SEC-DED code in their place.")]
 [Implies("tag-protection", "code", "parity")]
 internal sealed class SmartTags :
-    ICacheObserver, IDirtyObserver, IAccessFinisher, IReportsMetrics, IStorageCost, IWarns
+    ICacheObserver, IDirtyObserver, IAccessFinisher, IReportsMetrics, IStorageCost, IWarns, IKeepsExposure
 {
     public const string Name = "smartag";
 
@@ -30,7 +31,7 @@ internal sealed class SmartTags :
 
     private readonly CacheContext _context;
     private readonly CacheGeometry _geometry;
-    private readonly Clock _clock;
+    private readonly ExposureClock _clock;
     private readonly int _missPenalty;
     private readonly bool[] _isDirty;
     private readonly Counter _fills;
@@ -43,7 +44,10 @@ internal sealed class SmartTags :
 
     public SmartTags(CacheContext cache, SmartagSettings settings)
     {
-        (_context, _geometry, _clock) = (cache, cache.Geometry, cache.Surroundings.Clock);
+        _context = cache;
+        _geometry = cache.Geometry;
+        _clock = cache.Surroundings.Exposure;
+        _clock.Add(this);
         _missPenalty = settings.MissPenalty;
         ProtectionSettings protection = TagProtection.Of(cache.Cache);
         int tagBits = _geometry.TagBits;
@@ -82,7 +86,13 @@ internal sealed class SmartTags :
 
     public long WorstCaseFinish => _missPenalty;
 
-    public string? Warning => _context.WholeRunWarning("its shares of time");
+    public string? Warning => _clock.CoversUnmeasuredCycles ? _context.WholeRunWarning("its shares of time") : null;
+
+    public void Restart()
+    {
+        Array.Clear(_cycleSums);
+        _summedUntil = 0;
+    }
 
     public void OnAllocate(int setIndex, int way, in Access access)
     {

@@ -8,6 +8,7 @@ using Spear2Emu.Common.Settings;
 using Spear2Emu.Emulator.Description;
 using Spear2Emu.Emulator.Results;
 using Spear2Emu.Studies.Sweeps;
+using Spear2Emu.Studies.Workloads;
 
 namespace Spear2Emu.Studies.Models.Defects;
 

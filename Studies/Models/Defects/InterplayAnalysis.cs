@@ -5,6 +5,7 @@ using Spear2Emu.Common.Metrics;
 using Spear2Emu.Emulator.Description;
 using Spear2Emu.Emulator.Results;
 using Spear2Emu.Studies.Sweeps;
+using Spear2Emu.Studies.Workloads;
 
 namespace Spear2Emu.Studies.Models.Defects;
 
@@ -56,9 +57,9 @@ internal sealed class InterplayAnalysis
         ];
         Simulated = [.. Configurations.Where(ways => choices.Validates || IsTraining(ways))];
         MachineDescription[] machines = [.. Simulated.Select(MachineWith)];
-        foreach (Workload workload in workloads)
+        foreach ((Workload workload, RunResult[] results) in
+            ModelRuns.ForEachSound(workloads, options, each => ModelRuns.Run(each, machines, options)))
         {
-            RunResult[] results = ModelRuns.Run(workload, machines, options);
             Dictionary<WaysLeft, RunResult> runs = Simulated.Zip(results).ToDictionary();
             Predictions.AddRange(Configurations.Select(ways => Predict(workload.Name, ways, runs)));
             RanToTheEnd &= results.All(run => run.Stop == StopReason.Halt);

@@ -2,6 +2,8 @@ using Spear2Emu.Common.Metrics;
 using Spear2Emu.Emulator.Description;
 using Spear2Emu.Emulator.Results;
 using Spear2Emu.Studies.Models.SlowCaches;
+using Spear2Emu.Studies.Suites;
+using Spear2Emu.Studies.Workloads;
 
 namespace Spear2Emu.Studies.Models.Papers;
 
@@ -17,7 +19,8 @@ internal sealed class PaperComparison
         PaperTable table, IReadOnlyList<Workload> workloads, Func<PaperCell, MachineDescription> load, int chips,
         StudyOptions options)
     {
-        (Table, Workloads, Chips) = (table, [.. workloads.Select(workload => workload.Name)], chips);
+        Table = table;
+        Chips = chips;
         Dictionary<PaperCell, MachineDescription> machines = table.Cells.ToDictionary(cell => cell, load);
 
         // A mean over some of the workloads would not compare with the means beside it.
@@ -42,9 +45,10 @@ internal sealed class PaperComparison
                let machine = machines[cell]
                select (cell, machine with { General = machine.General with { Seed = machine.General.Seed + chip } }),
         ];
-        var results = new RunResult[workloads.Count][];
-        Cores.For(workloads.Count, i => results[i] = Run(workloads[i], [.. points.Select(p => p.Machine)], options));
-        foreach ((Workload workload, RunResult[] runs) in workloads.Zip(results))
+        List<(Workload Workload, RunResult[] Runs)> results = ModelRuns.ForEachSound(
+            workloads, options, workload => Run(workload, [.. points.Select(point => point.Machine)], options));
+        Workloads = results.ConvertAll(result => result.Workload.Name);
+        foreach ((Workload workload, RunResult[] runs) in results)
         {
             Warnings.AddRange(ModelRuns.WarningsOf(workload.Name, runs));
             RanToTheEnd &= runs.All(run => run.Stop == StopReason.Halt);
@@ -76,6 +80,31 @@ internal sealed class PaperComparison
     public IEnumerable<Table> Rows() => _samples.Select(sample => Describe(
         new Table { ["program"] = sample.Workload, ["seed"] = sample.Seed }, sample.Cell, i => sample.Values[i]));
 
+    /// <summary>
+    /// Each program's measures in each row, as means over the chips. A table with several columns names them
+    /// COLUMN.MEASURE.
+    /// </summary>
+    public IEnumerable<ProgramScore> Scores => _samples.GroupBy(sample => (sample.Workload, sample.Cell.Row)).Select(
+        row =>
+        {
+            OrderedDictionary<string, Estimate> metrics = [];
+            foreach ((int index, Measure measure) in Table.Measures.Index())
+            {
+                foreach (IGrouping<string, Sample> column in row.GroupBy(sample => sample.Cell.Column))
+                {
+                    if (column.Average(sample => sample.Values[index]) is { } mean)
+                    {
+                        metrics[PathOf(column.Key, measure)] = Estimate.Exactly(mean);
+                    }
+                }
+            }
+
+            return new ProgramScore(row.Key.Workload, row.Key.Row, metrics);
+        });
+
+    public string PathOf(string column, Measure measure) =>
+        Table.Cells.All(cell => cell.Column == column) ? measure.Name : $"{column}.{measure.Name}";
+
     public Table Describe() => new()
     {
         ["schema"] = Schema,
@@ -100,7 +129,7 @@ internal sealed class PaperComparison
         {
             var program = (ProgramWorkload)workload;
             var relocation =
-                new LoopRelocation(program.Source!(machines[index]), program.Arguments, machines[index], options);
+                new LoopRelocation(program.Source!(machines[index]), program, machines[index], options);
             runs[index] = relocation.Run().After.Result with { Warnings = relocation.Warnings };
             options.Cancellation.ThrowIfCancellationRequested();
         }

@@ -6,6 +6,7 @@ using Spear2Emu.Common.Metrics;
 using Spear2Emu.Common.Settings;
 using Spear2Emu.Emulator.Description;
 using Spear2Emu.Studies.Faults;
+using Spear2Emu.Studies.Workloads;
 
 namespace Spear2Emu.Studies.Models.Protection;
 
@@ -119,7 +120,7 @@ internal sealed class ProtectionRanking
             arrays.Add(new(shape.Name, BitsOf(shape), campaign.Results.CountBy(each => each!.Outcome).ToDictionary()));
         }
 
-        return new SchemeResult(scheme, golden!.Ending.Result, golden.Cycles, arrays, baseline);
+        return new SchemeResult(scheme, golden!.Ending.Result, golden.ExposedCycles, arrays, baseline);
     }
 
     private Table Describe(SchemeResult result)

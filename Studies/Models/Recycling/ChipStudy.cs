@@ -3,7 +3,8 @@ using Spear2Emu.Emulator.Clocking;
 namespace Spear2Emu.Studies.Models.Recycling;
 
 /// <summary>One way of clocking a chip, over <c>var</c>; geometric means over the programs.</summary>
-internal readonly record struct Gains(double Frequency, double Performance, double Power, double Donors);
+internal readonly record struct Gains(
+    double Frequency, double Performance, double Power, double Donors, double[] PerformanceByProgram);
 
 /// <summary>One chip under every mode.</summary>
 internal sealed class ChipStudy
@@ -34,7 +35,9 @@ internal sealed class ChipStudy
                 Mean((_, tuning) => plain.Clock.Period / tuning.Clock.Period),
                 Mean((program, tuning) => program.Time(plain, nominal) / program.Time(tuning, nominal)),
                 Mean((program, tuning) => SlackUses.PowerAtEqualSpeed(settings, program, tuning, plain)),
-                runs.Average(run => run.Tuning.Donors.Length));
+                runs.Average(run => run.Tuning.Donors.Length),
+                Array.ConvertAll(
+                    runs, run => run.Program.Time(plain, nominal) / run.Program.Time(run.Tuning, nominal)));
         }
 
         // A chip that meets its hold times without skew also does so with skew, and without variation.

@@ -4,7 +4,9 @@ using Spear2Emu.Emulator;
 using Spear2Emu.Emulator.Clocking;
 using Spear2Emu.Emulator.Description;
 using Spear2Emu.Emulator.Results;
+using Spear2Emu.Studies.Suites;
 using Spear2Emu.Studies.Sweeps;
+using Spear2Emu.Studies.Workloads;
 
 namespace Spear2Emu.Studies.Models.Recycling;
 
@@ -33,15 +35,29 @@ internal sealed class RecycleAnalysis
     {
         TimingModels.Refuse(machine, "ReCycle");
         (_machine, _settings) = (machine, machine.Recycle ?? new RecycleSettings());
-        Programs = [.. workloads.Select(workload => workload.Name)];
         if (_settings.Edges is not null && workloads.Count > 0)
         {
             throw new InputException(
                 "core.recycle.edges describes another pipeline, which runs no program; name none.");
         }
 
-        TimeBudget[] budgets =
-            workloads.Count == 0 ? [TimeBudget.ClockOnly] : [.. workloads.Select(each => Measure(each, options))];
+        List<(Workload Workload, (TimeBudget Budget, List<RunResult> Runs) Measured)> sound =
+            ModelRuns.ForEachSound(workloads, options, workload => Measure(workload, options));
+        Programs = sound.ConvertAll(each => each.Workload.Name);
+        foreach ((Workload workload, (_, List<RunResult> runs)) in sound)
+        {
+            _runs.AddRange(runs);
+            Warnings.AddRange(ModelRuns.WarningsOf(workload.Name, runs));
+            if (runs[^1].DependsOnTime)
+            {
+                Warnings.Add(
+                    $"{workload.Name}: it reads the time, but the model assumes that no clock changes its path");
+            }
+        }
+
+        TimeBudget[] budgets = sound.Count == 0
+            ? [TimeBudget.ClockOnly]
+            : [.. sound.Select(each => each.Measured.Budget)];
         var foundry = new Foundry(_settings);
         ulong first = (ulong?)_settings.Seed ?? machine.Seed;
         (_nominal, Chips) = (foundry.Nominal, new ChipStudy[chips]);
@@ -83,6 +99,13 @@ internal sealed class RecycleAnalysis
             Spread.Of(chips.Select(gains => gains[mode].Power)),
             chips.Average(gains => gains[mode].Donors))),
     ];
+
+    /// <summary>Each program's performance over <c>var</c> in each mode, as a mean over the chips.</summary>
+    public IEnumerable<ProgramScore> Scores => Compared is not { Count: > 0 } chips ? [] :
+        from program in Programs.Index()
+        from mode in ModeNames.Index()
+        let mean = chips.Average(gains => gains[mode.Index].PerformanceByProgram[program.Index])
+        select ProgramScore.Of(program.Item, mode.Item, new Table { ["performance"] = mean });
 
     public List<LoopSummary> Loops()
     {
@@ -150,23 +173,21 @@ internal sealed class RecycleAnalysis
         ["machine"] = _machine.Describe(),
     };
 
-    private TimeBudget Measure(Workload workload, StudyOptions options)
+    private (TimeBudget, List<RunResult>) Measure(Workload workload, StudyOptions options)
     {
         ProgramWorkload program = workload as ProgramWorkload ?? throw new InputException(
             $"{workload.Name}: a trace does not tell which instruction uses whose result; name a program, or none.");
+        List<RunResult> runs = [];
         var budget = TimeBudget.Measure(_machine, (machine, countsUses) =>
         {
-            RunOptions run = options.ForRun(program.Arguments) with { CountsResultUses = countsUses };
-            using var simulation = new Simulation(machine, program.Build(machine), run, options.Cancellation);
-            _runs.Add(options.Run(simulation));
-            return _runs[^1];
+            var run = new WorkloadRun(program, options);
+            using var simulation = new Simulation(
+                machine, program.Build(machine), run.Options with { CountsResultUses = countsUses },
+                options.Cancellation);
+            runs.Add(run.RunInStudy(simulation));
+            FailedRunException.ThrowIfDisqualified(runs[^1]);
+            return runs[^1];
         });
-        Warnings.AddRange(ModelRuns.WarningsOf(program.Name, _runs[^2..]));
-        if (_runs[^1].DependsOnTime)
-        {
-            Warnings.Add($"{program.Name}: it reads the time, but the model assumes that no clock changes its path");
-        }
-
-        return budget;
+        return (budget, runs);
     }
 }

@@ -7,6 +7,7 @@ using Spear2Emu.Emulator.Description;
 using Spear2Emu.Emulator.Results;
 using Spear2Emu.Loader;
 using Spear2Emu.Memory;
+using Spear2Emu.Studies.Workloads;
 using Spear2Emu.Toolchain.Linking;
 using Spear2Emu.Toolchain.Objects;
 using Spear2Emu.Toolchain.Placement;
@@ -18,7 +19,7 @@ namespace Spear2Emu.Studies.Models.SlowCaches;
 /// code too, and can lengthen jumps, so each gap is linked and run, and kept only if the program gets faster.
 /// </summary>
 internal sealed class LoopRelocation(
-    Relinker link, IReadOnlyList<string> arguments, MachineDescription machine, StudyOptions options)
+    Relinker link, ProgramWorkload program, MachineDescription machine, StudyOptions options)
 {
     private const int MostLoops = 8;
 
@@ -39,7 +40,7 @@ internal sealed class LoopRelocation(
         long limit = (long)(original.Run.CodeBytes * (1 + growth));
         (Attempt best, HashSet<int> tried) = (original, []);
         Warnings.AddRange(original.Run.Result.Warnings);
-        while (original.Run.Result.Stop == StopReason.Halt && tried.Count < MostLoops
+        while (original.Run.Result.IsSound && tried.Count < MostLoops
             && best.Profile.LoopHeads.Select(best.PlaceBefore).FirstOrDefault(i => i >= 0 && tried.Add(i), -1)
                 is >= 0 and int place)
         {
@@ -101,7 +102,7 @@ internal sealed class LoopRelocation(
 
         var profile =
             new StretchProfile(JumpScan.Of(linked.ToImage()), _map, machine.Hierarchy.L1I!.Geometry.LineBytes);
-        PlacedProgram run = PlacedProgram.Profile(linked, arguments, machine, options, original, profile.Add);
+        PlacedProgram run = PlacedProgram.Profile(linked, program, machine, options, original, profile.Add);
         return new Attempt(
             run, gaps, profile, places.ConvertAll(place => AddressSpace.CodeBase + (ulong)place.Address));
     }

@@ -1,10 +1,11 @@
 using Spear2Emu.Memory;
 using Spear2Emu.Memory.Modules;
 
-namespace Spear2Emu.Studies;
+namespace Spear2Emu.Studies.Workloads;
 
 /// <summary>A console for runs that nobody watches: input is known in advance, and output is dropped.</summary>
-internal sealed class SilentConsole(byte[] input) : IConsole
+/// <param name="keptBytes">How much of the output is kept all the same.</param>
+internal sealed class SilentConsole(byte[] input, int keptBytes = 0) : IConsole
 {
     private const ulong FnvBasis = 0xCBF29CE484222325;
     private const ulong FnvPrime = 0x100000001B3;
@@ -17,6 +18,8 @@ internal sealed class SilentConsole(byte[] input) : IConsole
 
     /// <summary>Tells whether two runs printed the same.</summary>
     public ulong OutputHash { get; private set; } = FnvBasis;
+
+    public List<byte> Output { get; } = [];
 
     public int Peek()
     {
@@ -31,5 +34,13 @@ internal sealed class SilentConsole(byte[] input) : IConsole
 
     public void Take() => _position++;
 
-    public void Write(byte value) => (_emptyPolls, OutputHash) = (0, (OutputHash ^ value) * FnvPrime);
+    public void Write(byte value)
+    {
+        _emptyPolls = 0;
+        OutputHash = (OutputHash ^ value) * FnvPrime;
+        if (Output.Count < keptBytes)
+        {
+            Output.Add(value);
+        }
+    }
 }

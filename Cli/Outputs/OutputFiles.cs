@@ -1,12 +1,13 @@
 using Spear2Emu.Common;
 
-namespace Spear2Emu.Cli.Commands;
+namespace Spear2Emu.Cli.Outputs;
 
 /// <summary>
 /// The files that a command will write, opened before the work starts so that a bad path costs no time.
 /// </summary>
 /// <param name="inputs">What the command reads, and so must not overwrite.</param>
-internal sealed class OutputFiles(IEnumerable<string> inputs) : IDisposable
+/// <param name="journal">Counts as an input, even if it does not exist yet.</param>
+internal sealed class OutputFiles(IEnumerable<string> inputs, string? journal = null) : IDisposable
 {
     private readonly Dictionary<string, OutputFile> _files = [];
 
@@ -29,7 +30,11 @@ internal sealed class OutputFiles(IEnumerable<string> inputs) : IDisposable
             return null;
         }
 
-        RefuseToOverwrite(path, inputs);
+        RefuseToOverwrite(path, journal is null ? inputs : inputs.Append(journal));
+        if (journal is not null && Path.GetFullPath(journal) == Path.GetFullPath(path))
+        {
+            throw new InputException($"{path}: this is also the journal; name another file.");
+        }
         var file = new OutputFile(path);
         if (!_files.TryAdd(Path.GetFullPath(path), file))
         {

@@ -1,12 +1,10 @@
 using Spear2Emu.Cli.Reports;
-using Spear2Emu.Common;
-using Spear2Emu.Studies.Models;
 using Spear2Emu.Studies.Sweeps;
 
 namespace Spear2Emu.Cli.Html;
 
-/// <summary>The pages of a sweep and of the stack model. Each opens with its answer.</summary>
-internal static class StudyPages
+/// <summary>The page of a sweep, which opens with its answer.</summary>
+internal static class SweepPage
 {
     public static HtmlPage Of(Sweep sweep)
     {
@@ -31,7 +29,7 @@ internal static class StudyPages
 
             if (SeedReport.GroupsOf(sweep, ranking) is { Count: > 0 } groups)
             {
-                page.AddWarnings(SweepReport.Warnings(ranking));
+                page.AddWarnings(SweepReport.Notes(ranking));
                 SeedFigures.AddTo(page, sweep, groups);
                 page.AddTable(
                     $"Every run, {SweepReport.Order(sweep)}", SweepReport.Ranked(sweep, ranking), isOpen: false);
@@ -39,8 +37,8 @@ internal static class StudyPages
             }
 
             AddAdvice(page, SweepReport.Advise(ranking));
-            page.AddWarnings(ranking.Finished.Count == 0 ? ["No run reached its end, so none can be ranked."] : []);
-            page.AddWarnings(SweepReport.Warnings(ranking));
+            page.AddWarnings(ranking.Finished.Count == 0 ? ["No run ended well, so none can be ranked."] : []);
+            page.AddWarnings(SweepReport.Notes(ranking));
             page.AddFigures(new SweepFigures(sweep, ranking).All());
             page.AddTable(
                 $"Every machine, {SweepReport.Order(sweep)}. {SweepReport.FrontNote(sweep)}",
@@ -61,20 +59,6 @@ internal static class StudyPages
         return page;
     }
 
-    public static HtmlPage Of(StackAnalysis analysis)
-    {
-        var page = new HtmlPage(StackReport.Title(analysis));
-        page.AddWarnings(StackReport.Warnings(analysis));
-        page.AddCards(analysis.Curves.Select(WorkingSet));
-        page.AddFigures([.. analysis.Curves.Select(curves => Plot(analysis.Workload, curves))]);
-        foreach (MissCurves curves in analysis.Curves)
-        {
-            page.AddTable(StackReport.Heading(curves), StackReport.Rates(curves));
-        }
-
-        return page;
-    }
-
     private static string Scope(SweepGrid grid) =>
         $"{string.Join(", ", grid.Bases)}{(grid.Settings.Count > 0 ? " with " : "")}{string.Join(' ', grid.Settings)}"
         + $"{(grid.Keys.Count > 0 ? ", varying " : "")}{string.Join(", ", grid.Keys)}:";
@@ -86,35 +70,10 @@ internal static class StudyPages
         3,
         ["program", RankWords.Of(sweep.Key).Best, SweepReport.ThriftyTitle.ToLowerInvariant(), "best CPI"],
         [
-            .. sweep.Rankings.Select(ranking => (string[])
+            .. sweep.Rankings.Where(ranking => ranking.Finished.Count > 0).Select(ranking => (string[])
             [
                 ranking.Workload, ranking.Finished[0].Point.Label, ranking.Thriftiest!.Point.Label,
                 $"{ranking.Finished[0].Result.Cpi:F3}",
             ]),
         ]);
-
-    private static (string, string, string) WorkingSet(MissCurves curves)
-    {
-        const double Margin = 0.001;
-        double lowest = curves.Points.Min(point => point.MissRate);
-        CurvePoint smallest = StackReport.Shown(curves).SelectMany(curve => curve)
-            .Where(point => point.MissRate <= lowest + Margin).MinBy(point => point.SizeBytes);
-        return (
-            $"Smallest {curves.Cache.ToUpperInvariant()} within 0.1 points of the lowest miss rate",
-            $"{ByteSize.Format(smallest.SizeBytes)}, {StackReport.NameOf(smallest.Ways)}",
-            $"{100 * smallest.MissRate:F3}% of accesses miss; the lowest is {100 * lowest:F3}%");
-    }
-
-    private static Figure Plot(string workload, MissCurves curves) => new(
-        $"{workload}-{curves.Cache}-stack",
-        $"{curves.Cache.ToUpperInvariant()} miss rate against size",
-        StackReport.Heading(curves),
-        SvgPlot.Curves(
-            PlotAxes.Size($"{curves.Cache.ToUpperInvariant()} size"),
-            PlotAxes.MissRate,
-            [
-                .. StackReport.Shown(curves).Select(curve => new PlotSeries(
-                    StackReport.NameOf(curve.Key),
-                    [.. curve.Select(point => ((double)point.SizeBytes, point.MissRate))])),
-            ]));
 }

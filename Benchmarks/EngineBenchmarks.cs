@@ -4,8 +4,8 @@ using BenchmarkDotNet.Configs;
 using BenchmarkDotNet.Jobs;
 using BenchmarkDotNet.Toolchains.InProcess.Emit;
 using Spear2Emu.Cli;
-using Spear2Emu.Emulator;
 using Spear2Emu.Emulator.Description;
+using Spear2Emu.Emulator.Running;
 using Spear2Emu.Loader;
 
 namespace Spear2Emu.Benchmarks;

@@ -1,7 +1,7 @@
 using System.Text;
 using Spear2Emu.Common;
-using Spear2Emu.Emulator;
 using Spear2Emu.Emulator.Description;
+using Spear2Emu.Emulator.Running;
 using Spear2Emu.Memory;
 
 namespace Spear2Emu.Library;

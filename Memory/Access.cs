@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Spear2Emu.Memory;
 
 /// <summary>What a request to a cache or to memory is for.</summary>
@@ -16,8 +18,16 @@ public enum AccessKind : byte
 /// <summary>One request to a cache or to memory.</summary>
 public readonly struct Access
 {
-    internal Access(AccessKind kind, ulong address, int sizeBytes, ulong pc, ulong cycle) =>
-        (Kind, Address, SizeBytes, Pc, Cycle) = (kind, address, sizeBytes, pc, cycle);
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    internal Access(AccessKind kind, ulong address, int sizeBytes, ulong pc, ulong cycle)
+    {
+        Kind = kind;
+        Address = address;
+        SizeBytes = sizeBytes;
+        Pc = pc;
+        Cycle = cycle;
+        Traits = kind == AccessKind.Fetch ? AccessTraits.Code : AccessTraits.None;
+    }
 
     /// <summary>The first byte. Instruction p of a program is at 0x80000000 + 2p.</summary>
     public ulong Address { get; internal init; }
@@ -41,18 +51,30 @@ public readonly struct Access
 
     internal bool IsWrite => Kind == AccessKind.Write;
 
+    /// <summary>Whether it is a fetch, or a read that a fetch has caused.</summary>
+    internal bool IsForCode => Has(AccessTraits.Code);
+
     internal bool Has(AccessTraits trait) => (Traits & trait) != 0;
 
     /// <summary>The same request, <paramref name="cycles"/> later.</summary>
-    internal Access After(int cycles) => this with { Cycle = Cycle + (ulong)cycles };
+    /// <remarks>
+    /// It is built field by field, since the host stalls on a wide copy of fields that it has just written.
+    /// </remarks>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    internal Access After(int cycles) => new(Kind, Address, SizeBytes, Pc, Cycle + (ulong)cycles) { Traits = Traits };
 
     internal Access InBackground() => this with { Traits = Traits | AccessTraits.Background };
 
     /// <summary>A line transfer that this request causes. It is in the background if this request is.</summary>
-    internal Access Transfer(AccessKind kind, ulong address, int sizeBytes, AccessTraits traits = AccessTraits.None) =>
-        new(kind, address, sizeBytes, Pc,
-            Cycle)
-        { Traits = traits | AccessTraits.LineTransfer | (Traits & AccessTraits.Background) };
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    internal Access Transfer(AccessKind kind, ulong address, int sizeBytes, AccessTraits traits = AccessTraits.None)
+    {
+        AccessTraits inherited = AccessTraits.Background | (kind == AccessKind.Write ? 0 : AccessTraits.Code);
+        return new Access(kind, address, sizeBytes, Pc, Cycle)
+        {
+            Traits = traits | AccessTraits.LineTransfer | (Traits & inherited),
+        };
+    }
 }
 
 [Flags]
@@ -80,6 +102,6 @@ internal enum AccessTraits : byte
     /// <summary>Dinero's miscellaneous read, and the fills that it causes further down.</summary>
     StartsNoPrefetch = 64,
 
-    /// <summary>On behalf of the L1I. Only set for a model that asks.</summary>
+    /// <summary>A fetch, and the reads that it causes further down.</summary>
     Code = 128,
 }

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Spear2Emu.Memory;
 
 /// <summary>
@@ -5,14 +7,19 @@ namespace Spear2Emu.Memory;
 /// </summary>
 internal sealed class Bus(IMemoryPort target) : IMemoryPort
 {
+    public IMemoryPort Target => target;
+
     /// <summary>The cycle in which the last background request ends.</summary>
     public ulong BusyUntil { get; private set; }
 
     /// <summary>Cycles from <paramref name="now"/> until <paramref name="ready"/>; 0 if that has passed.</summary>
     public static int Wait(ulong now, ulong ready) => ready > now ? (int)Math.Min(ready - now, int.MaxValue / 4) : 0;
 
-    public int Serve(in Access access) =>
-        BusyUntil <= access.Cycle && !access.Has(AccessTraits.Background) ? target.Serve(access) : Queue(access);
+    public int Serve(in Access access) => WouldQueue(access) ? Queue(access) : target.Serve(access);
+
+    /// <summary>Whether a request has to wait, or makes others wait. If not, the bus does nothing to it.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool WouldQueue(in Access access) => BusyUntil > access.Cycle || access.Has(AccessTraits.Background);
 
     public long WorstCaseCycles(int sizeBytes) => target.WorstCaseCycles(sizeBytes);
 

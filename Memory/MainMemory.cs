@@ -7,6 +7,9 @@ internal sealed class MainMemory(MemorySettings settings) : IMemoryPort
 {
     private readonly bool _stalls = settings.Kind == MemoryKind.External;
 
+    // Nearly every transfer has the size of the one before, which saves a division.
+    private (int Bytes, int Cycles) _latestTransfer = (-1, 0);
+
     public MemorySettings Settings => settings;
 
     public int SingleAccessCycles { get; } =
@@ -17,7 +20,16 @@ internal sealed class MainMemory(MemorySettings settings) : IMemoryPort
 
     public int Serve(in Access access)
     {
-        int cycles = access.Has(AccessTraits.LineTransfer) ? TransferCycles(access.SizeBytes) : SingleAccessCycles;
+        int cycles = SingleAccessCycles;
+        if (access.Has(AccessTraits.LineTransfer))
+        {
+            if (access.SizeBytes != _latestTransfer.Bytes)
+            {
+                _latestTransfer = (access.SizeBytes, TransferCycles(access.SizeBytes));
+            }
+
+            cycles = _latestTransfer.Cycles;
+        }
         return CoreSpeed == 1 ? cycles : (int)Math.Round(cycles * CoreSpeed);
     }
 

@@ -1,4 +1,4 @@
-using Spear2Emu.Emulator;
+using Spear2Emu.Emulator.Running;
 using Spear2Emu.Emulator.Threads;
 using Spear2Emu.Studies.Workloads;
 

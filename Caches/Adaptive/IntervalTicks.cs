@@ -1,3 +1,5 @@
+using Spear2Emu.Caches.Levels;
+
 namespace Spear2Emu.Caches.Adaptive;
 
 /// <summary>
@@ -8,6 +10,9 @@ internal sealed class IntervalTicks(Hierarchy hierarchy, TimeSeries? series, IAc
     public Hierarchy Hierarchy => hierarchy;
 
     public TimeSeries? Series => series;
+
+    /// <summary>Whether anything but the time series acts at intervals.</summary>
+    public bool HasMechanisms => mechanisms.Length > 0;
 
     /// <summary>Completed since reset, measured or not.</summary>
     public ulong Instructions { get; private set; }
@@ -26,6 +31,13 @@ internal sealed class IntervalTicks(Hierarchy hierarchy, TimeSeries? series, IAc
         return interval == 0 && mechanisms.Length == 0
             ? null
             : new IntervalTicks(hierarchy, interval == 0 ? null : new TimeSeries(hierarchy, interval), mechanisms);
+    }
+
+    /// <summary>Counts cycles in which nothing was due.</summary>
+    public void Skip(ulong cycles, ulong instructions)
+    {
+        UnfrozenCycles += cycles;
+        Instructions += instructions;
     }
 
     /// <summary>Call it before the clock moves on.</summary>

@@ -1,3 +1,5 @@
+using Spear2Emu.Caches.Core;
+
 namespace Spear2Emu.Caches.Adaptive;
 
 /// <summary>The tags of an LRU cache and nothing else, each set from the most to the least recently used.</summary>

@@ -1,4 +1,6 @@
+using Spear2Emu.Caches.Core;
 using Spear2Emu.Caches.Energy;
+using Spear2Emu.Caches.Levels;
 using Spear2Emu.Common;
 using Spear2Emu.Common.Metrics;
 
@@ -13,9 +15,12 @@ internal sealed class TimeSeries(Hierarchy hierarchy, ulong interval)
 
     public string? Warning { get; private set; }
 
+    /// <summary>The instructions after which the current row ends.</summary>
+    public ulong NextRowAt => _samples.Count < MaxRows - 1 ? (ulong)(_samples.Count + 1) * interval : ulong.MaxValue;
+
     public void Pass(ulong instructions)
     {
-        if (instructions == (ulong)(_samples.Count + 1) * interval && _samples.Count < MaxRows - 1)
+        if (instructions == NextRowAt)
         {
             _samples.Add(Take(instructions));
         }

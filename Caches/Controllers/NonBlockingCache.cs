@@ -1,3 +1,4 @@
+using Spear2Emu.Caches.Core;
 using Spear2Emu.Common;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Memory;
@@ -12,7 +13,6 @@ internal sealed class NonBlockingCache : IReportsMetrics
 {
     private readonly Cache _cache;
     private readonly MshrFile _mshrs;
-    private readonly int[] _allWays;
     private readonly ulong _clockCycles;
     private readonly ulong _hitCycles;
 
@@ -35,7 +35,7 @@ internal sealed class NonBlockingCache : IReportsMetrics
     {
         (_cache, Settings) = (cache.Cache, settings);
         Next = new PipelinedMemory(cache.Next, cache.Random, settings.ReplyJitter);
-        (_mshrs, _allWays) = (new MshrFile(settings.Mshrs), [.. Enumerable.Range(0, cache.Ways)]);
+        _mshrs = new MshrFile(settings.Mshrs);
         _clockCycles = (ulong)settings.ClockDivider;
         _hitCycles = _clockCycles * (ulong)_cache.Description.Settings.HitLatency;
         _hitsUnderMiss = cache.CreateCounter("hits_under_miss");
@@ -153,9 +153,7 @@ internal sealed class NonBlockingCache : IReportsMetrics
             return true;
         }
 
-        CacheMechanisms mechanisms = _cache.Mechanisms;
-        way = mechanisms.FillsEmptyWaysFirst ? _cache.Tags.FindEmpty(set) : -1;
-        way = way >= 0 ? way : mechanisms.Replacement.ChooseVictim(set, _allWays, access);
+        way = _cache.ChooseWay(set, access);
         ulong line = access.Address >> _cache.Geometry.LineShift;
         blocker = BlockerOfOlderRequest(line, older) ?? _mshrs.FindConflict(line, set, way);
         if (blocker is not null || _mshrs.IsFull)
@@ -163,11 +161,7 @@ internal sealed class NonBlockingCache : IReportsMetrics
             return false;
         }
 
-        _cache.Counters.CountLookup(access, isHit: false);
-        foreach (ICacheObserver observer in mechanisms.Observers)
-        {
-            observer.OnLookup(set, -1, isHit: false, access);
-        }
+        _cache.NoteMiss(set, access);
 
         _missesUnderMiss.Add(underMiss);
         _mshrs.Add(request, line, set, way);
@@ -211,7 +205,8 @@ internal sealed class NonBlockingCache : IReportsMetrics
         }
         else if (++_step == 1)
         {
-            _dirtyVictim = Evict(miss.Set, miss.Way);
+            // The victim leaves as it is read, or a store that hit it before the fill would be lost.
+            _dirtyVictim = _cache.Evict(miss.Set, miss.Way) is { IsDirty: true } evicted ? evicted.Line : null;
         }
         else if (_step == 2 && _dirtyVictim is { } victim)
         {
@@ -228,32 +223,13 @@ internal sealed class NonBlockingCache : IReportsMetrics
         }
     }
 
-    /// <summary>The victim leaves as it is read, or a store that hit it before the fill would be lost.</summary>
-    /// <returns>Its line, if that is dirty.</returns>
-    private ulong? Evict(int set, int way)
-    {
-        ulong line = _cache.Tags[set, way];
-        if (line == TagStore.Empty)
-        {
-            return null;
-        }
-
-        _cache.Counters.Evictions.Add();
-        return _cache.Drop(set, way) ? line : null;
-    }
-
     private Access TransferOf(Mshr miss, AccessKind kind, ulong line, AccessTraits traits) =>
         miss.Request.Access.Transfer(kind, line << _cache.Geometry.LineShift, _cache.Geometry.LineBytes, traits);
 
     private void Fill(Mshr miss, ulong cycle)
     {
         Access access = miss.Request.Access;
-        _cache.Tags.Put(miss.Set, miss.Way, miss.Line);
-        _cache.Mechanisms.Replacement.OnFill(miss.Set, miss.Way, access);
-        foreach (ICacheObserver observer in _cache.Mechanisms.Observers)
-        {
-            observer.OnAllocate(miss.Set, miss.Way, access);
-        }
+        _cache.Install(miss.Set, miss.Way, access);
 
         if (access.IsWrite)
         {

@@ -1,3 +1,5 @@
+using Spear2Emu.Caches.Levels;
+
 namespace Spear2Emu.Caches.Controllers;
 
 /// <summary>Non-blocking caches with the FIFOs, the arbiter and the clocks between them.</summary>

@@ -1,4 +1,6 @@
+using Spear2Emu.Caches.Core;
 using Spear2Emu.Caches.Description;
+using Spear2Emu.Caches.Hooks;
 using Spear2Emu.Common;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Common.Settings;

@@ -1,3 +1,5 @@
+using Spear2Emu.Caches.Core;
+using Spear2Emu.Caches.Rehearsals;
 using Spear2Emu.Common;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Common.Settings;
@@ -9,7 +11,13 @@ namespace Spear2Emu.Caches.Description;
 internal sealed record CacheDescription(
     string Name, CacheSettings Settings, CacheGeometry Geometry, IReadOnlyList<MechanismChoice> Mechanisms)
 {
-    public bool IsFirstLevel => Name != HierarchyDescription.L2Name;
+    /// <summary>From 1, next to the core, to 3. It is the digit in the cache's name.</summary>
+    public int Level => Name[1] - '0';
+
+    public bool IsFirstLevel => Level == 1;
+
+    /// <summary>Whether both instructions and data pass through it.</summary>
+    public bool HoldsBothSides => Name is not ("l1i" or "l1d");
 
     public bool AllocatesOnWrite => Settings.WriteAllocate == true;
 

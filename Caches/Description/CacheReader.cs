@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Reflection;
+using Spear2Emu.Caches.Core;
 using Spear2Emu.Caches.Prefetching;
 using Spear2Emu.Common;
 using Spear2Emu.Common.Settings;
@@ -133,7 +134,7 @@ internal sealed class CacheReader(SettingTable table, MechanismCatalog catalog)
 
         if (cache.IsFirstLevel && settings.Inclusion is not null)
         {
-            throw table.Error("inclusion", "is a key of l2; set l2.inclusion.");
+            throw table.Error("inclusion", "is a key of l2 and l3; set l2.inclusion.");
         }
     }
 

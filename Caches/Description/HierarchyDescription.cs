@@ -11,18 +11,27 @@ using Spear2Emu.Memory;
 namespace Spear2Emu.Caches.Description;
 
 /// <summary>The memory layer as a machine describes it. Requests skip a cache that is absent.</summary>
-internal sealed record HierarchyDescription(
-    CacheDescription? L1I, CacheDescription? L1D, CacheDescription? L2, MemorySettings Memory)
+/// <param name="Caches">From the core outwards, in the order of <see cref="CacheNames"/>.</param>
+internal sealed record HierarchyDescription(IReadOnlyList<CacheDescription> Caches, MemorySettings Memory)
 {
+    public const string UnifiedName = "l1";
     public const string L2Name = "l2";
 
-    public static IReadOnlyList<string> TableNames { get; } =
-        ["l1i", "l1d", L2Name, "memory", EnergySettings.TableName];
+    public static IReadOnlyList<string> CacheNames { get; } = [UnifiedName, "l1i", "l1d", L2Name, "l3"];
+
+    public static IReadOnlyList<string> TableNames { get; } = [.. CacheNames, "memory", EnergySettings.TableName];
+
+    public CacheDescription? L1I => Find("l1i");
+
+    public CacheDescription? L1D => Find("l1d");
+
+    public CacheDescription? L2 => Find(L2Name);
+
+    /// <summary>The number of the level above memory; 0 without caches.</summary>
+    public int LastLevel => Caches.Count == 0 ? 0 : Caches[^1].Level;
 
     /// <summary>Null unless time and energy are measured.</summary>
     public EnergySettings? Energy { get; init; }
-
-    public IEnumerable<CacheDescription> Caches => new[] { L1I, L1D, L2 }.OfType<CacheDescription>();
 
     public bool NeedsRehearsal => Caches.Any(cache => cache.NeedsRehearsal);
 
@@ -41,14 +50,18 @@ internal sealed record HierarchyDescription(
 
     public static HierarchyDescription Read(SettingTable machine, MechanismCatalog catalog)
     {
-        CacheDescription? ReadCache(string name) =>
-            machine.FindTable(name) is { } table ? new CacheReader(table, catalog).Read() : null;
+        List<CacheDescription> caches = [];
+        foreach (string name in CacheNames)
+        {
+            if (machine.FindTable(name) is { } table)
+            {
+                caches.Add(new CacheReader(table, catalog).Read());
+            }
+        }
 
-        var hierarchy = new HierarchyDescription(
-            ReadCache("l1i"),
-            ReadCache("l1d"),
-            ReadCache(L2Name),
-            SettingsBinder.BindWhole<MemorySettings>(machine.FindTable("memory")));
+        var hierarchy =
+            new HierarchyDescription(caches, SettingsBinder.BindWhole<MemorySettings>(machine.FindTable("memory")));
+        hierarchy.CheckLevels(machine);
         hierarchy = hierarchy with { Energy = hierarchy.ReadEnergy(machine) };
         if (hierarchy.KeyOf<AdaptiveCache>() is { } key && AdaptiveCache.UnmetNeed(hierarchy) is { } unmet)
         {
@@ -56,10 +69,18 @@ internal sealed record HierarchyDescription(
         }
 
         ControllerRules.Check(hierarchy);
-        return hierarchy.UnmetNeedOfInclusion() is { } need
-            ? throw machine.FindTable(L2Name)!.Error("inclusion", $"needs {need}.")
-            : hierarchy;
+        foreach (CacheDescription cache in caches)
+        {
+            if (hierarchy.UnmetNeedOfInclusion(cache) is { } need)
+            {
+                throw machine.FindTable(cache.Name)!.Error("inclusion", $"needs {need}.");
+            }
+        }
+
+        return hierarchy;
     }
+
+    public CacheDescription? Find(string name) => Caches.FirstOrDefault(cache => cache.Name == name);
 
     /// <summary>
     /// The same hierarchy, with vulnerability measured in one cache, or in none, and without failure models.
@@ -67,12 +88,11 @@ internal sealed record HierarchyDescription(
     /// </summary>
     public HierarchyDescription WithAvfOnlyOn(string? name)
     {
-        CacheDescription? Adjust(CacheDescription? cache)
+        CacheDescription Adjust(CacheDescription cache)
         {
-            List<MechanismChoice> mechanisms =
-                [.. cache?.Mechanisms.Where(choice => !choice.Mechanism.Is<Avf>()) ?? []];
+            List<MechanismChoice> mechanisms = [.. cache.Mechanisms.Where(choice => !choice.Mechanism.Is<Avf>())];
             mechanisms.RemoveAll(choice => choice.Mechanism.Is<FailureModel>());
-            if (cache?.Name == name)
+            if (cache.Name == name)
             {
                 List<Type> order = [.. BuiltInMechanisms.Types];
                 int place = mechanisms.FindLastIndex(
@@ -81,10 +101,10 @@ internal sealed record HierarchyDescription(
                     place + 1, new MechanismChoice(new MechanismType(typeof(Avf)), null, "fault injection"));
             }
 
-            return cache is null ? null : cache with { Mechanisms = mechanisms };
+            return cache with { Mechanisms = mechanisms };
         }
 
-        return this with { L1I = Adjust(L1I), L1D = Adjust(L1D), L2 = Adjust(L2) };
+        return this with { Caches = [.. Caches.Select(Adjust)] };
     }
 
     public void Describe(Table machine)
@@ -113,28 +133,67 @@ internal sealed record HierarchyDescription(
         : machine[EnergySettings.TableName] is null ? new EnergySettings()
         : throw machine.Error(EnergySettings.TableName, $"cannot be off while {key} is on, which needs it.");
 
-    private string? UnmetNeedOfInclusion()
+    private void CheckLevels(SettingTable machine)
     {
-        List<CacheDescription> above = [.. Caches.Where(cache => cache.IsFirstLevel)];
-        return L2?.Settings.Inclusion switch
+        if (Find(UnifiedName) is not null && (L1I ?? L1D) is { } split)
         {
-            null or Inclusion.None => null,
-            _ when above.Count == 0 => "an l1i or l1d",
-            _ when L2.TracksPartsOfLines || L2.WriteMiss == WriteMissPolicy.Invalidate =>
-                "an l2 without sub-line, and with write-miss = \"fetch\" or \"around\"",
-            Inclusion.Inclusive => above.Exists(cache => cache.Geometry.LineBytes > L2.Geometry.LineBytes)
-                ? "l2 lines that are at least as long as those of the L1s"
-                : null,
-            _ when above.Exists(
-                cache => cache.Geometry.LineBytes != L2.Geometry.LineBytes || cache.TracksPartsOfLines) =>
-                "whole lines of one size in all caches, since lines move between them",
-            _ when Caches.Any(cache =>
-                !cache.HoldsOnlyCode && (cache.Settings.Write != WritePolicy.Back || !cache.AllocatesOnWrite)) =>
-                "write-back with allocation in l1d and l2, since dirty lines move between them",
-            _ => above.SelectMany(cache => cache.Mechanisms)
-                .FirstOrDefault(choice => choice.Mechanism.Is<IMemoryPort>()) is { } between
-                ? $"nothing between the L1s and l2, so no {between.Mechanism.Name}"
-                : null,
-        };
+            throw machine.Error(
+                UnifiedName,
+                $"is a unified cache, which stands in place of {split.Name}; set l1i=off and l1d=off, or remove it.");
+        }
+
+        if (LastLevel == 3 && L2 is null)
+        {
+            throw machine.Error("l3", "needs an l2 above it; add one, or call this cache l2.");
+        }
+    }
+
+    private string? UnmetNeedOfInclusion(CacheDescription cache)
+    {
+        if (cache.Settings.Inclusion is null or Inclusion.None)
+        {
+            return null;
+        }
+
+        // An inclusive cache holds all that is above it; an exclusive one holds the victims of the level before it.
+        bool isInclusive = cache.Settings.Inclusion == Inclusion.Inclusive;
+        List<CacheDescription> above =
+            [.. Caches.Where(other => isInclusive ? other.Level < cache.Level : other.Level == cache.Level - 1)];
+        string thoseAbove = cache.Level == 2 ? "the L1s" : "the caches above it";
+        if (above.Count == 0)
+        {
+            return "an l1i or l1d";
+        }
+
+        if (cache.TracksPartsOfLines || cache.WriteMiss == WriteMissPolicy.Invalidate)
+        {
+            return $"an {cache.Name} without sub-line, and with write-miss = \"fetch\" or \"around\"";
+        }
+
+        if (isInclusive)
+        {
+            bool hasShorterLines = above.Exists(other => other.Geometry.LineBytes > cache.Geometry.LineBytes);
+            return hasShorterLines ? $"{cache.Name} lines that are at least as long as those of {thoseAbove}" : null;
+        }
+
+        if (above.Exists(other => other.Geometry.LineBytes != cache.Geometry.LineBytes || other.TracksPartsOfLines))
+        {
+            return "whole lines of one size in all caches, since lines move between them";
+        }
+
+        if (above.Append(cache).Any(other =>
+            !other.HoldsOnlyCode && (other.Settings.Write != WritePolicy.Back || !other.AllocatesOnWrite)))
+        {
+            return $"write-back with allocation in {above[^1].Name} and {cache.Name}, "
+                + "since dirty lines move between them";
+        }
+
+        if (above.Exists(other => other.Settings.Inclusion == Inclusion.Exclusive))
+        {
+            return "an l2 that is not exclusive, since that passes on its misses without keeping a line";
+        }
+
+        string? between = above.Select(other => other.NameOfFirst(each => each.Is<IMemoryPort>())).Max();
+        return between is null ? null : $"nothing between {thoseAbove} and {cache.Name}, so no {between}";
     }
 }

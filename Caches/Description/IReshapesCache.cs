@@ -1,3 +1,5 @@
+using Spear2Emu.Caches.Core;
+
 namespace Spear2Emu.Caches.Description;
 
 /// <summary>Settings of an organisation that arranges its cache's lines otherwise than <c>ways</c> says.</summary>

@@ -1,3 +1,5 @@
+using Spear2Emu.Caches.Core;
+
 namespace Spear2Emu.Caches.Energy;
 
 /// <summary>Prices what one cache has done since it was last settled.</summary>

@@ -1,3 +1,5 @@
+using Spear2Emu.Caches.Core;
+using Spear2Emu.Caches.Levels;
 using Spear2Emu.Common.Metrics;
 
 namespace Spear2Emu.Caches.Energy;

@@ -1,6 +1,9 @@
 using Spear2Emu.Caches.Adaptive;
+using Spear2Emu.Caches.Core;
 using Spear2Emu.Caches.Description;
+using Spear2Emu.Caches.Levels;
 using Spear2Emu.Caches.Protection.Guards;
+using Spear2Emu.Caches.Reporting;
 using Spear2Emu.Common;
 
 namespace Spear2Emu.Caches.Faults;

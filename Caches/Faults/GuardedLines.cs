@@ -1,4 +1,5 @@
 using System.Buffers.Binary;
+using Spear2Emu.Caches.Core;
 using Spear2Emu.Caches.Protection.Guards;
 using Spear2Emu.Memory;
 

@@ -1,3 +1,4 @@
+using Spear2Emu.Caches.Core;
 using Spear2Emu.Caches.Description;
 using Spear2Emu.Caches.Protection.Guards;
 using Spear2Emu.Caches.Protection.Smartag;

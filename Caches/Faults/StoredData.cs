@@ -1,4 +1,5 @@
 using System.Buffers.Binary;
+using Spear2Emu.Caches.Core;
 using Spear2Emu.Caches.Protection;
 
 namespace Spear2Emu.Caches.Faults;

@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using Spear2Emu.Caches.Core;
 using Spear2Emu.Caches.Protection;
 using Spear2Emu.Caches.Protection.Smartag;
 

@@ -1,3 +1,4 @@
+using Spear2Emu.Caches.Core;
 using Spear2Emu.Caches.Protection;
 
 namespace Spear2Emu.Caches.Faults;

@@ -1,3 +1,5 @@
+using Spear2Emu.Caches.Core;
+
 namespace Spear2Emu.Caches.Faults;
 
 /// <summary>

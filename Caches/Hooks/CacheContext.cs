@@ -1,3 +1,4 @@
+using Spear2Emu.Caches.Core;
 using Spear2Emu.Common;
 using Spear2Emu.Common.Settings;
 using Spear2Emu.Memory;
@@ -29,7 +30,7 @@ public sealed class CacheContext : MechanismContext
     /// <summary>Where a mechanism that is itself a port passes requests on.</summary>
     internal IMemoryPort Next => Cache.Mechanisms.Next;
 
-    internal bool IsLastLevel => !Cache.Description.IsFirstLevel || !Surroundings.HasL2;
+    internal bool IsLastLevel => Cache.Description.Level >= Surroundings.LastLevel;
 
     internal bool HoldsOnlyCode => Cache.Description.HoldsOnlyCode;
 

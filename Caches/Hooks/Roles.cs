@@ -1,3 +1,5 @@
+using Spear2Emu.Caches.Core;
+using Spear2Emu.Caches.Replacement;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Memory;
 
@@ -5,11 +7,13 @@ namespace Spear2Emu.Caches;
 
 // Roles of built-in mechanisms. A mechanism that is an IMemoryPort is placed between its cache and the next level.
 
-/// <summary>
-/// A mechanism that takes no notice of time, and that a further hit on the line used last in its set leaves
-/// unchanged. Engines may then count such hits without making them.
-/// </summary>
-internal interface IIgnoresRepeatedHits;
+/// <summary>A replacement policy that is nothing but an order of the ways, which its cache keeps for it.</summary>
+internal interface IPlainReplacement
+{
+    WayOrder Order { get; }
+
+    bool RefreshesOnHit { get; }
+}
 
 /// <summary>A replacement policy that keeps each set in an order, which reports can show.</summary>
 internal interface IOrdersWays

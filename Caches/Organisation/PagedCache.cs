@@ -1,4 +1,5 @@
 using System.Numerics;
+using Spear2Emu.Caches.Core;
 using Spear2Emu.Caches.Replacement;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Common.Settings;

@@ -1,4 +1,5 @@
 using System.Numerics;
+using Spear2Emu.Caches.Core;
 using Spear2Emu.Caches.Description;
 using Spear2Emu.Memory;
 

@@ -1,3 +1,4 @@
+using Spear2Emu.Caches.Hooks;
 using Spear2Emu.Common.Settings;
 using Spear2Emu.Memory;
 
@@ -32,13 +33,19 @@ internal abstract class NextLinePrefetcher(CacheContext cache, AccessOutcome lea
 }
 
 [Mechanism("always", "Prefetches the next line or sub-line after every read.")]
-internal sealed class AlwaysPrefetcher(CacheContext cache) : NextLinePrefetcher(cache, AccessOutcome.Hit);
+internal sealed class AlwaysPrefetcher(CacheContext cache) : NextLinePrefetcher(cache, AccessOutcome.Hit),
+IPrefetchesOnEveryRead
+{
+    public int LinesAhead { get; } = cache.PrefetchDistance;
+}
 
 [Mechanism("miss", "Prefetches the next line or sub-line after a read miss.")]
-internal sealed class MissPrefetcher(CacheContext cache) : NextLinePrefetcher(cache, AccessOutcome.Miss);
+internal sealed class MissPrefetcher(CacheContext cache) : NextLinePrefetcher(cache, AccessOutcome.Miss),
+IIgnoresRepeatedHits;
 
 [Mechanism("tagged", "Prefetches the next line or sub-line after a read miss, or the first read of a prefetched one.")]
-internal sealed class TaggedPrefetcher(CacheContext cache) : NextLinePrefetcher(cache, AccessOutcome.FirstUse);
+internal sealed class TaggedPrefetcher(CacheContext cache) : NextLinePrefetcher(cache, AccessOutcome.FirstUse),
+IIgnoresRepeatedHits;
 
 /// <summary>A fetch policy that stays within the line that was read.</summary>
 internal abstract class WithinLinePrefetcher(CacheContext cache) : NextLinePrefetcher(cache, AccessOutcome.Hit), IWarns

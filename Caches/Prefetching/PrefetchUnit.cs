@@ -1,4 +1,7 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
+using Spear2Emu.Caches.Core;
+using Spear2Emu.Caches.Hooks;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Memory;
 
@@ -9,16 +12,14 @@ namespace Spear2Emu.Caches.Prefetching;
 /// level is busy until it ends, and a demand access to what it loads waits the remainder.
 /// </summary>
 /// <remarks>The books are kept for each part of a line that one prefetch loads: a sub-line, or all of it.</remarks>
-internal sealed class PrefetchUnit : ICacheObserver, IFollowsLines
+internal sealed class PrefetchUnit : ICacheObserver, IFollowsLines, IIgnoresRepeatedHits
 {
     private readonly Cache _cache;
-    private readonly IPrefetcher _prefetcher;
     private readonly PrefetchRequests _requests = new();
     private readonly int _partShift;
     private readonly int _partsPerLine;
     private readonly bool[] _isUnused;
     private readonly ulong[] _readyCycle;
-    private readonly Counter _prefetches;
     private readonly Counter _fills;
     private readonly Counter _useful;
     private readonly Counter _late;
@@ -34,18 +35,22 @@ internal sealed class PrefetchUnit : ICacheObserver, IFollowsLines
     {
         int partBytes = prefetcher is IPrefetchesSubLines ? cache.Description.SubLineBytes : cache.Geometry.LineBytes;
         _cache = cache;
-        _prefetcher = prefetcher;
+        Prefetcher = prefetcher;
         _partShift = BitOperations.Log2((uint)partBytes);
         _partsPerLine = cache.Geometry.LineBytes / partBytes;
         _isUnused = new bool[cache.Geometry.Frames * _partsPerLine];
         _readyCycle = new ulong[_isUnused.Length];
-        _prefetches = bank.Create("prefetches");
+        Prefetches = bank.Create("prefetches");
         _fills = bank.Create("prefetch_fills");
         _useful = bank.Create("prefetches_useful");
         _late = bank.Create("prefetches_late");
         _evictedUnused = bank.Create("prefetches_evicted_unused");
         _waitCycles = bank.Create("prefetch_wait_cycles");
     }
+
+    public IPrefetcher Prefetcher { get; }
+
+    public Counter Prefetches { get; }
 
     public int Serve(in Access access)
     {
@@ -60,13 +65,23 @@ internal sealed class PrefetchUnit : ICacheObserver, IFollowsLines
         }
 
         AccessOutcome outcomeOfHit = _usesOnlyPrefetches ? AccessOutcome.FirstUse : AccessOutcome.Hit;
-        _prefetcher.OnAccess(access, isHit ? outcomeOfHit : AccessOutcome.Miss, _requests);
+        StartPrefetches(access, isHit ? outcomeOfHit : AccessOutcome.Miss, cycles);
+        return cycles;
+    }
+
+    /// <param name="cycles">What the demand access has taken.</param>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void StartPrefetches(in Access access, AccessOutcome outcome, int cycles)
+    {
+        Prefetcher.OnAccess(access, outcome, _requests);
         foreach (ulong address in _requests.Take())
         {
-            Prefetch(address, access.After(cycles));
+            ulong line = address >> _cache.Geometry.LineShift;
+            if (line != TagStore.Empty && _cache.Repeats?.TryRepeatPrefetch(line, 1, access.Cycle) != true)
+            {
+                Prefetch(address, access.After(cycles));
+            }
         }
-
-        return cycles;
     }
 
     public void OnLookup(int setIndex, int way, bool isHit, in Access access)
@@ -132,7 +147,7 @@ internal sealed class PrefetchUnit : ICacheObserver, IFollowsLines
 
     public void Report(Table metrics)
     {
-        metrics.Include(_prefetches, _fills, _useful, _late, _evictedUnused);
+        metrics.Include(Prefetches, _fills, _useful, _late, _evictedUnused);
         metrics["prefetches_still_unused"] = (ulong)_isUnused.AsSpan().Count(true);
         metrics.Include(_waitCycles);
     }
@@ -148,15 +163,10 @@ internal sealed class PrefetchUnit : ICacheObserver, IFollowsLines
 
     private void Prefetch(ulong address, in Access cause)
     {
-        if (address >> _cache.Geometry.LineShift == TagStore.Empty)
-        {
-            return;
-        }
-
         Access prefetch = cause.Transfer(
             AccessKind.Read, address >> _partShift << _partShift, 1 << _partShift,
             AccessTraits.Prefetch | AccessTraits.Background);
-        _prefetches.Add();
+        Prefetches.Add();
         int cycles = _cache.ServeLine(prefetch, out int frame, out bool isHit);
         if (!isHit && frame >= 0)
         {

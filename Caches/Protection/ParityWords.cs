@@ -1,4 +1,5 @@
 using System.Numerics;
+using Spear2Emu.Caches.Core;
 using Spear2Emu.Caches.Faults;
 
 namespace Spear2Emu.Caches.Protection;

@@ -1,5 +1,7 @@
 using System.Numerics;
+using Spear2Emu.Caches.Core;
 using Spear2Emu.Caches.Description;
+using Spear2Emu.Caches.Hooks;
 using Spear2Emu.Caches.Protection.Guards;
 using Spear2Emu.Common.Settings;
 

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Spear2Emu.Caches.Core;
 using Spear2Emu.Caches.Faults;
 using Spear2Emu.Caches.Replacement;
 using Spear2Emu.Common;
@@ -45,7 +46,7 @@ internal sealed class ReplicaStore
 
     public ParityWords[] Arrays => [_replicas, _pointers, _copies];
 
-    private bool TracksRecency { get; }
+    public bool TracksRecency { get; }
 
     public bool HasCopy(int frame) => _copies.HoldsAny(frame);
 

@@ -1,6 +1,7 @@
-using System.Runtime.CompilerServices;
+using Spear2Emu.Caches.Core;
 using Spear2Emu.Caches.Description;
 using Spear2Emu.Caches.Faults;
+using Spear2Emu.Caches.Hooks;
 using Spear2Emu.Caches.Vulnerability;
 using Spear2Emu.Common;
 using Spear2Emu.Common.Metrics;
@@ -14,7 +15,8 @@ namespace Spear2Emu.Caches.Protection;
 [Implies("tag-protection", "code", "parity")]
 internal sealed class TagReplicationBuffer :
     ICacheObserver, IDirtyObserver, IAccessFinisher, IFollowsLines, IWriteThroughRule, ITagBackup,
-    IHasFaultTargets, IReportsMetrics, IStorageCost
+    IHasFaultTargets,
+    IGuardsRepeatedHits, ICountsRepeatedHits, IHasParts, IReportsMetrics, IStorageCost
 {
     private readonly Cache _cache;
     private readonly CacheGeometry _geometry;
@@ -60,6 +62,8 @@ internal sealed class TagReplicationBuffer :
 
     public HighTagRegister? HighTags { get; }
 
+    public object[] Parts => field ??= _store.TracksRecency ? [new Refresher(this)] : [];
+
     public IEnumerable<IFaultTarget> FaultTargets =>
         [.. _store.Arrays, .. HighTags is null ? (IFaultTarget[])[] : [HighTags]];
 
@@ -90,33 +94,21 @@ internal sealed class TagReplicationBuffer :
     public void OnLookup(int setIndex, int way, bool isHit, in Access access)
     {
         _wantsReplica = false;
-        if (way >= 0 && !access.IsPrefetch
-            && !TryCountHit(_geometry.FrameOf(setIndex, way), _cache.IsDirty(setIndex, way)))
+        if (way < 0 || access.IsPrefetch)
         {
-            _hits.Add();
-            _wantsReplica = _settings.Duplicate == TrbDuplication.OnFillAndHit;
+            return;
         }
+
+        int frame = _geometry.FrameOf(setIndex, way);
+        CountHits(frame, 1);
+        _wantsReplica = AsksForReplica(frame);
+        RefreshReplica(frame);
     }
 
-    /// <returns>False, with nothing counted, if the line is guarded and has no replica.</returns>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public bool TryCountHit(int frame, bool isDirty)
-    {
-        if (!Guards(isDirty))
-        {
-            return true;
-        }
+    public int CyclesOfRepeat(int frame) => AsksForReplica(frame) ? IGuardsRepeatedHits.NotRepeatable : 0;
 
-        if (!_store.HasCopy(frame))
-        {
-            return false;
-        }
-
-        _hits.Add();
-        _hitsWithReplica.Add();
-        _store.Refresh(frame);
-        return true;
-    }
+    public void OnRepeatedHits(int setIndex, int way, ulong count, ulong lastCycle) =>
+        CountHits(_geometry.FrameOf(setIndex, way), count);
 
     public void OnEvict(int setIndex, int way, ulong lineAddress, bool isDirty)
     {
@@ -195,4 +187,31 @@ internal sealed class TagReplicationBuffer :
     private bool Guards(bool isDirty) => isDirty | !_settings.Selective;
 
     private bool CanReplicate(ulong tag) => !OmitsHighBits || HighTags!.Matches(tag);
+
+    /// <summary>Whether a hit on a frame makes a replica.</summary>
+    private bool AsksForReplica(int frame) =>
+        _settings.Duplicate == TrbDuplication.OnFillAndHit && !_store.HasCopy(frame) && Guards(_cache.IsDirty(frame));
+
+    private void CountHits(int frame, ulong count)
+    {
+        if (Guards(_cache.IsDirty(frame)))
+        {
+            _hits.Add(count);
+            _hitsWithReplica.Add(_store.HasCopy(frame) ? count : 0);
+        }
+    }
+
+    private void RefreshReplica(int frame)
+    {
+        if (_store.HasCopy(frame) && Guards(_cache.IsDirty(frame)))
+        {
+            _store.Refresh(frame);
+        }
+    }
+
+    /// <summary>Under LRU the replicas of all sets are in one order, which even a repeated hit changes.</summary>
+    private sealed class Refresher(TagReplicationBuffer buffer) : IWatchesRepeatedHits
+    {
+        public void WatchHits(int frame, in Access first, int count) => buffer.RefreshReplica(frame);
+    }
 }

@@ -1,3 +1,4 @@
+using Spear2Emu.Caches.Hooks;
 using Spear2Emu.Common.Settings;
 using Spear2Emu.Memory;
 
@@ -50,7 +51,7 @@ internal abstract class CounterBasedPolicy(CacheContext cache) : DeadLinePolicy(
 
 [Mechanism("aip",
     "Access interval predictor: a line is dead once its set has had more accesses than ever lay between its uses.")]
-internal sealed class AccessIntervalPredictor(CacheContext cache) : CounterBasedPolicy(cache)
+internal sealed class AccessIntervalPredictor(CacheContext cache) : CounterBasedPolicy(cache), ICountsRepeatedHits
 {
     // Hardware steps a counter in every line of the set; the difference of two clocks gives the same count.
     private readonly ulong[] _setAccesses = new ulong[cache.Sets];
@@ -59,6 +60,15 @@ internal sealed class AccessIntervalPredictor(CacheContext cache) : CounterBased
     protected override int BitsPerLine => 21;
 
     public override void OnLookup(int setIndex, int way, bool isHit, in Access access) => _setAccesses[setIndex]++;
+
+    public void OnRepeatedHits(int setIndex, int way, ulong count, ulong lastCycle)
+    {
+        // Each of them came right after the one before, so their interval is 1.
+        int frame = Geometry.FrameOf(setIndex, way);
+        _setAccesses[setIndex] += count;
+        _usedAt[frame] = _setAccesses[setIndex];
+        Present[frame] = Math.Max(Present[frame], (byte)1);
+    }
 
     protected override void Begin(int frame, in Access access)
     {
@@ -80,9 +90,15 @@ internal sealed class AccessIntervalPredictor(CacheContext cache) : CounterBased
 }
 
 [Mechanism("lvp", "Live-time predictor: a line is dead once it has had as many hits as during its last stays.")]
-internal sealed class LiveTimePredictor(CacheContext cache) : CounterBasedPolicy(cache)
+internal sealed class LiveTimePredictor(CacheContext cache) : CounterBasedPolicy(cache), ICountsRepeatedHits
 {
     protected override int BitsPerLine => 17;
+
+    public void OnRepeatedHits(int setIndex, int way, ulong count, ulong lastCycle)
+    {
+        int frame = Geometry.FrameOf(setIndex, way);
+        Present[frame] = (byte)Math.Min(Present[frame] + count, CounterLimit);
+    }
 
     protected override void Use(int frame, in Access access) =>
         Present[frame] = (byte)Math.Min(Present[frame] + 1, CounterLimit);

@@ -1,3 +1,5 @@
+using Spear2Emu.Caches.Core;
+using Spear2Emu.Caches.Hooks;
 using Spear2Emu.Common.Settings;
 using Spear2Emu.Memory;
 

@@ -1,34 +1,47 @@
+using Spear2Emu.Caches.Core;
+using Spear2Emu.Caches.Hooks;
 using Spear2Emu.Common.Settings;
 using Spear2Emu.Memory;
 
 namespace Spear2Emu.Caches.Replacement;
 
 [Mechanism("lfu", "Evicts the line with the fewest uses since its fill; among equals, the least recent.")]
-internal sealed class Lfu(CacheContext cache) : IReplacementPolicy, IStorageCost
+internal sealed class Lfu(CacheContext cache) : IReplacementPolicy, ICountsRepeatedHits, IStorageCost
 {
+    private const int UseBits = 16;
+    private const int TimeBits = 64 - UseBits;
+    private const ulong MostUses = (1UL << UseBits) - 1;
+
     private readonly int _ways = cache.Ways;
-    private readonly (ushort Uses, ulong LastUse)[] _frames = new (ushort, ulong)[cache.Sets * cache.Ways];
-    private ulong _clock;
 
-    public long StorageBits => _frames.Length * (16L + CacheGeometry.BitsFor(_ways));
+    // A frame's uses above the time of its last use, so that the smallest number is the victim's.
+    private readonly ulong[] _ranks = new ulong[cache.Sets * cache.Ways];
+    private ulong _time;
 
-    public void OnHit(int setIndex, int way, in Access access)
-    {
-        ref (ushort Uses, ulong LastUse) frame = ref _frames[(setIndex * _ways) + way];
-        frame = ((ushort)Math.Min(frame.Uses + 1, ushort.MaxValue), ++_clock);
-    }
+    public long StorageBits => _ranks.Length * ((long)UseBits + CacheGeometry.BitsFor(_ways));
 
-    public void OnFill(int setIndex, int way, in Access access) => _frames[(setIndex * _ways) + way] = (1, ++_clock);
+    public void OnHit(int setIndex, int way, in Access access) => AddUses(setIndex, way, 1);
+
+    public void OnRepeatedHits(int setIndex, int way, ulong count, ulong lastCycle) => AddUses(setIndex, way, count);
+
+    public void OnFill(int setIndex, int way, in Access access) =>
+        _ranks[(setIndex * _ways) + way] = (1UL << TimeBits) | ++_time;
 
     public int ChooseVictim(int setIndex, ReadOnlySpan<int> candidates, in Access access)
     {
-        ReadOnlySpan<(ushort, ulong)> set = _frames.AsSpan(setIndex * _ways, _ways);
+        ReadOnlySpan<ulong> set = _ranks.AsSpan(setIndex * _ways, _ways);
         int victim = candidates[0];
         foreach (int way in candidates)
         {
-            victim = set[way].CompareTo(set[victim]) < 0 ? way : victim;
+            victim = set[way] < set[victim] ? way : victim;
         }
 
         return victim;
+    }
+
+    private void AddUses(int set, int way, ulong count)
+    {
+        ref ulong rank = ref _ranks[(set * _ways) + way];
+        rank = (Math.Min((rank >> TimeBits) + count, MostUses) << TimeBits) | ++_time;
     }
 }

@@ -1,3 +1,4 @@
+using Spear2Emu.Caches.Hooks;
 using Spear2Emu.Common.Settings;
 using Spear2Emu.Memory;
 
@@ -7,7 +8,7 @@ namespace Spear2Emu.Caches.Replacement;
 /// The cheap stand-in for a random choice in the thesis' section 2.3.1: a counter that steps with the clock.
 /// </summary>
 [Mechanism("counter", "Evicts way (cycle mod ways), even while another way is empty.")]
-internal sealed class ModuloCounter : IReplacementPolicy, IIgnoresEmptyWays
+internal sealed class ModuloCounter : IReplacementPolicy, IIgnoresEmptyWays, IIgnoresRepeatedHits, IReadsCycles
 {
     public void OnHit(int setIndex, int way, in Access access)
     {

@@ -1,3 +1,6 @@
+using System.Runtime.CompilerServices;
+using Spear2Emu.Caches.Core;
+
 namespace Spear2Emu.Caches.Replacement;
 
 /// <summary>A fully associative LRU table of keys. Its owner keeps whatever goes with each slot.</summary>
@@ -22,12 +25,34 @@ internal sealed class RecentKeys(int slots)
         wasPresent = slot >= 0;
         if (!wasPresent)
         {
-            slot = NextSlot;
-            _keys.Put(0, slot, key);
+            return Enter(key);
         }
 
         _recency.MakeNewest(0, slot);
         return slot;
+    }
+
+    /// <summary>Enters a key that is absent, as the most recent.</summary>
+    /// <returns>Its slot.</returns>
+    public int Enter(ulong key)
+    {
+        int slot = NextSlot;
+        _keys.Put(0, slot, key);
+        _recency.MakeNewest(0, slot);
+        return slot;
+    }
+
+    /// <summary>Makes a key the most recent, if it is in the slot where the caller expects it.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool TryRefresh(int slot, ulong key)
+    {
+        if (_keys[slot] != key)
+        {
+            return false;
+        }
+
+        _recency.MakeNewest(0, slot);
+        return true;
     }
 
     /// <returns>The slot that it had, or -1.</returns>

@@ -1,3 +1,4 @@
+using Spear2Emu.Caches.Hooks;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Common.Settings;
 using Spear2Emu.Memory;
@@ -14,7 +15,8 @@ internal sealed record RripSettings
 /// Re-reference interval prediction. A hit predicts that a line is needed soon (0). The victim is the lowest way with
 /// the most distant prediction, after the whole set has aged until there is one.
 /// </summary>
-internal abstract class Rrip(CacheContext cache, RripSettings settings) : IReplacementPolicy, IStorageCost
+internal abstract class Rrip(CacheContext cache, RripSettings settings)
+    : IReplacementPolicy, ICountsRepeatedHits, IStorageCost
 {
     private const int BimodalPeriod = 32;
 
@@ -26,6 +28,9 @@ internal abstract class Rrip(CacheContext cache, RripSettings settings) : IRepla
     public long StorageBits => (long)_predictions.Length * settings.Bits;
 
     public void OnHit(int setIndex, int way, in Access access) => _predictions[(setIndex * _ways) + way] = 0;
+
+    public void OnRepeatedHits(int setIndex, int way, ulong count, ulong lastCycle) =>
+        _predictions[(setIndex * _ways) + way] = 0;
 
     public void OnFill(int setIndex, int way, in Access access)
     {

@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using Spear2Emu.Caches.Core;
 
 namespace Spear2Emu.Caches.Replacement;
 

@@ -1,3 +1,4 @@
+using Spear2Emu.Caches.Core;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Memory;
 

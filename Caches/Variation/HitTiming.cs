@@ -1,4 +1,5 @@
-using System.Runtime.CompilerServices;
+using Spear2Emu.Caches.Core;
+using Spear2Emu.Caches.Hooks;
 using Spear2Emu.Common;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Memory;
@@ -9,8 +10,10 @@ namespace Spear2Emu.Caches.Variation;
 /// Times each hit by its frame, and keeps the cache busy while a latency-aware policy moves lines. A miss costs the
 /// same whatever the frames, as in the formula of Jain, Shrivastava and Chakrabarti.
 /// </summary>
-internal sealed class HitTiming : IFrameTiming, IAccessGate, IAddsLatency, IReportsMetrics, IStorageCost
+internal sealed class HitTiming
+    : IFrameTiming, IAccessGate, IAddsLatency, IGuardsRepeatedHits, ICountsRepeatedHits, IReportsMetrics, IStorageCost
 {
+    private readonly Cache _cache;
     private readonly int _fastest;
     private readonly int _slowest;
     private readonly int _freeCycles;
@@ -33,6 +36,7 @@ internal sealed class HitTiming : IFrameTiming, IAccessGate, IAddsLatency, IRepo
     public HitTiming(CacheContext cache, VariationSettings settings, LatencyMap map)
     {
         TimingKind timing = settings.Timing ?? TimingKind.PerBlock;
+        _cache = cache.Cache;
         (_fastest, _slowest, _freeCycles) = (map.Fastest, map.Slowest, cache.Cache.Description.IsFirstLevel ? 1 : 0);
         ExtraCycles = _fastest - cache.Cache.Description.Settings.HitLatency;
         _latencies = [.. Enumerable.Range(0, cache.Geometry.Frames).Select(frame => timing switch
@@ -77,22 +81,14 @@ internal sealed class HitTiming : IFrameTiming, IAccessGate, IAddsLatency, IRepo
 
     public long WorstCaseSettle => _hits.Length - 1 - _fastest;
 
-    public bool Predicts => _predictor is not null;
+    /// <summary>A line that was just used has been promoted already, so a further hit moves nothing.</summary>
+    public int CyclesOfRepeat(int frame) =>
+        _predictor is null ? _latencies[frame] - _fastest : IGuardsRepeatedHits.NotRepeatable;
 
-    /// <summary>
-    /// Does all that <see cref="Admit"/> and <see cref="Settle"/> would, if a hit takes no extra time.
-    /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public bool TryCountFastHit(int frame, ulong cycle, int cycles)
+    public void OnRepeatedHits(int setIndex, int way, ulong count, ulong lastCycle)
     {
-        if (cycle < _busyUntil || _latencies[frame] != _fastest)
-        {
-            return false;
-        }
-
-        _hits[_fastest]!.Add();
-        _otherStalls.Add((ulong)cycles);
-        return true;
+        _hits[_latencies[_cache.Geometry.FrameOf(setIndex, way)]]!.Add(count);
+        _otherStalls.Add(count * (ulong)_cache.HitCycles);
     }
 
     public int Admit(in Access access)
@@ -152,6 +148,7 @@ internal sealed class HitTiming : IFrameTiming, IAccessGate, IAddsLatency, IRepo
         {
             // The slow frame is read, and then written.
             _busyUntil = access.Cycle + (ulong)(_wait + (2 * latency));
+            _cache.Repeats?.PausedUntil = _busyUntil;
         }
 
         if (access.IsPrefetch)

@@ -1,3 +1,5 @@
+using Spear2Emu.Caches.Core;
+using Spear2Emu.Caches.Hooks;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Common.Settings;
 using Spear2Emu.Memory;
@@ -15,7 +17,7 @@ internal sealed class LaFifo(CacheContext cache) : LatencyAwarePolicy(cache, evi
 /// Ages are time stamps, which a hit sets with one store and which travel with their lines.
 /// </summary>
 internal abstract class LatencyAwarePolicy
-    : IReplacementPolicy, IIgnoresEmptyWays, IFollowsLines, IOrdersWays, IStorageCost, IWarns
+    : IReplacementPolicy, IIgnoresEmptyWays, IIgnoresRepeatedHits, IFollowsLines, IOrdersWays, IStorageCost, IWarns
 {
     // The stamp of an empty frame, which is thus older than any line.
     private const ulong Empty = 0;
@@ -49,9 +51,7 @@ internal abstract class LatencyAwarePolicy
         (_latencies, _classes) = (latencies, classes);
     }
 
-    public void OnHit(int setIndex, int way, in Access access) => Touch((setIndex * _ways) + way);
-
-    public void Touch(int frame) => _used[frame] = ++_now;
+    public void OnHit(int setIndex, int way, in Access access) => _used[(setIndex * _ways) + way] = ++_now;
 
     public void OnFill(int setIndex, int way, in Access access)
     {

@@ -3,9 +3,9 @@ using Spear2Emu.Cli.Debugger;
 using Spear2Emu.Cli.Reports;
 using Spear2Emu.Cli.Terminal;
 using Spear2Emu.Common;
-using Spear2Emu.Emulator;
 using Spear2Emu.Emulator.Description;
 using Spear2Emu.Emulator.Inspection;
+using Spear2Emu.Emulator.Running;
 using Spear2Emu.Studies.Workloads;
 using Spear2Emu.Toolchain.Disassembling;
 

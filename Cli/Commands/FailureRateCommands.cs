@@ -1,6 +1,6 @@
 using System.CommandLine;
-using Spear2Emu.Caches;
 using Spear2Emu.Caches.FailureRates;
+using Spear2Emu.Caches.Levels;
 using Spear2Emu.Cli.Reports;
 using Spear2Emu.Common;
 using Spear2Emu.Common.Metrics;

@@ -1,9 +1,9 @@
 using System.CommandLine;
 using Spear2Emu.Cli.Outputs;
 using Spear2Emu.Cli.Running;
-using Spear2Emu.Emulator;
 using Spear2Emu.Emulator.Description;
 using Spear2Emu.Emulator.Results;
+using Spear2Emu.Emulator.Running;
 using Spear2Emu.Loader;
 using Spear2Emu.Studies.Workloads;
 

@@ -1,10 +1,10 @@
-using Spear2Emu.Caches;
+using Spear2Emu.Caches.Core;
 using Spear2Emu.Cli.Reports;
 using Spear2Emu.Cli.Timeline;
 using Spear2Emu.Common;
-using Spear2Emu.Emulator;
 using Spear2Emu.Emulator.Inspection;
 using Spear2Emu.Emulator.Results;
+using Spear2Emu.Emulator.Running;
 
 namespace Spear2Emu.Cli.Debugger;
 

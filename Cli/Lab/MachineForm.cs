@@ -1,12 +1,11 @@
-using Spear2Emu.Caches;
 using Spear2Emu.Caches.Description;
 using Spear2Emu.Caches.Energy;
 using Spear2Emu.Cli.Reports;
 using Spear2Emu.Common;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Common.Settings;
-using Spear2Emu.Emulator;
 using Spear2Emu.Emulator.Description;
+using Spear2Emu.Emulator.Running;
 using Spear2Emu.Loader;
 using Spear2Emu.Memory;
 

@@ -1,5 +1,6 @@
 using System.Text;
-using Spear2Emu.Caches;
+using Spear2Emu.Caches.Core;
+using Spear2Emu.Caches.Levels;
 using Spear2Emu.Cli.Reports;
 using Spear2Emu.Common;
 using Spear2Emu.Emulator.Inspection;

@@ -2,8 +2,8 @@ using System.Text;
 using Spear2Emu.Caches.Description;
 using Spear2Emu.Common;
 using Spear2Emu.Common.Metrics;
-using Spear2Emu.Emulator;
 using Spear2Emu.Emulator.Results;
+using Spear2Emu.Emulator.Running;
 
 namespace Spear2Emu.Cli.Reports;
 

@@ -1,7 +1,8 @@
 using System.Text;
-using Spear2Emu.Caches;
-using Spear2Emu.Emulator;
+using Spear2Emu.Caches.Core;
+using Spear2Emu.Caches.Reporting;
 using Spear2Emu.Emulator.Results;
+using Spear2Emu.Emulator.Running;
 using Spear2Emu.Isa;
 using Spear2Emu.Loader;
 using Spear2Emu.Memory;

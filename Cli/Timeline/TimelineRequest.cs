@@ -1,9 +1,9 @@
 using System.Text;
 using Spear2Emu.Cli.Reports;
 using Spear2Emu.Common;
-using Spear2Emu.Emulator;
 using Spear2Emu.Emulator.Description;
 using Spear2Emu.Emulator.Inspection;
+using Spear2Emu.Emulator.Running;
 using Spear2Emu.Loader;
 using Spear2Emu.Memory;
 using Spear2Emu.Toolchain.Disassembling;

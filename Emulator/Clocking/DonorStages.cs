@@ -1,5 +1,6 @@
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Emulator.Pipeline;
+using Spear2Emu.Emulator.Running;
 using Spear2Emu.Isa;
 
 namespace Spear2Emu.Emulator.Clocking;

@@ -1,5 +1,6 @@
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Common.Settings;
+using Spear2Emu.Emulator.Running;
 
 namespace Spear2Emu.Emulator.Clocking;
 

@@ -3,6 +3,7 @@ using Spear2Emu.Common;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Common.Settings;
 using Spear2Emu.Emulator.Clocking;
+using Spear2Emu.Emulator.Running;
 using Spear2Emu.Memory;
 using Spear2Emu.Memory.Modules;
 

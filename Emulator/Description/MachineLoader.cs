@@ -1,4 +1,3 @@
-using Spear2Emu.Caches;
 using Spear2Emu.Caches.Description;
 using Spear2Emu.Caches.Energy;
 using Spear2Emu.Common;

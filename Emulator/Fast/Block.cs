@@ -1,4 +1,5 @@
 using Spear2Emu.Emulator.Pipeline;
+using Spear2Emu.Emulator.Running;
 using Spear2Emu.Isa;
 using Spear2Emu.Memory;
 
@@ -26,6 +27,7 @@ internal sealed class Block
             int word = machine.Code.ReadAndWatch(pc);
             Instruction instruction = machine.Isa.Decode((ushort)word);
             if (word == CodeMemory.NoCode || machine.Breakpoints.Contains(pc)
+                || (pc != entry.Pc && machine.Profiler?.AreInOneFunction(pc, entry.Pc) == false)
                 || NeedsPipeline(instruction, machine.Code.ReadAndWatch(pc + 1)))
             {
                 break;
@@ -58,6 +60,12 @@ internal sealed class Block
 
     /// <summary>Roughly, the instructions that the interpreter has spent on it.</summary>
     public long Heat { get; set; }
+
+    /// <summary>Where <see cref="BlockExits"/> counts its exits; -1 until it first runs under a profiler.</summary>
+    public int FirstExit { get; set; } = -1;
+
+    /// <summary>The instruction that one of its cycles executes or, as a bubble, waits for.</summary>
+    public uint ExecutingPcOf(int cycle) => PcOf(Math.Max(0, cycle - Bubbles));
 
     public uint PcOf(int index) => Entry.Pc + (uint)index;
 

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using Spear2Emu.Emulator.Pipeline;
+using Spear2Emu.Emulator.Running;
 
 namespace Spear2Emu.Emulator.Fast;
 

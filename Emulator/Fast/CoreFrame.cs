@@ -60,6 +60,9 @@ internal unsafe struct CoreFrame
     public nint* Links;
 
     public byte* Data;
+
+    /// <summary>The counts of <see cref="BlockExits"/>, while there is a profiler.</summary>
+    public ulong* Exits;
     public uint Pc;
     public BlockExit Exit;
 

@@ -1,6 +1,10 @@
 using System.Runtime.CompilerServices;
+using Spear2Emu.Caches.Levels;
 using Spear2Emu.Emulator.Fast.Native;
+using Spear2Emu.Emulator.Observers;
 using Spear2Emu.Emulator.Pipeline;
+using Spear2Emu.Emulator.Results;
+using Spear2Emu.Emulator.Running;
 using Spear2Emu.Isa;
 
 namespace Spear2Emu.Emulator.Fast;
@@ -29,6 +33,10 @@ internal sealed unsafe class FastEngine : IDisposable
     private readonly BlockCache _blocks;
     private readonly Interpreter _interpreter;
     private readonly LogQueue _log;
+
+    // An observer is either shown every cycle, or left out while this engine runs.
+    private readonly bool _showsEveryCycle;
+    private readonly Profiler? _profiler;
     private readonly ulong _worstCaseCycle;
     private readonly bool _translatesAtOnce;
     private NativeBackend? _native;
@@ -41,14 +49,21 @@ internal sealed unsafe class FastEngine : IDisposable
         _frame = (CoreFrame*)Unsafe.AsPointer(ref _pinnedFrame[0]);
         _frame->Data = (byte*)Unsafe.AsPointer(ref machine.Data.Bytes[0]);
         machine.Data.NoteWritesAnywhere();
-        Caches.Hierarchy hierarchy = machine.Memory.Hierarchy;
-        _fetches = LogPlan.For(hierarchy.Instructions, unitShift: 1, machine.Observer is not null);
-        _data = LogPlan.For(hierarchy.Data, unitShift: 0, machine.Observer is not null);
+        Hierarchy hierarchy = machine.Memory.Hierarchy;
+        _showsEveryCycle = machine.Observer is { NeedsEveryCycle: true };
+        _profiler = _showsEveryCycle ? null : machine.Profiler;
+        _fetches = LogPlan.For(hierarchy.Instructions, unitShift: 1, _showsEveryCycle);
+
+        // Counts of instructions do not tell which loads and stores went to a module, and so had no stall.
+        bool profilesEveryAccess = _profiler is not null && hierarchy.Data.ShortcutCycles > 0;
+        _data = LogPlan.For(hierarchy.Data, unitShift: 0, _showsEveryCycle || profilesEveryAccess);
+        _profiler?.UnloggedFetchCycles = _fetches.Shortcut == Shortcut.None ? 0 : hierarchy.Instructions.ShortcutCycles;
         _worstCaseCycle = (ulong)(1 + hierarchy.Instructions.WorstCaseCycles + hierarchy.Data.WorstCaseCycles);
         _blocks = new BlockCache(machine);
         _interpreter = new Interpreter(_frame, machine, _fetches, _data);
         bool hasSecondCore = options.HasHostToItself && Environment.ProcessorCount > 1;
-        _log = new LogQueue(new LogPlayer(machine, _fetches), BatchCycles * RecordsPerCycle, hasSecondCore);
+        var player = new LogPlayer(machine.Memory, _fetches, _showsEveryCycle ? machine.Observer : null, _profiler);
+        _log = new LogQueue(player, BatchCycles * RecordsPerCycle, hasSecondCore);
         if (options.HasHostToItself)
         {
             HugePages.Request((nint)_frame->Data, machine.Data.Bytes.Length);
@@ -78,7 +93,11 @@ internal sealed unsafe class FastEngine : IDisposable
         {
             _codeVersion = _machine.Code.Version;
             ForgetBlocks();
+            _profiler?.ForgetBlocks();
         }
+
+        IRunObserver? leftOut = _showsEveryCycle ? null : _machine.Observer;
+        maxCycles = Math.Min(maxCycles, leftOut?.CyclesUntilDue ?? ulong.MaxValue);
 
         ulong safeCycles = SafeCycles(deadline);
         if (safeCycles == 0 || pipeline.FindHandover() is not { } start
@@ -88,7 +107,14 @@ internal sealed unsafe class FastEngine : IDisposable
         }
 
         LoadFrame(pipeline);
-        (Handover state, ulong cyclesRun) = (start, 0);
+        leftOut?.BeforeUnseenCycles();
+        if (!_showsEveryCycle)
+        {
+            _machine.Memory.StartShortCuts();
+        }
+
+        Handover state = start;
+        ulong cyclesRun = 0;
         for (int cycles = 1; cycles > 0 && _frame->Exit != BlockExit.NeedsPipeline;)
         {
             if (safeCycles < BatchCycles)
@@ -99,16 +125,22 @@ internal sealed unsafe class FastEngine : IDisposable
             }
 
             cycles = RunBatch(ref state, Budget(safeCycles, maxCycles - cyclesRun));
-            (cyclesRun, safeCycles) = (cyclesRun + (ulong)cycles, safeCycles - (ulong)cycles);
+            cyclesRun += (ulong)cycles;
+            safeCycles -= (ulong)cycles;
         }
 
         _log.Drain();
-        Count(cyclesRun, start, state);
+        _machine.Memory.StopShortCuts();
+        ulong instructions = Count(cyclesRun, start, state);
+        leftOut?.AfterUnseenCycles(cyclesRun, instructions);
         StoreFrame(pipeline, state);
-        return _machine.Memory.Now <= deadline
-            ? cyclesRun > 0
-            : throw new InvalidOperationException(
+        if (_machine.Memory.Now > deadline)
+        {
+            throw new InvalidOperationException(
                 "A level of the hierarchy stalled for longer than its stated worst case.");
+        }
+
+        return cyclesRun > 0;
     }
 
     public void Dispose() => _native?.Dispose();
@@ -133,6 +165,12 @@ internal sealed unsafe class FastEngine : IDisposable
         (frame->Remaining, frame->Loads, frame->Stores) = (budget, 0, 0);
         for (Block block; frame->Exit != BlockExit.NeedsPipeline && Fits(block = _blocks.Get(next), frame->Remaining);)
         {
+            if (_profiler is not null && block.FirstExit < 0)
+            {
+                _profiler.AddBlock(block);
+                frame->Exits = _profiler.Exits.Counts(_machine.Bank.IsMeasuring);
+            }
+
             if (_native is null)
             {
                 _interpreter.Run(block);
@@ -151,7 +189,8 @@ internal sealed unsafe class FastEngine : IDisposable
         return cycles;
     }
 
-    private void Count(ulong cycles, Handover start, Handover end)
+    /// <returns>The instructions among the cycles.</returns>
+    private ulong Count(ulong cycles, Handover start, Handover end)
     {
         // A jump's bubbles belong to the block that it leads to, which the pipeline may have left us or be left.
         long jumpsLanded = _frame->Jumps + (start.AfterJump ? 1L : 0) - (end.AfterJump ? 1 : 0);
@@ -159,6 +198,7 @@ internal sealed unsafe class FastEngine : IDisposable
         _machine.Counters.TakenJumps.Add(_frame->Jumps);
         _machine.Counters.JumpBubbles.Add(bubbles);
         _machine.Counters.Instructions.Add(cycles - bubbles);
+        return cycles - bubbles;
     }
 
     private void RunOrTranslate(Block block)
@@ -215,7 +255,9 @@ internal sealed unsafe class FastEngine : IDisposable
         _machine.Control.FramePointers.CopyTo(registers[CoreFrame.FirstFramePointer..]);
         _frame->SetFlags(_machine.Control.Status);
         _frame->Cond = (byte)((_machine.Control.Status & StatusFlags.Cond) != 0 ? 1 : 0);
-        (_frame->Exit, _frame->Jumps) = (BlockExit.FellThrough, 0);
+        _frame->Exit = BlockExit.FellThrough;
+        _frame->Jumps = 0;
+        _frame->Exits = _profiler is null ? null : _profiler.Exits.Counts(_machine.Bank.IsMeasuring);
 
         // The pipeline's accesses did not keep the filters up to date.
         ((Span<uint>)_frame->FetchFilter)[.._fetches.Slots].Fill(LineFilter.NoLine);

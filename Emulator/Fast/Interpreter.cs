@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
-using Spear2Emu.Caches;
+using Spear2Emu.Caches.Levels;
+using Spear2Emu.Emulator.Running;
 using Spear2Emu.Isa;
 using Spear2Emu.Memory;
 
@@ -105,7 +106,7 @@ internal sealed unsafe class Interpreter(CoreFrame* frame, Machine machine, LogP
                         continue;
                     }
 
-                    Leave(block.Bubbles + i, block.PcOf(i), BlockExit.NeedsPipeline);
+                    Leave(block, i, block.PcOf(i), BlockExit.NeedsPipeline);
                     return;
                 case Operation.Call:
                     registers[Instruction.LinkRegister] = block.PcOf(i + 1);
@@ -113,7 +114,7 @@ internal sealed unsafe class Interpreter(CoreFrame* frame, Machine machine, LogP
                 case Operation.JumpRelative:
                 case Operation.JumpRegister:
                     f->Jumps++;
-                    Leave(block.Bubbles + i + 1, b, BlockExit.Jumped);
+                    Leave(block, i + 1, b, BlockExit.Jumped);
                     return;
                 default:
                     continue;
@@ -122,15 +123,20 @@ internal sealed unsafe class Interpreter(CoreFrame* frame, Machine machine, LogP
             (f->FlagOperation, f->FlagA, f->FlagB) = (instruction.Operation, a, b);
         }
 
-        Leave(block.Cycles, block.PcOf(body.Length), BlockExit.FellThrough);
+        Leave(block, body.Length, block.PcOf(body.Length), BlockExit.FellThrough);
     }
 
     private static byte Bit(bool value) => Unsafe.BitCast<bool, byte>(value);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Leave(int cycles, uint pc, BlockExit exit)
+    private void Leave(Block block, int instructionsRun, uint pc, BlockExit exit)
     {
-        frame->Remaining -= cycles;
+        if (block.FirstExit >= 0)
+        {
+            frame->Exits[block.FirstExit + instructionsRun]++;
+        }
+
+        frame->Remaining -= block.Bubbles + instructionsRun;
         frame->Pc = pc;
         frame->Exit = exit;
     }
@@ -234,7 +240,7 @@ internal sealed unsafe class Interpreter(CoreFrame* frame, Machine machine, LogP
         if (*slot != line)
         {
             *slot = line;
-            *frame->Log++ = new LogRecord(pc, 0, frame->Remaining - cycle, LogKind.Fetch, 0);
+            *frame->Log++ = new LogRecord(pc, block.ExecutingPcOf(cycle), frame->Remaining - cycle, LogKind.Fetch, 0);
         }
     }
 }

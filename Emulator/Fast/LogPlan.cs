@@ -1,6 +1,6 @@
 using System.Runtime.CompilerServices;
-using Spear2Emu.Caches;
 using Spear2Emu.Caches.Description;
+using Spear2Emu.Caches.Levels;
 
 namespace Spear2Emu.Emulator.Fast;
 
@@ -19,16 +19,19 @@ internal readonly record struct LogPlan(Shortcut Shortcut, int LineShift = 0, in
     public uint SlotMask => (uint)Slots - 1;
 
     /// <param name="unitShift">1 if addresses count instructions, 0 if bytes.</param>
-    public static LogPlan For(CorePort port, int unitShift, bool isObserved)
+    /// <param name="logsAll">Whether something has to see even the accesses that change nothing.</param>
+    public static LogPlan For(CorePort port, int unitShift, bool logsAll)
     {
-        Shortcut shortcut = isObserved ? Shortcut.None : port.Shortcut;
-        return shortcut == Shortcut.RepeatedHits && port.Cache is { Description: var cache }
-            ? new LogPlan(
-                shortcut,
-                cache.Geometry.LineShift - unitShift,
-                Math.Min(cache.Geometry.Sets, LineFilter.MaxSlots),
-                cache.Settings.Write == WritePolicy.Back && cache.AllocatesOnWrite)
-            : new LogPlan(shortcut);
+        Shortcut shortcut = logsAll ? Shortcut.None : port.Shortcut;
+        if (shortcut != Shortcut.RepeatedHits)
+        {
+            return new LogPlan(shortcut);
+        }
+
+        CacheDescription cache = port.Cache!.Description;
+        return new LogPlan(
+            shortcut, cache.Geometry.LineShift - unitShift, Math.Min(port.IndependentSets, LineFilter.MaxSlots),
+            FiltersWrites: cache.Settings.Write == WritePolicy.Back && cache.AllocatesOnWrite);
     }
 
     /// <summary>Whether the fetch in a block's cycle has to be checked against the filter.</summary>

@@ -14,6 +14,7 @@ internal enum LogKind : ushort
 
 /// <summary>Something that the hierarchy has to be told of, noted by a block as it runs.</summary>
 /// <param name="Address">An instruction index, or the byte address of a load or store.</param>
+/// <param name="Pc">The instruction in execute or, during a bubble, the one that the pipeline is waiting for.</param>
 /// <param name="Remaining">What was left of the budget when the record's cycle began.</param>
 [StructLayout(LayoutKind.Sequential)]
 internal readonly record struct LogRecord(uint Address, uint Pc, int Remaining, LogKind Kind, ushort SizeBytes)

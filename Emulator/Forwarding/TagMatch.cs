@@ -1,9 +1,10 @@
-using Spear2Emu.Caches;
+using Spear2Emu.Caches.Core;
 using Spear2Emu.Caches.Faults;
 using Spear2Emu.Common;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Common.Settings;
 using Spear2Emu.Emulator.Pipeline;
+using Spear2Emu.Emulator.Running;
 using Spear2Emu.Isa;
 
 namespace Spear2Emu.Emulator.Forwarding;

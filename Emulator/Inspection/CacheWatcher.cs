@@ -1,4 +1,6 @@
 using Spear2Emu.Caches;
+using Spear2Emu.Caches.Core;
+using Spear2Emu.Caches.Reporting;
 using Spear2Emu.Memory;
 
 namespace Spear2Emu.Emulator.Inspection;

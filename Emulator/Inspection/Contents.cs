@@ -1,6 +1,9 @@
 using Spear2Emu.Caches;
+using Spear2Emu.Caches.Core;
 using Spear2Emu.Caches.Faults;
+using Spear2Emu.Caches.Levels;
 using Spear2Emu.Caches.Variation;
+using Spear2Emu.Emulator.Running;
 
 namespace Spear2Emu.Emulator.Inspection;
 

@@ -1,6 +1,7 @@
-using Spear2Emu.Caches;
+using Spear2Emu.Caches.Core;
 using Spear2Emu.Caches.Faults;
 using Spear2Emu.Common;
+using Spear2Emu.Emulator.Running;
 
 namespace Spear2Emu.Emulator.Inspection;
 

@@ -1,5 +1,7 @@
 using Spear2Emu.Caches;
+using Spear2Emu.Caches.Core;
 using Spear2Emu.Caches.Faults;
+using Spear2Emu.Caches.Levels;
 using Spear2Emu.Emulator.Pipeline;
 using Spear2Emu.Memory;
 

@@ -1,8 +1,11 @@
-using Spear2Emu.Caches;
+using Spear2Emu.Caches.Core;
 using Spear2Emu.Caches.Faults;
+using Spear2Emu.Caches.Levels;
 using Spear2Emu.Common;
 using Spear2Emu.Emulator.Description;
 using Spear2Emu.Emulator.Results;
+using Spear2Emu.Emulator.Running;
+using Spear2Emu.Emulator.Timing;
 using Spear2Emu.Isa;
 using Spear2Emu.Loader;
 using Spear2Emu.Memory.Modules;

@@ -1,6 +1,7 @@
-using Spear2Emu.Caches;
 using Spear2Emu.Caches.Controllers;
+using Spear2Emu.Caches.Levels;
 using Spear2Emu.Common.Metrics;
+using Spear2Emu.Emulator.Timing;
 using Spear2Emu.Memory;
 
 namespace Spear2Emu.Emulator.NonBlocking;

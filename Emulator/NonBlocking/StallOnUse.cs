@@ -1,5 +1,6 @@
-using Spear2Emu.Caches;
 using Spear2Emu.Caches.Controllers;
+using Spear2Emu.Caches.Core;
+using Spear2Emu.Caches.Levels;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Memory;
 

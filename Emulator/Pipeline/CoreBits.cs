@@ -1,4 +1,5 @@
 using Spear2Emu.Caches.Faults;
+using Spear2Emu.Emulator.Running;
 
 namespace Spear2Emu.Emulator.Pipeline;
 

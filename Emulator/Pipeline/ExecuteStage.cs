@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Spear2Emu.Emulator.Running;
 using Spear2Emu.Isa;
 using Spear2Emu.Memory;
 using Spear2Emu.Memory.Modules;

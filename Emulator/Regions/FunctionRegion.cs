@@ -1,5 +1,6 @@
 using Spear2Emu.Common;
 using Spear2Emu.Emulator.Pipeline;
+using Spear2Emu.Emulator.Running;
 using Spear2Emu.Isa;
 using Spear2Emu.Loader;
 

@@ -1,5 +1,10 @@
-using Spear2Emu.Caches;
+using System.Runtime.CompilerServices;
+using Spear2Emu.Caches.Core;
+using Spear2Emu.Caches.Levels;
 using Spear2Emu.Common.Metrics;
+using Spear2Emu.Emulator.Fast;
+using Spear2Emu.Emulator.Observers;
+using Spear2Emu.Emulator.Running;
 using Spear2Emu.Loader;
 
 namespace Spear2Emu.Emulator.Results;
@@ -9,84 +14,105 @@ namespace Spear2Emu.Emulator.Results;
 internal sealed record FunctionProfile(
     string Name, ulong Cycles, ulong Instructions, ulong FetchStalls, ulong DataStalls, ulong[] Misses);
 
+/// <summary>What one instruction of the program cost, over all the times that it was executed.</summary>
+internal sealed class InstructionCost(uint pc, int caches)
+{
+    public uint Pc => pc;
+
+    /// <summary>With its stalls, and with the bubbles of the jumps that led to it.</summary>
+    public ulong Cycles { get; set; }
+
+    public ulong Executions { get; set; }
+
+    public ulong FetchStalls { get; set; }
+
+    public ulong DataStalls { get; set; }
+
+    /// <summary>One figure for each cache of the hierarchy.</summary>
+    public ulong[] Misses { get; } = new ulong[caches];
+}
+
 /// <summary>
-/// Charges each cycle, with the freeze and the misses that it causes, to the function of the instruction in execute.
-/// A jump's bubbles go to its target, whose code they fetch.
+/// Charges each cycle, with the freeze and the misses that it causes, to the instruction in execute. A jump's bubbles
+/// go to its target, whose code they fetch. The pipeline shows it every cycle. The fast engine instead counts how
+/// often each block is left where, and reports only the accesses that stall or miss.
 /// </summary>
 internal sealed class Profiler : IRunObserver
 {
     private const string NoFunction = "(no symbol)";
-    private const int FixedColumns = 4;
+    private const int RecentSlots = 4096;
 
     private readonly Machine _machine;
     private readonly SymbolTable _symbols;
-    private readonly Cache[] _caches;
-    private readonly Dictionary<Symbol, ulong[]> _totals = [];
-    private readonly Dictionary<uint, ulong[]> _totalsByPc = [];
+    private readonly CacheCounters[] _caches;
+    private readonly Counter _allMisses;
     private readonly Symbol _unknown = new(NoFunction, SymbolKind.Label, 0);
-    private readonly ulong[] _charged;
-    private ulong[]? _current;
+    private readonly Dictionary<uint, InstructionCost> _costs = [];
+    private readonly InstructionCost?[] _recent = new InstructionCost?[RecentSlots];
+
+    // In the order in which they were first entered, which decides between functions of equal cost.
+    private readonly OrderedDictionary<Symbol, bool> _entered = [];
+    private readonly HashSet<uint> _seenInPipeline = [];
+
+    // The machine's totals, as far as they have been charged.
+    private readonly InstructionCost _charged;
+    private ulong _chargedMisses;
+
+    private InstructionCost? _current;
     private ulong _instructions;
     private bool _isExecuting;
 
     public Profiler(Machine machine, SymbolTable symbols)
     {
-        (_machine, _symbols, _caches) = (machine, symbols, [.. machine.Memory.Hierarchy.Caches]);
-        _charged = new ulong[FixedColumns + _caches.Length];
+        _machine = machine;
+        _symbols = symbols;
+        _caches = [.. machine.Memory.Hierarchy.Caches.Select(cache => cache.Counters)];
+        _allMisses = machine.Memory.Hierarchy.AllMisses;
+        _charged = new InstructionCost(0, _caches.Length);
+    }
+
+    public bool NeedsEveryCycle => false;
+
+    public BlockExits Exits { get; } = new();
+
+    /// <summary>The stall of each fetch that the fast engine leaves out of its log.</summary>
+    public int UnloggedFetchCycles { get; set; }
+
+    /// <summary>Every instruction that was measured, by address.</summary>
+    public List<InstructionCost> Instructions
+    {
+        get
+        {
+            CollectExits();
+            return [.. _costs.Values.Where(cost => cost.Cycles + cost.Executions > 0).OrderBy(cost => cost.Pc)];
+        }
     }
 
     /// <summary>The costliest first.</summary>
     public List<FunctionProfile> Functions =>
     [
-        .. _totals
-            .Where(entry => entry.Value[0] > 0)
-            .Select(entry => new FunctionProfile(
-                entry.Key.Name, entry.Value[0], entry.Value[1], entry.Value[2], entry.Value[3],
-                entry.Value[FixedColumns..]))
+        .. Instructions.GroupBy(cost => FunctionAt(cost.Pc))
+            .OrderBy(function => _entered.IndexOf(function.Key))
+            .Select(function => Sum(function.Key.Name, function))
+            .Where(function => function.Cycles > 0)
             .OrderByDescending(function => function.Cycles),
     ];
 
-    public void OnCycle(uint fetchPc, uint pc, bool executes)
+    public FunctionProfile Sum(string name, IEnumerable<InstructionCost> costs)
     {
-        _instructions += _isExecuting ? 1UL : 0;
-        _isExecuting = false;
-        if (!_totalsByPc.TryGetValue(pc, out ulong[]? totals))
-        {
-            Symbol function = _symbols.FunctionAt(pc) ?? _unknown;
-            _totals.TryAdd(function, new ulong[_charged.Length]);
-            _totalsByPc[pc] = totals = _totals[function];
-        }
+        ulong Total(Func<InstructionCost, ulong> figure) => costs.Aggregate(0UL, (sum, cost) => sum + figure(cost));
 
-        if (totals != _current)
-        {
-            Charge();
-            _current = totals;
-        }
-
-        _isExecuting = executes;
+        return new FunctionProfile(
+            name, Total(cost => cost.Cycles), Total(cost => cost.Executions), Total(cost => cost.FetchStalls),
+            Total(cost => cost.DataStalls), [.. _caches.Select((_, cache) => Total(cost => cost.Misses[cache]))]);
     }
-
-    public void OnMark(bool begins)
-    {
-        Charge();
-        if (begins && !_machine.Bank.HasRegion)
-        {
-            _totals.Values.ToList().ForEach(totals => Array.Clear(totals));
-        }
-    }
-
-    public void OnRegion(bool begins) => Settle();
-
-    public void OnWarmedUp() => Settle();
-
-    public void OnRunEnded() => Settle();
 
     public List<Table> Describe() => Functions.ConvertAll(function =>
     {
         Table misses = [];
-        for (int i = 0; i < _caches.Length; i++)
+        foreach ((int index, Cache cache) in _machine.Memory.Hierarchy.Caches.Index())
         {
-            misses[_caches[i].Name] = function.Misses[i];
+            misses[cache.Name] = function.Misses[index];
         }
 
         return new Table
@@ -99,33 +125,163 @@ internal sealed class Profiler : IRunObserver
         };
     });
 
+    public void OnCycle(uint fetchPc, uint pc, bool executes)
+    {
+        _instructions += _isExecuting ? 1UL : 0;
+        ChargeCurrent();
+        if (_seenInPipeline.Add(pc))
+        {
+            _entered.TryAdd(FunctionAt(pc), true);
+        }
+
+        _current = CostOf(pc);
+        _isExecuting = executes;
+    }
+
+    public void OnMark(bool begins)
+    {
+        ChargeCurrent();
+
+        // The first mark discards what came before it.
+        if (begins && !_machine.Bank.HasRegion)
+        {
+            CollectExits();
+            _costs.Clear();
+            Array.Clear(_recent);
+            _current = _current is null ? null : CostOf(_current.Pc);
+        }
+    }
+
+    public void OnRegion(bool begins) => Settle();
+
+    public void OnWarmedUp() => Settle();
+
+    public void OnRunEnded() => Settle();
+
+    public void BeforeUnseenCycles() => Settle();
+
+    /// <summary>Those cycles have been charged by other means, so this only catches up with the totals.</summary>
+    public void AfterUnseenCycles(ulong cycles, ulong instructions)
+    {
+        _current = null;
+        Settle();
+    }
+
+    /// <summary>Blocks stay within a function, so that the order in which functions are entered is known.</summary>
+    public bool AreInOneFunction(uint pc, uint other) => FunctionAt(pc) == FunctionAt(other);
+
+    /// <summary>Call it before a block first runs.</summary>
+    public void AddBlock(Block block)
+    {
+        _entered.TryAdd(FunctionAt(block.Entry.Pc), true);
+        Exits.Add(block);
+    }
+
+    /// <summary>Call it when no block that was added will run again.</summary>
+    public void ForgetBlocks()
+    {
+        CollectExits();
+        Exits.Clear();
+    }
+
+    /// <summary>For the fast engine, after each fetch that it has played.</summary>
+    /// <param name="stall">Beyond <see cref="UnloggedFetchCycles"/>.</param>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void ChargeFetch(uint pc, int stall)
+    {
+        if (stall != 0 || _allMisses.Value != _chargedMisses)
+        {
+            ChargeAccess(pc, (ulong)stall, 0);
+        }
+    }
+
+    /// <summary>For the fast engine, after each load or store that it has played.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void ChargeData(uint pc, int stall)
+    {
+        if (stall != 0 || _allMisses.Value != _chargedMisses)
+        {
+            ChargeAccess(pc, 0, (ulong)stall);
+        }
+    }
+
+    private Symbol FunctionAt(uint pc) => _symbols.FunctionAt(pc) ?? _unknown;
+
+    private InstructionCost CostOf(uint pc)
+    {
+        ref InstructionCost? recent = ref _recent[pc % RecentSlots];
+        if (recent?.Pc != pc && !_costs.TryGetValue(pc, out recent))
+        {
+            recent = new InstructionCost(pc, _caches.Length);
+            _costs[pc] = recent;
+        }
+
+        return recent!;
+    }
+
+    private void CollectExits() => Exits.Collect((pc, executions, bubbles) =>
+    {
+        InstructionCost cost = CostOf(pc);
+        ulong stalls = (executions + bubbles) * (ulong)UnloggedFetchCycles;
+        cost.Executions += executions;
+        cost.FetchStalls += stalls;
+        cost.Cycles += executions + bubbles + stalls;
+    });
+
+    private void ChargeAccess(uint pc, ulong fetchStall, ulong dataStall)
+    {
+        InstructionCost? cost = _machine.Bank.IsMeasuring ? CostOf(pc) : null;
+        if (cost is not null)
+        {
+            cost.Cycles += fetchStall + dataStall;
+            cost.FetchStalls += fetchStall;
+            cost.DataStalls += dataStall;
+        }
+
+        ChargeMisses(cost);
+    }
+
     // Between cycles the machine's own count is current, and knows whether the last instruction completed.
     private void Settle()
     {
-        (_instructions, _isExecuting) = (_machine.Counters.Instructions.Value, false);
-        Charge();
+        _instructions = _machine.Counters.Instructions.Value;
+        _isExecuting = false;
+        ChargeCurrent();
     }
 
-    private void Charge()
+    /// <summary>Charges all that has happened since the last charge to the instruction of the latest cycle.</summary>
+    private void ChargeCurrent()
     {
         MemorySystem memory = _machine.Memory;
-        Charge(0, memory.Now);
-        Charge(1, _instructions);
-        Charge(2, memory.FetchStalls.Value);
-        Charge(3, memory.DataStalls.Value);
-        for (int i = 0; i < _caches.Length; i++)
+        InstructionCost? cost = _machine.Bank.IsMeasuring ? _current : null;
+        if (cost is not null)
         {
-            Charge(FixedColumns + i, _caches[i].Counters.Misses);
+            cost.Cycles += memory.Now - _charged.Cycles;
+            cost.Executions += _instructions - _charged.Executions;
+            cost.FetchStalls += memory.FetchStalls.Value - _charged.FetchStalls;
+            cost.DataStalls += memory.DataStalls.Value - _charged.DataStalls;
         }
+
+        _charged.Cycles = memory.Now;
+        _charged.Executions = _instructions;
+        _charged.FetchStalls = memory.FetchStalls.Value;
+        _charged.DataStalls = memory.DataStalls.Value;
+        ChargeMisses(cost);
     }
 
-    private void Charge(int column, ulong total)
+    private void ChargeMisses(InstructionCost? cost)
     {
-        if (_current is not null && _machine.Bank.IsMeasuring)
+        if (_allMisses.Value == _chargedMisses)
         {
-            _current[column] += total - _charged[column];
+            return;
         }
 
-        _charged[column] = total;
+        _chargedMisses = _allMisses.Value;
+        for (int cache = 0; cache < _caches.Length; cache++)
+        {
+            ulong misses = _caches[cache].Misses;
+            cost?.Misses[cache] += misses - _charged.Misses[cache];
+            _charged.Misses[cache] = misses;
+        }
     }
 }

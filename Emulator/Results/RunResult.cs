@@ -1,9 +1,10 @@
-using Spear2Emu.Caches;
+using Spear2Emu.Caches.Levels;
 using Spear2Emu.Caches.Tags;
 using Spear2Emu.Common;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Emulator.Description;
 using Spear2Emu.Emulator.Pipeline;
+using Spear2Emu.Emulator.Running;
 
 namespace Spear2Emu.Emulator.Results;
 

@@ -1,8 +1,10 @@
 using Spear2Emu.Caches.Description;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Emulator.Description;
+using Spear2Emu.Emulator.Observers;
 using Spear2Emu.Emulator.Pipeline;
 using Spear2Emu.Emulator.Results;
+using Spear2Emu.Emulator.Running;
 using Spear2Emu.Loader;
 using Spear2Emu.Loader.Traces;
 using Spear2Emu.Memory;
@@ -36,7 +38,7 @@ internal sealed class FurtherProgram : IFurtherThread, IRunObserver
     {
         (_core, _thread, _name, _first, _image) = (core, thread, source.Name, first, source.Build(description));
         var uncached = new HierarchyDescription(
-            null, null, null, description.Hierarchy.Memory with { Kind = MemoryKind.Internal });
+            Caches: [], description.Hierarchy.Memory with { Kind = MemoryKind.Internal });
         _machine = new Machine(
             description with { Hierarchy = uncached }, _image,
             new RunOptions

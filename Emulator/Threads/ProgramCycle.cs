@@ -1,4 +1,5 @@
 using Spear2Emu.Emulator.Pipeline;
+using Spear2Emu.Emulator.Running;
 using Spear2Emu.Memory;
 
 namespace Spear2Emu.Emulator.Threads;

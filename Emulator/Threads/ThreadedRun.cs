@@ -1,9 +1,11 @@
-using Spear2Emu.Caches;
+using Spear2Emu.Caches.Levels;
 using Spear2Emu.Common;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Emulator.Description;
 using Spear2Emu.Emulator.Pipeline;
 using Spear2Emu.Emulator.Results;
+using Spear2Emu.Emulator.Running;
+using Spear2Emu.Emulator.Timing;
 using Spear2Emu.Memory;
 
 namespace Spear2Emu.Emulator.Threads;

@@ -1,10 +1,11 @@
-using Spear2Emu.Caches;
+using Spear2Emu.Caches.Core;
 using Spear2Emu.Caches.Description;
 using Spear2Emu.Caches.Faults;
+using Spear2Emu.Caches.Rehearsals;
 using Spear2Emu.Common;
-using Spear2Emu.Emulator;
 using Spear2Emu.Emulator.Description;
 using Spear2Emu.Emulator.Results;
+using Spear2Emu.Emulator.Timing;
 using Spear2Emu.Loader;
 using Spear2Emu.Studies.Shards;
 

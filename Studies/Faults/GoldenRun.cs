@@ -1,5 +1,5 @@
-using Spear2Emu.Caches;
 using Spear2Emu.Caches.Faults;
+using Spear2Emu.Caches.Levels;
 using Spear2Emu.Caches.Vulnerability;
 using Spear2Emu.Common;
 using Spear2Emu.Emulator.Results;

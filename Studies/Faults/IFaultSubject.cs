@@ -1,7 +1,8 @@
-using Spear2Emu.Caches;
 using Spear2Emu.Caches.Faults;
+using Spear2Emu.Caches.Levels;
 using Spear2Emu.Common;
 using Spear2Emu.Emulator.Results;
+using Spear2Emu.Emulator.Running;
 using Spear2Emu.Memory;
 
 namespace Spear2Emu.Studies.Faults;
@@ -30,7 +31,7 @@ internal interface IFaultSubject : IDisposable
     bool HasEnded { get; }
 
     /// <summary>Null for a trace.</summary>
-    Emulator.Simulation? Simulation { get; }
+    Simulation? Simulation { get; }
 
     /// <summary>Runs every unfrozen cycle up to and including this one.</summary>
     void RunUntil(ulong cycle);

@@ -1,4 +1,5 @@
 using Spear2Emu.Caches;
+using Spear2Emu.Caches.Core;
 using Spear2Emu.Caches.Faults;
 using Spear2Emu.Caches.Protection;
 using Spear2Emu.Caches.Protection.Guards;

@@ -1,8 +1,9 @@
-using Spear2Emu.Caches;
 using Spear2Emu.Caches.Faults;
+using Spear2Emu.Caches.Levels;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Emulator.Description;
 using Spear2Emu.Emulator.Results;
+using Spear2Emu.Emulator.Running;
 using Spear2Emu.Loader.Traces;
 using Spear2Emu.Memory;
 using Spear2Emu.Studies.Replay;
@@ -40,7 +41,7 @@ internal sealed class TraceSubject : IFaultSubject, IBackingStore
 
     public bool HasEnded => _isUnrecoverable || _next == _script.Steps.Count;
 
-    public Emulator.Simulation? Simulation => null;
+    public Simulation? Simulation => null;
 
     public void RunUntil(ulong cycle)
     {

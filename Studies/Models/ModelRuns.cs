@@ -97,13 +97,13 @@ internal static class ModelRuns
         string name,
         Func<IEnumerable<MechanismChoice>, IEnumerable<MechanismChoice>> change)
     {
-        CacheDescription? Changed(CacheDescription? cache) =>
-            cache?.Name == name ? cache with { Mechanisms = [.. change(cache.Mechanisms)] } : cache;
+        CacheDescription Changed(CacheDescription cache) =>
+            cache.Name == name ? cache with { Mechanisms = [.. change(cache.Mechanisms)] } : cache;
 
         HierarchyDescription old = machine.Hierarchy;
         return machine with
         {
-            Hierarchy = old with { L1I = Changed(old.L1I), L1D = Changed(old.L1D), L2 = Changed(old.L2) },
+            Hierarchy = old with { Caches = [.. old.Caches.Select(Changed)] },
         };
     }
 

@@ -1,4 +1,5 @@
-using Spear2Emu.Caches;
+using Spear2Emu.Caches.Description;
+using Spear2Emu.Caches.Levels;
 using Spear2Emu.Common;
 using Spear2Emu.Loader.Traces;
 

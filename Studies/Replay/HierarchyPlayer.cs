@@ -1,13 +1,15 @@
 using System.Runtime.CompilerServices;
-using Spear2Emu.Caches;
 using Spear2Emu.Caches.Adaptive;
 using Spear2Emu.Caches.FailureRates;
+using Spear2Emu.Caches.Levels;
+using Spear2Emu.Caches.Rehearsals;
 using Spear2Emu.Common;
 using Spear2Emu.Common.Metrics;
-using Spear2Emu.Emulator;
 using Spear2Emu.Emulator.Description;
 using Spear2Emu.Emulator.Results;
+using Spear2Emu.Emulator.Running;
 using Spear2Emu.Emulator.Threads;
+using Spear2Emu.Emulator.Timing;
 using Spear2Emu.Loader;
 using Spear2Emu.Loader.Traces;
 using Spear2Emu.Memory;
@@ -63,6 +65,7 @@ internal sealed class HierarchyPlayer
             return;
         }
 
+        StartShortCuts();
         (int segment, int cycle, int fetches, int reads, int writes) = (0, 0, 0, 0, 0);
         foreach (ref readonly Reference reference in references)
         {
@@ -76,7 +79,7 @@ internal sealed class HierarchyPlayer
             switch (reference.Kind)
             {
                 case ReferenceKind.Fetch:
-                    _memory.ServeFetch(reference.Address, reference.Length);
+                    _memory.ServeFetchOrRepeat(reference.Address, reference.Length);
                     fetches++;
                     break;
                 case ReferenceKind.FetchRun:
@@ -84,11 +87,11 @@ internal sealed class HierarchyPlayer
                     (fetches, cycle) = (fetches + reference.Length, cycle + reference.Length - 1);
                     break;
                 case ReferenceKind.Read:
-                    _memory.AccessData(AccessKind.Read, reference.Address, reference.Length, reference.Pc);
+                    _memory.AccessDataOrRepeat(AccessKind.Read, reference.Address, reference.Length, reference.Pc);
                     reads++;
                     break;
                 case ReferenceKind.Write:
-                    _memory.AccessData(AccessKind.Write, reference.Address, reference.Length, reference.Pc);
+                    _memory.AccessDataOrRepeat(AccessKind.Write, reference.Address, reference.Length, reference.Pc);
                     writes++;
                     break;
                 case ReferenceKind.OtherRead:
@@ -96,7 +99,9 @@ internal sealed class HierarchyPlayer
                     reads++;
                     break;
                 default:
+                    _memory.StopShortCuts();
                     EndSegment(segments[segment++], fetches, reads, writes);
+                    StartShortCuts();
                     (cycle, fetches, reads, writes) = (0, 0, 0, 0);
                     break;
             }
@@ -111,6 +116,7 @@ internal sealed class HierarchyPlayer
             _timing?.Finish();
         }
 
+        _memory.StopShortCuts();
         _memory.Hierarchy.Commits?.End(completes: true);
         if (flush)
         {
@@ -121,6 +127,15 @@ internal sealed class HierarchyPlayer
         _bank.Close();
         var result = RunResult.OfMemory(stop, _machine, _memory, _bank, _instructions.Value);
         return (_timing as ThreadedRun)?.AddTo(result) ?? result;
+    }
+
+    /// <summary>Mechanisms that follow the run cycle by cycle have to be up to date in each.</summary>
+    private void StartShortCuts()
+    {
+        if (_ticks is not { HasMechanisms: true } && _memory.Hierarchy.Commits is null)
+        {
+            _memory.StartShortCuts();
+        }
     }
 
     private void PlayStepByStep(ITraceTiming timing, ReadOnlySpan<Reference> references, List<Segment> segments)
@@ -151,7 +166,7 @@ internal sealed class HierarchyPlayer
     {
         FetchCommits? commits = _memory.Hierarchy.Commits;
         commits?.BeginCycle(executes: run.IdleCycles == 0);
-        _memory.ServeFetch(run.Address);
+        _memory.ServeFetchOrRepeat(run.Address);
         if (commits is null && _ticks is null)
         {
             _memory.FetchRun(run.Address + AddressSpace.InstructionBytes, run.Length - 1);

@@ -1,5 +1,5 @@
 using System.Runtime.CompilerServices;
-using Spear2Emu.Caches;
+using Spear2Emu.Caches.Levels;
 using Spear2Emu.Emulator.Fast;
 using Spear2Emu.Loader.Traces;
 using Spear2Emu.Memory;
@@ -10,8 +10,8 @@ namespace Spear2Emu.Studies.Replay;
 internal readonly record struct FilterPlan(LogPlan Fetches, LogPlan Data)
 {
     public static FilterPlan For(Hierarchy hierarchy) => new(
-        LogPlan.For(hierarchy.Instructions, unitShift: 0, isObserved: false),
-        LogPlan.For(hierarchy.Data, unitShift: 0, isObserved: false));
+        LogPlan.For(hierarchy.Instructions, unitShift: 0, logsAll: false),
+        LogPlan.For(hierarchy.Data, unitShift: 0, logsAll: false));
 
     /// <summary>Greater for a plan that drops more.</summary>
     public int Strength => StrengthOf(Fetches) + StrengthOf(Data);

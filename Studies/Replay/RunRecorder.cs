@@ -1,5 +1,6 @@
-using Spear2Emu.Emulator;
+using Spear2Emu.Emulator.Observers;
 using Spear2Emu.Emulator.Results;
+using Spear2Emu.Emulator.Running;
 using Spear2Emu.Loader.Traces;
 using Spear2Emu.Memory;
 

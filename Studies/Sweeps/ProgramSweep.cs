@@ -2,9 +2,10 @@ using System.Text;
 using Spear2Emu.Caches.Description;
 using Spear2Emu.Common;
 using Spear2Emu.Common.Metrics;
-using Spear2Emu.Emulator;
 using Spear2Emu.Emulator.Description;
 using Spear2Emu.Emulator.Results;
+using Spear2Emu.Emulator.Running;
+using Spear2Emu.Emulator.Timing;
 using Spear2Emu.Loader;
 using Spear2Emu.Memory;
 using Spear2Emu.Studies.Replay;
@@ -41,7 +42,7 @@ internal sealed class ProgramSweep(ProgramWorkload program, IReadOnlyList<SweepP
     private static MachineDescription WithoutStalls(MachineDescription machine) => machine with
     {
         Hierarchy = new HierarchyDescription(
-            null, null, null,
+            Caches: [],
             new MemorySettings { Kind = MemoryKind.Internal, DataSize = machine.Hierarchy.Memory.DataSize }),
         Warnings = [],
         ProgramWarnings = [],

@@ -1,5 +1,6 @@
 using System.Text.Json.Serialization;
-using Spear2Emu.Caches;
+using Spear2Emu.Caches.Levels;
+using Spear2Emu.Caches.Rehearsals;
 using Spear2Emu.Common;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Emulator.Description;

@@ -1,4 +1,4 @@
-using Spear2Emu.Caches;
+using Spear2Emu.Caches.Reporting;
 using Spear2Emu.Common;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Memory;

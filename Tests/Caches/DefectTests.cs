@@ -1,5 +1,6 @@
-using Spear2Emu.Caches;
+using Spear2Emu.Caches.Core;
 using Spear2Emu.Caches.Defects;
+using Spear2Emu.Caches.Reporting;
 using Spear2Emu.Common;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Tests.Support;

@@ -1,10 +1,11 @@
-using Spear2Emu.Caches;
+using Spear2Emu.Caches.Core;
 using Spear2Emu.Caches.Variation;
 using Spear2Emu.Common;
 using Spear2Emu.Common.Metrics;
-using Spear2Emu.Emulator;
 using Spear2Emu.Emulator.Description;
+using Spear2Emu.Emulator.Observers;
 using Spear2Emu.Emulator.Results;
+using Spear2Emu.Emulator.Running;
 using Spear2Emu.Loader;
 using Spear2Emu.Studies;
 using Spear2Emu.Studies.Models;

@@ -2,7 +2,7 @@ using Spear2Emu.Caches.Protection.LastStore;
 using Spear2Emu.Cli;
 using Spear2Emu.Common;
 using Spear2Emu.Common.Metrics;
-using Spear2Emu.Emulator;
+using Spear2Emu.Emulator.Running;
 using Spear2Emu.Studies.Faults;
 using Spear2Emu.Tests.Support;
 

@@ -1,4 +1,7 @@
 using Spear2Emu.Caches;
+using Spear2Emu.Caches.Core;
+using Spear2Emu.Caches.Levels;
+using Spear2Emu.Caches.Reporting;
 using Spear2Emu.Caches.Variation;
 using Spear2Emu.Common;
 using Spear2Emu.Common.Metrics;
@@ -214,7 +217,7 @@ internal sealed class LatencyAwareTests
         var settings = new VariationSettings();
         var context = new CacheContext(
             bench.Hierarchy.L1D!, bench.Hierarchy.L1D!.Description.Mechanisms[0],
-            new CacheSurroundings(0, new CounterBank(), new Clock(), bench.Hierarchy.Memory, false, null, null));
+            new CacheSurroundings(0, new CounterBank(), new Clock(), bench.Hierarchy.Memory, LastLevel: 1, null, null));
         var predictor = new LatencyPredictor(context, settings, new LatencyMap(context, settings));
         List<ulong> predictions = [];
         foreach (ulong address in (ulong[])[0x100, 0x140, 0x180, 0x1C0, 0x200, 0x100, 0x140])

@@ -1,9 +1,11 @@
 using Spear2Emu.Caches;
+using Spear2Emu.Caches.Core;
+using Spear2Emu.Caches.Reporting;
 using Spear2Emu.Common;
 using Spear2Emu.Common.Metrics;
-using Spear2Emu.Emulator;
 using Spear2Emu.Emulator.Description;
 using Spear2Emu.Emulator.Results;
+using Spear2Emu.Emulator.Running;
 using Spear2Emu.Loader;
 using Spear2Emu.Memory;
 using Spear2Emu.Tests.Support;
@@ -82,7 +84,7 @@ internal sealed class MechanismPropertyTests
     });
 
     [Test]
-    public void ThePlainPathDoesWhatTheFullOneDoes()
+    public void ThePathCompiledWithoutHooksDoesWhatItDoesWithThem()
     {
         int plainCaches = 0;
         Seeds.ForEach(300, random =>
@@ -95,29 +97,12 @@ internal sealed class MechanismPropertyTests
                 string.Join(' ', bench.Stalls) + string.Concat(bench.Hierarchy.Caches.Select(
                 cache => Runs.Json(cache.Counters.Report(0)) + string.Concat(CacheReport.Contents(cache))));
 
-            Assert.That(full.Hierarchy.Caches.Select(cache => cache.Plain), Is.All.Null);
+            Assert.That(full.Hierarchy.Caches.Select(cache => cache.HasHooks), Is.All.True);
             Assert.That(State(plain), Is.EqualTo(State(full)), machine.Name);
-            plainCaches += plain.Hierarchy.Caches.Count(cache => cache.Plain is not null);
+            plainCaches += plain.Hierarchy.Caches.Count(cache => !cache.HasHooks);
         });
         Assert.That(plainCaches, Is.GreaterThan(100));
     }
-
-    [Test]
-    public void FastFrameHitsDoWhatTheFullPathDoes() => Seeds.ForEach(100, random =>
-    {
-        string settings = $"l1d.size=256 l1d.line=16 l1d.ways=4 l1d.write={(random.Next(2) == 0 ? "back" : "through")} "
-            + $"l1d.replacement={(random.Next(2) == 0 ? "la-lru" : "la-fifo")} "
-            + $"l1d.variation.fractions=[0.3,0.2] seed={random.Next(1000)}";
-        (MachineDescription machine, string script) = (Runs.BareMachine(settings), Script(random));
-        (CacheBench quick, CacheBench full) = (new(machine, script), new(machine, script, classify: true));
-        static string State(CacheBench bench) => string.Join(' ', bench.Stalls)
-            + Runs.Json((Table)((Table)bench.Metrics["l1d"])["variation"])
-            + string.Concat(bench.Hierarchy.Caches.Select(
-                cache => Runs.Json(cache.Counters.Report(0)) + string.Concat(CacheReport.Contents(cache))));
-
-        Assert.That(Spear2Emu.Caches.Variation.FastFrameHits.For(quick.Hierarchy.Data.Cache!), Is.Not.Null);
-        Assert.That(State(quick), Is.EqualTo(State(full)), settings);
-    });
 
     [Test]
     public void WayOrderAgreesWithAList([Values(1, 2, 3, 15, 16, 17, 40)] int ways) => Seeds.ForEach(3, random =>

@@ -1,5 +1,8 @@
 using Spear2Emu.Caches;
 using Spear2Emu.Caches.Controllers;
+using Spear2Emu.Caches.Core;
+using Spear2Emu.Caches.Levels;
+using Spear2Emu.Caches.Reporting;
 using Spear2Emu.Common;
 using Spear2Emu.Memory;
 using Spear2Emu.Tests.Support;

@@ -1,4 +1,4 @@
-using Spear2Emu.Caches;
+using Spear2Emu.Caches.Core;
 using Spear2Emu.Caches.Faults;
 using Spear2Emu.Caches.Tags;
 using Spear2Emu.Common;

@@ -1,5 +1,5 @@
-using Spear2Emu.Caches;
 using Spear2Emu.Caches.Adaptive.Ways;
+using Spear2Emu.Caches.Levels;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Tests.Support;
 

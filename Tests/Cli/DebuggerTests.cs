@@ -1,7 +1,7 @@
 using Spear2Emu.Cli.Debugger;
 using Spear2Emu.Common;
-using Spear2Emu.Emulator;
 using Spear2Emu.Emulator.Inspection;
+using Spear2Emu.Emulator.Running;
 using Spear2Emu.Tests.Support;
 using Spear2Emu.Toolchain;
 using Spear2Emu.Toolchain.Disassembling;

@@ -1,8 +1,8 @@
 using System.Text.RegularExpressions;
 using Spear2Emu.Cli.Timeline;
-using Spear2Emu.Emulator;
 using Spear2Emu.Emulator.Inspection;
 using Spear2Emu.Emulator.Results;
+using Spear2Emu.Emulator.Running;
 using Spear2Emu.Loader;
 using Spear2Emu.Tests.Support;
 using Spear2Emu.Toolchain;

@@ -19,10 +19,11 @@ internal sealed class TimingModelTests
         using var directory = new TemporaryDirectory();
         static string PathOf(string name) => name == Mixed ? Repository.PathOf("Tests", "Vectors", Mixed) : name;
         string[] words = command == "run" ? [workload, "50"] : [PathOf(workload)];
+        string[] widened = command == "replay" ? ["l1i", "l1d", "l2"] : [];
         string[] common =
             [
             "--machine", machine, "--set", "energy=on", .. thread is null ? [] : new[] { "--thread", PathOf(thread) },
-            .. ((string[])["l1i", "l1d", "l2"]).Select(cache => $"--set={cache}.address-bits=64"),
+            .. widened.Select(cache => $"--set={cache}.address-bits=64"),
         ];
         JsonObject Json(params string[] arguments)
         {

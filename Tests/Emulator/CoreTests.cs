@@ -1,5 +1,5 @@
-using Spear2Emu.Emulator;
 using Spear2Emu.Emulator.Results;
+using Spear2Emu.Emulator.Running;
 using Spear2Emu.Tests.Support;
 
 namespace Spear2Emu.Tests.Emulator;

@@ -1,9 +1,11 @@
 using System.Security.Cryptography;
+using Spear2Emu.Caches.Core;
+using Spear2Emu.Caches.Reporting;
 using Spear2Emu.Common;
 using Spear2Emu.Common.Metrics;
-using Spear2Emu.Emulator;
 using Spear2Emu.Emulator.Description;
 using Spear2Emu.Emulator.Results;
+using Spear2Emu.Emulator.Running;
 using Spear2Emu.Loader;
 using Spear2Emu.Memory;
 using Spear2Emu.Tests.Support;
@@ -61,17 +63,35 @@ internal sealed class EngineEqualityTests
     [TestCase("l1d.trb.entries=2 l1d.trb.design=cat l1d.replacement=fifo")]
     [TestCase("l1d.avf=on l1d.trb.entries=2 l1d.trb.selective=true l1d.trb.early-writeback=true")]
     [TestCase("l1d.replacement=la-lru l1d.variation.fractions=[0.3,0.2]")]
-    public void PlayingFreeHitsWithoutTheClockChangesNothing(string mechanisms) => Seeds.ForEach(20, random =>
+    [TestCase("l1d.replacement=la-fifo l1d.variation.fractions=[0.6,0.3] l1d.write=through")]
+    [TestCase("l1d.variation.fractions=[0.3,0.2] l1d.variation.timing=per-set l1d.avf=on")]
+    [TestCase("l1d.replacement=srrip l1i.replacement=drrip")]
+    [TestCase("l1d.replacement=lfu l1i.replacement=lfu l1i.hit-latency=2 l1d.hit-latency=3")]
+    [TestCase("l1d.replacement=aip l1i.replacement=lvp")]
+    [TestCase("l1d.replacement=dead-block l1d.prefetch=stride")]
+    [TestCase("l1d.prefetch=dbcp l1i.prefetch=flow-block")]
+    [TestCase("l1d.prefetch=always l1i.prefetch=always")]
+    [TestCase("l1d.prefetch=always l1d.replacement=lfu l1i.prefetch=always l1i.replacement=aip")]
+    [TestCase("l1d.prefetch=always l1d.prefetch-distance=4 l1d.avf=on")]
+    [TestCase("l1d.prefetch=tagged l1i.prefetch=miss")]
+    [TestCase("l1d.avf=on l1i.avf=on")]
+    [TestCase("l1d.replacement=brrip l1i.avf=on l1i.data-protection.code=parity l1i.trb.entries=2")]
+    [TestCase("l2.size=256 l2.line=32 l2.write=back l2.inclusion=inclusive l1d.trb.entries=2")]
+    public void TheShortCutForRepeatedHitsChangesNothing(string mechanisms) => Seeds.ForEach(12, random =>
     {
         ProgramImage program = new RandomPrograms(random, 32).Create();
         MachineDescription machine = Runs.BareMachine(
-            $"memory.data-size={RandomPrograms.DataBytes} l1i.size=64 l1i.line=16 "
+            $"memory.data-size={RandomPrograms.DataBytes} l1i.size=128 l1i.line=16 l1i.ways=2 "
             + $"l1d.size=256 l1d.line=16 l1d.ways=4 l1d.write=back {mechanisms}");
-        var options = new RunOptions { MaxCycles = 1_000_000 };
-        Assert.That(new Machine(machine, program, options).Memory.Hierarchy.Data.HasFreeHits);
+        var options = new RunOptions { MaxCycles = 1_000_000, Classify = random.Next(3) == 0 };
+        bool profiles = random.Next(3) == 0;
+        Cache data = new Machine(machine, program, options).Memory.Hierarchy.Data.Cache!;
+        data.StartShortCut();
+
+        Assert.That(data.Repeats, Is.Not.Null);
         Assert.That(
-            Run(machine, program, options, profiles: false).Everything,
-            Is.EqualTo(Run(machine, program, options with { Engine = Engine.Pipeline }, profiles: false).Everything));
+            Run(machine, program, options, profiles).Everything,
+            Is.EqualTo(Run(machine, program, options with { Engine = Engine.Pipeline }, profiles).Everything));
     });
 
     [TestCase("")]
@@ -138,7 +158,7 @@ internal sealed class EngineEqualityTests
         everything["output"] = Convert.ToHexString([.. console.Output]);
         everything["memory"] = Convert.ToHexString(SHA256.HashData(simulation.Machine.Data.Bytes));
         everything["lines"] = string.Join(
-            ' ', simulation.Machine.Memory.Hierarchy.Caches.SelectMany(Spear2Emu.Caches.CacheReport.Contents));
+            ' ', simulation.Machine.Memory.Hierarchy.Caches.SelectMany(CacheReport.Contents));
         return new Outcome(Runs.Json(everything), result, simulation.Engine, simulation.NativeCycles);
     }
 

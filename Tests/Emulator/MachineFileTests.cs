@@ -1,5 +1,5 @@
 using System.Text;
-using Spear2Emu.Caches;
+using Spear2Emu.Caches.Core;
 using Spear2Emu.Common;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Emulator.Description;

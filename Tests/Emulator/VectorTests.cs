@@ -1,7 +1,7 @@
 using System.Text.Json;
-using Spear2Emu.Emulator;
 using Spear2Emu.Emulator.Pipeline;
 using Spear2Emu.Emulator.Results;
+using Spear2Emu.Emulator.Running;
 using Spear2Emu.Tests.Support;
 
 namespace Spear2Emu.Tests.Emulator;

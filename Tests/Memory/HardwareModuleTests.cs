@@ -1,6 +1,6 @@
 using System.Text.Json;
-using Spear2Emu.Emulator;
 using Spear2Emu.Emulator.Results;
+using Spear2Emu.Emulator.Running;
 using Spear2Emu.Loader;
 using Spear2Emu.Memory;
 using Spear2Emu.Memory.Modules;

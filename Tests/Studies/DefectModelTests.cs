@@ -2,7 +2,7 @@ using System.Text;
 using System.Text.Json;
 using MathNet.Numerics;
 using MathNet.Numerics.Statistics;
-using Spear2Emu.Caches;
+using Spear2Emu.Caches.Core;
 using Spear2Emu.Caches.Defects;
 using Spear2Emu.Common;
 using Spear2Emu.Common.Metrics;

@@ -1,8 +1,8 @@
 using Spear2Emu.Caches.Faults;
 using Spear2Emu.Common;
-using Spear2Emu.Emulator;
 using Spear2Emu.Emulator.Description;
 using Spear2Emu.Emulator.Results;
+using Spear2Emu.Emulator.Running;
 using Spear2Emu.Loader;
 using Spear2Emu.Studies.Faults;
 using Spear2Emu.Tests.Support;

@@ -1,4 +1,7 @@
-using Spear2Emu.Caches;
+using Spear2Emu.Caches.Core;
+using Spear2Emu.Caches.Levels;
+using Spear2Emu.Caches.Rehearsals;
+using Spear2Emu.Caches.Reporting;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Emulator.Description;
 using Spear2Emu.Memory;

@@ -1,8 +1,8 @@
 using System.Collections.Concurrent;
 using System.Numerics;
 using NUnit.Framework.Constraints;
-using Spear2Emu.Caches;
 using Spear2Emu.Caches.Faults;
+using Spear2Emu.Caches.Levels;
 using Spear2Emu.Common;
 using Spear2Emu.Emulator.Description;
 using Spear2Emu.Memory;

@@ -1,4 +1,6 @@
+using Spear2Emu.Caches.Core;
 using Spear2Emu.Caches.Description;
+using Spear2Emu.Caches.Levels;
 using Spear2Emu.Common;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Common.Settings;
@@ -41,7 +43,7 @@ internal sealed class AccountingCache : IActsAtIntervals, IReportsMetrics, IWarn
     public AccountingCache(CacheContext cache, AccountingSettings settings)
     {
         cache.Require(cache.Cache.Name == "l1d", "to be on l1d, from where it governs l2 as well");
-        cache.Require(cache.Surroundings.HasL2, "an l2");
+        cache.Require(cache.Surroundings.LastLevel == 2, "an l2, and memory right below it");
         cache.Require(cache.Ways <= MaxWays, $"at most {MaxWays} ways");
         cache.Require(settings.LockSpreadUs <= settings.LockUs, "a lock-spread-us of at most lock-us");
         _configs =

@@ -1,6 +1,8 @@
 using System.Numerics;
+using Spear2Emu.Caches.Core;
 using Spear2Emu.Caches.Description;
 using Spear2Emu.Caches.Energy;
+using Spear2Emu.Caches.Rehearsals;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Common.Settings;
 using Spear2Emu.Memory;

@@ -1,3 +1,4 @@
+using Spear2Emu.Caches.Core;
 using Spear2Emu.Caches.Description;
 using Spear2Emu.Caches.Energy;
 using Spear2Emu.Common;

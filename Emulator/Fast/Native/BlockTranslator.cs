@@ -1,8 +1,8 @@
 using Iced.Intel;
 using Spear2Emu.Emulator.Pipeline;
 using Spear2Emu.Isa;
-using static Iced.Intel.AssemblerRegisters;
 using Instruction = Spear2Emu.Isa.Instruction;
+using static Iced.Intel.AssemblerRegisters;
 
 namespace Spear2Emu.Emulator.Fast.Native;
 
@@ -180,6 +180,12 @@ internal sealed class BlockTranslator
         {
             loads += instruction.Definition.IsLoad ? 1 : 0;
             stores += instruction.Definition.IsStore ? 1 : 0;
+        }
+
+        if (_block.FirstExit >= 0)
+        {
+            _asm.mov(rcx, FrameFields.Exits);
+            _asm.inc(__qword_ptr[rcx + ((_block.FirstExit + instructions) * sizeof(ulong))]);
         }
 
         _asm.sub(r15d, _block.Bubbles + instructions);

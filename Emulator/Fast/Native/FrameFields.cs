@@ -20,6 +20,7 @@ internal static class FrameFields
     public static readonly AssemblerMemoryOperand Log = __qword_ptr[At(nameof(CoreFrame.Log))];
     public static readonly AssemblerMemoryOperand Links = __qword_ptr[At(nameof(CoreFrame.Links))];
     public static readonly AssemblerMemoryOperand Data = __qword_ptr[At(nameof(CoreFrame.Data))];
+    public static readonly AssemblerMemoryOperand Exits = __qword_ptr[At(nameof(CoreFrame.Exits))];
     public static readonly AssemblerMemoryOperand Pc = __dword_ptr[At(nameof(CoreFrame.Pc))];
     public static readonly AssemblerMemoryOperand Exit = __dword_ptr[At(nameof(CoreFrame.Exit))];
 

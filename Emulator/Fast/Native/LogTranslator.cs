@@ -1,7 +1,7 @@
 using Iced.Intel;
-using Spear2Emu.Caches;
-using static Iced.Intel.AssemblerRegisters;
+using Spear2Emu.Caches.Levels;
 using Instruction = Spear2Emu.Isa.Instruction;
+using static Iced.Intel.AssemblerRegisters;
 
 namespace Spear2Emu.Emulator.Fast.Native;
 
@@ -113,6 +113,10 @@ internal sealed class LogTranslator(Emitter asm, Block block)
     {
         asm.mov(rcx, FrameFields.Log);
         asm.mov(__dword_ptr[rcx], block.FetchPcOf(cycle));
+        if (block.FirstExit >= 0)
+        {
+            asm.mov(__dword_ptr[rcx + LogRecord.PcOffset], block.ExecutingPcOf(cycle));
+        }
         FinishRecord(kind, sizeBytes: 0, cycle);
     }
 

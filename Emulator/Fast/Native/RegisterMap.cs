@@ -1,4 +1,5 @@
 using Iced.Intel;
+using Spear2Emu.Emulator.Running;
 using static Iced.Intel.AssemblerRegisters;
 
 namespace Spear2Emu.Emulator.Fast.Native;

@@ -1,4 +1,4 @@
-using Spear2Emu.Caches;
+using Spear2Emu.Caches.Core;
 using Spear2Emu.Caches.Defects;
 using Spear2Emu.Common;
 using Spear2Emu.Common.Metrics;

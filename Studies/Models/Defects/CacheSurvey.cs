@@ -1,6 +1,6 @@
-using Spear2Emu.Caches;
 using Spear2Emu.Caches.Defects;
 using Spear2Emu.Caches.Description;
+using Spear2Emu.Caches.Levels;
 using Spear2Emu.Caches.Replacement;
 using Spear2Emu.Common;
 using Spear2Emu.Common.Metrics;

@@ -1,14 +1,16 @@
 using Spear2Emu.Caches;
 using Spear2Emu.Caches.Adaptive;
+using Spear2Emu.Caches.Core;
 using Spear2Emu.Caches.Defects;
 using Spear2Emu.Caches.Description;
 using Spear2Emu.Caches.FailureRates;
+using Spear2Emu.Caches.Hooks;
 using Spear2Emu.Caches.Tags;
 using Spear2Emu.Common;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Common.Settings;
-using Spear2Emu.Emulator;
 using Spear2Emu.Emulator.Description;
+using Spear2Emu.Emulator.Timing;
 using Spear2Emu.Memory;
 
 namespace Spear2Emu.Studies.Models.Defects;

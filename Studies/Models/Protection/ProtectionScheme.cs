@@ -1,4 +1,4 @@
-using Spear2Emu.Caches;
+using Spear2Emu.Caches.Core;
 
 namespace Spear2Emu.Studies.Models.Protection;
 

@@ -1,9 +1,10 @@
 using Spear2Emu.Common;
 using Spear2Emu.Common.Metrics;
-using Spear2Emu.Emulator;
 using Spear2Emu.Emulator.Clocking;
 using Spear2Emu.Emulator.Description;
 using Spear2Emu.Emulator.Results;
+using Spear2Emu.Emulator.Running;
+using Spear2Emu.Emulator.Timing;
 using Spear2Emu.Studies.Suites;
 using Spear2Emu.Studies.Sweeps;
 using Spear2Emu.Studies.Workloads;

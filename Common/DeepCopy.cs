@@ -1,6 +1,7 @@
 using System.Collections;
 using System.Reflection;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 
 namespace Spear2Emu.Common;
 
@@ -22,9 +23,8 @@ internal sealed class DeepCopy
     private const BindingFlags OwnFields = BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic
         | BindingFlags.DeclaredOnly;
 
-    private readonly Dictionary<Type, bool> _isShared = [];
-    private readonly Dictionary<Type, (FieldInfo Field, bool IsDropped)[]> _references = [];
-    private readonly Dictionary<object, object> _copies = new(ReferenceEqualityComparer.Instance);
+    private readonly Dictionary<Type, Layout> _layouts = [];
+    private readonly Dictionary<object, object?> _copies = new(ReferenceEqualityComparer.Instance);
 
     /// <param name="madeAlready">Parts that the caller has copied in a cheaper way.</param>
     public T Of<T>(T original, params ReadOnlySpan<(object Original, object Copy)> madeAlready)
@@ -43,32 +43,61 @@ internal sealed class DeepCopy
     [UnsafeAccessor(UnsafeAccessorKind.Method, Name = nameof(MemberwiseClone))]
     private static extern object ShallowCopy(object original);
 
+    private static bool IsShared(Type type) =>
+        type == typeof(string) || type.IsPrimitive || type.IsPointer || type.IsDefined(typeof(SharedAttribute))
+        || Array.Exists(
+            [typeof(Delegate), typeof(MemberInfo), typeof(IEqualityComparer), typeof(IComparer)], type.IsAssignableTo);
+
     private object? Copy(object? original)
     {
-        if (original is null || IsShared(original.GetType()))
+        if (original is null)
+        {
+            return null;
+        }
+
+        Layout layout = LayoutOf(original.GetType());
+        if (layout.IsShared)
         {
             return original;
         }
 
-        if (_copies.TryGetValue(original, out object? known))
+        ref object? known = ref CollectionsMarshal.GetValueRefOrAddDefault(_copies, original, out bool isKnown);
+        if (isKnown)
         {
             return known;
         }
 
-        object copy = _copies[original] = ShallowCopy(original);
-        if (copy is not Array array)
+        object copy = known = ShallowCopy(original);
+        foreach ((FieldInfo field, bool isDropped) in layout.References)
         {
-            foreach ((FieldInfo field, bool isDropped) in ReferencesOf(copy.GetType()))
+            object? held = field.GetValue(copy);
+            object? own = isDropped ? null : Copy(held);
+            if (own != held)
             {
-                field.SetValue(copy, isDropped ? null : Copy(field.GetValue(copy)));
+                field.SetValue(copy, own);
             }
         }
-        else if (NeedsCopying(array.GetType().GetElementType()!))
+
+        if (layout.HasElementsToCopy)
         {
-            CopyElements(array, new int[array.Rank], dimension: 0);
+            CopyElements((Array)copy);
         }
 
         return copy;
+    }
+
+    private void CopyElements(Array array)
+    {
+        if (array is not object?[] references)
+        {
+            CopyElements(array, new int[array.Rank], dimension: 0);
+            return;
+        }
+
+        for (int i = 0; i < references.Length; i++)
+        {
+            references[i] = Copy(references[i]);
+        }
     }
 
     private void CopyElements(Array array, int[] index, int dimension)
@@ -86,34 +115,29 @@ internal sealed class DeepCopy
         }
     }
 
-    private bool IsShared(Type type)
+    private Layout LayoutOf(Type type)
     {
-        if (!_isShared.TryGetValue(type, out bool isShared))
+        if (!_layouts.TryGetValue(type, out Layout? layout))
         {
-            _isShared[type] = isShared = type == typeof(string) || type.IsPrimitive || type.IsPointer
-                || type.IsDefined(typeof(SharedAttribute))
-                || Array.Exists([typeof(Delegate), typeof(MemberInfo), typeof(IEqualityComparer), typeof(IComparer)],
-                    type.IsAssignableTo);
+            layout = IsShared(type)
+                ? new Layout(IsShared: true, [], HasElementsToCopy: false)
+                : new Layout(IsShared: false, ReferencesOf(type), type.IsArray && NeedsCopying(type.GetElementType()!));
+            _layouts[type] = layout;
         }
 
-        return isShared;
+        return layout;
     }
 
-    private bool NeedsCopying(Type type) => !IsShared(type) && (!type.IsValueType || ReferencesOf(type).Length > 0);
+    private bool NeedsCopying(Type type) => type.IsValueType ? LayoutOf(type).References.Length > 0 : !IsShared(type);
 
-    private (FieldInfo Field, bool IsDropped)[] ReferencesOf(Type type)
-    {
-        if (!_references.TryGetValue(type, out (FieldInfo, bool)[]? fields))
-        {
-            _references[type] = fields =
-            [
-                .. type.BaseType is { } parent ? ReferencesOf(parent) : [],
-                .. type.GetFields(OwnFields)
-                    .Where(field => NeedsCopying(field.FieldType))
-                    .Select(field => (field, field.IsDefined(typeof(NotCopiedAttribute)))),
-            ];
-        }
+    private (FieldInfo Field, bool IsDropped)[] ReferencesOf(Type type) =>
+    [
+        .. type.BaseType is { } parent ? ReferencesOf(parent) : [],
+        .. type.GetFields(OwnFields)
+            .Where(field => NeedsCopying(field.FieldType))
+            .Select(field => (field, field.IsDefined(typeof(NotCopiedAttribute)))),
+    ];
 
-        return fields;
-    }
+    /// <summary>What a shallow copy of an object of some type still shares with its original, but must not.</summary>
+    private sealed record Layout(bool IsShared, (FieldInfo Field, bool IsDropped)[] References, bool HasElementsToCopy);
 }

@@ -31,6 +31,9 @@ internal sealed class CodeMemory
     /// <summary>Makes engines decode the code anew, although no word has changed.</summary>
     public void MarkStale() => Version++;
 
+    /// <summary>A hash of all writes so far, which tells whether two copies of a memory still agree.</summary>
+    public ulong History { get; private set; }
+
     public int ReadAndWatch(uint index)
     {
         _watched.Add(index);
@@ -63,6 +66,7 @@ internal sealed class CodeMemory
         }
 
         page[index % PageWords] = word;
+        History = (ulong.RotateLeft(History, 23) + ((ulong)index << 16) + word + 1) * 0x9E3779B97F4A7C15;
         if (_watched.Contains(index))
         {
             _watched.Clear();

@@ -21,7 +21,7 @@ internal static class Comparison
         ["replay"] = StudyRows.Replay,
         ["sweep"] = StudyRows.Sweep,
         ["start"] = StudyRows.StartUp,
-        ["faults"] = StudyRows.Faults,
+        ["faults"] = CampaignRows.All,
     };
 
     public static int Run(string[] words)

@@ -2,12 +2,10 @@ using System.Text;
 
 namespace Spear2Emu.Benchmarks.Compare;
 
-/// <summary>The rows for replay, sweeps, start-up and fault campaigns.</summary>
+/// <summary>The rows for replay, sweeps and start-up.</summary>
 internal static class StudyRows
 {
     private const int TraceLines = 100_000_000;
-    private const int CampaignFaults = 10_000;
-    private const int FullTrials = 20;
 
     private static readonly string[] DineroHierarchy =
         ("-l1-isize 8k -l1-ibsize 32 -l1-iassoc 2 -l1-dsize 8k -l1-dbsize 32 -l1-dassoc 4 "
@@ -62,28 +60,6 @@ internal static class StudyRows
         yield return new Row(
             "A trivial program", "an empty .NET program's time", seconds[0] / seconds[1], 3,
             $"{1000 * seconds[0]:F0} against {1000 * seconds[1]:F0} ms", IsCeiling: true);
-    }
-
-    public static IEnumerable<Row> Faults(Workshop workshop)
-    {
-        // Three in four faults escape an unprotected write-back cache and run to the end, so that row has fewer.
-        (int Faults, string[] Settings)[] campaigns =
-            [(CampaignFaults, []), (CampaignFaults, ["l1d.write=back", "l1d.trb=on"]), (1000, ["l1d.write=back"])];
-        foreach ((int count, string[] settings) in campaigns)
-        {
-            string[] Inject(int faults, params string[] more) =>
-                [workshop.Spear2, "inject", "mergesort", "--faults", $"{faults}", .. Workshop.Settings(settings),
-                    .. more];
-            double megabytes = 0;
-            double[] seconds = workshop.Time(
-                () => megabytes = Workshop.PeakMegabytes(Inject(count)),
-                () => Workshop.Run(Inject(FullTrials, "--no-shortcuts")));
-            (double each, double eachInFull) = (seconds[0] / count, seconds[1] / FullTrials);
-            yield return new Row(
-                string.Join(' ', [$"{count:N0} L1D tag faults", .. settings]), "--no-shortcuts, for each fault",
-                eachInFull / each, 50, $"{1000 * each:F2} against {1000 * eachInFull:F0} ms");
-            yield return new Row("  its memory", "", megabytes, 1000, "", IsCeiling: true, Unit: " MB");
-        }
     }
 
     /// <summary>The references of mergesort, repeated up to a number of lines.</summary>

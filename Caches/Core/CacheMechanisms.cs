@@ -202,6 +202,14 @@ internal sealed class CacheMechanisms(Cache cache, IMemoryPort next)
         Add(observer);
     }
 
+    /// <summary>As <see cref="Watch"/>, for an observer that is told of each event before the mechanisms are.</summary>
+    public void WatchFirst(ICacheObserver observer)
+    {
+        Watch(observer);
+        Observers = [observer, .. Observers[..^1]];
+        Followers = observer is IFollowsLines follower ? [follower, .. Followers[..^1]] : Followers;
+    }
+
     public void Report(Table cacheMetrics)
     {
         Classifier?.Report(cacheMetrics);

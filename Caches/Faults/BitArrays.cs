@@ -7,6 +7,9 @@ namespace Spear2Emu.Caches.Faults;
 /// <summary>Resolves the names of bit arrays, for campaigns, single flips and the lab alike.</summary>
 internal static class BitArrays
 {
+    /// <summary>The first part of an array's name, such as "l1d" or "core".</summary>
+    public static string OwnerOf(string target) => target.Split('.')[0];
+
     /// <summary>The cache that an array belongs to; null for the core's.</summary>
     public static Cache? CacheOf(string target, Hierarchy hierarchy) =>
         hierarchy.Caches.FirstOrDefault(cache => target.StartsWith(cache.Name + ".", StringComparison.Ordinal));

@@ -130,12 +130,17 @@ internal sealed class GuardedLines(StoredBits bits, StoredTags tags, LineGuard g
         ? StoredBits.DescribeFrame(_cache, frame, part)
         : new Holding("an entry that is not in use");
 
-    // A scrub can meet a flip at any time.
-    private FaultTargetShape ShapeOf(IFaultTarget array) =>
-        guard.Scrubber is null ? array.Shape : array.Shape with { Reach = FaultReach.AtOnce };
-
-    private sealed class LineArray(GuardedLines lines, IFaultTarget array) : IFaultTarget
+    // A scrub can meet a flip at any time, and any lookup in its set meets one in a line's state.
+    private FaultTargetShape ShapeOf(IFaultTarget array) => array.Shape with
     {
+        Reach = guard.Scrubber is null && array != bits ? array.Shape.Reach : FaultReach.AtOnce,
+        UnguardedReach = array.Shape.Reach,
+    };
+
+    private sealed class LineArray(GuardedLines lines, IFaultTarget array) : IGuardedArray
+    {
+        public IFaultTarget Unguarded => array;
+
         public FaultTargetShape Shape => lines.ShapeOf(array);
 
         public Holding Describe(int row, int bit) => array.Describe(row, bit);

@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using Spear2Emu.Caches.Core;
 using Spear2Emu.Common;
 
@@ -20,6 +21,9 @@ internal enum FaultReach
     /// Only together with a second fault, as in a replica. Until then it can change nothing but timing.
     /// </summary>
     NeverAlone,
+
+    /// <summary>A valid bit at once; a dirty bit when its line is written to, or leaves.</summary>
+    State,
 }
 
 /// <summary>The size and layout of a named array of bits.</summary>
@@ -31,6 +35,10 @@ internal sealed record FaultTargetShape(string Name, string? RowName, int Rows, 
 
     public FaultReach Reach { get; init; }
 
+    /// <summary>For an array under a guard: the reach of a flip in a line that has no entry there.</summary>
+    [JsonIgnore]
+    public FaultReach? UnguardedReach { get; init; }
+
     /// <summary>A row's bits are its words' data bits, and after those their check bits.</summary>
     public int WordsPerRow { get; init; } = 1;
 
@@ -38,6 +46,9 @@ internal sealed record FaultTargetShape(string Name, string? RowName, int Rows, 
 
     /// <summary>Physically, column c holds bit c / N of word c mod N, for each group of N words.</summary>
     public int Interleave { get; init; } = 1;
+
+    [JsonIgnore]
+    public long AllBits => (long)Rows * Bits;
 
     public int DataBitsPerWord => (Bits / WordsPerRow) - CheckBitsPerWord;
 
@@ -84,6 +95,13 @@ internal interface IFaultTarget
     Holding Describe(int row, int bit);
 
     void Flip(int row, int bit);
+}
+
+/// <summary>An array that tells its cache's guard of each flip.</summary>
+internal interface IGuardedArray : IFaultTarget
+{
+    /// <summary>The same cells. The guard takes a flip through this for the right value.</summary>
+    IFaultTarget Unguarded { get; }
 }
 
 /// <summary>A mechanism with side arrays that faults can strike.</summary>

@@ -33,8 +33,11 @@ internal sealed class StoredBits : IFaultTarget
         _leaving = new byte[_lineBytes];
         _lastLine =
             [.. Enumerable.Range(0, cache.Geometry.Frames).Select(frame => (ulong)(frame / cache.Geometry.Ways))];
-        Shape = FaultTargetShape.PerFrame(
-            $"{cache.Name}.state", cache.Geometry, cache.Description.Settings.Write == WritePolicy.Back ? 2 : 1);
+        bool hasDirtyBits = cache.Description.Settings.Write == WritePolicy.Back;
+        Shape = FaultTargetShape.PerFrame($"{cache.Name}.state", cache.Geometry, hasDirtyBits ? 2 : 1) with
+        {
+            Reach = hasDirtyBits ? FaultReach.State : FaultReach.AtOnce,
+        };
     }
 
     public Cache Cache => _cache;

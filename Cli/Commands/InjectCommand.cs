@@ -45,7 +45,11 @@ internal sealed class InjectCommand
         HelpName = "PERCENT",
     };
 
-    private readonly Option<bool> _exhaustive = new("--exhaustive") { Description = "Flips every bit in every cycle." };
+    private readonly Option<bool> _exhaustive = new("--exhaustive")
+    {
+        Description = "Gives exact rates over every bit in every cycle. Flips of equal fate share a trial.",
+    };
+
     private readonly Option<ulong?> _burst =
         CountOption.Create("--burst", "Flips N adjacent bits each time. [default: 1]");
     private readonly Option<ulong?> _seed =
@@ -111,20 +115,17 @@ internal sealed class InjectCommand
         var line = new ProgressLine();
         int done = journal?.Resumed ?? 0;
         int total = done + campaigns.Sum(campaign => campaign.Open.Count());
-        foreach ((int number, Campaign campaign) in campaigns.Index())
+        Dictionary<Campaign, int> numbers = campaigns.Index().ToDictionary(each => each.Item, each => each.Index);
+        void Note(Campaign campaign, int fault)
         {
-            campaign.Run(
-                fault =>
-                {
-                    journal?.Append(number, fault);
-                    lock (line)
-                    {
-                        line.Show($"{++done:N0} of {total:N0} faults");
-                    }
-                },
-                cancellation);
+            journal?.Append(numbers[campaign], fault);
+            lock (line)
+            {
+                line.Show($"{++done:N0} of {total:N0} trials");
+            }
         }
 
+        TrialRunner.Run(campaigns, Note, cancellation);
         line.Clear();
     }
 
@@ -200,7 +201,7 @@ internal sealed class InjectCommand
         interruption.Token.ThrowIfCancellationRequested();
         return outputs.Write(
             ShardFile.Of(shard, identity!, campaigns),
-            $"{all.Sum(campaign => shard.Among(campaign.Faults.Length).Count()):N0} faults"
+            $"{all.Sum(campaign => shard.Among(campaign.Faults.Length).Sum(campaign.WeightOf)):N0} faults"
             + (journal?.Resumed > 0 ? $", {journal.Resumed:N0} of them from the journal" : ""),
             campaigns.Failures.Concat(all.SelectMany(campaign => campaign.Golden.Ending.Result.Warnings)));
     }

@@ -37,7 +37,7 @@ internal static class CampaignPage
 
             page.AddParagraph($"{CampaignReport.Title(summary)}. {CampaignReport.Scope(summary)}");
             page.AddCards(Cards(summary));
-            page.AddFigures(summary.Records.Count == 0 ? [] : [Map(NameOf(summary), summary), OutcomeBars(
+            page.AddFigures(summary.Faults == 0 ? [] : [Map(NameOf(summary), summary), OutcomeBars(
                 NameOf(summary), summary)]);
             page.AddTable("Outcomes", CampaignReport.OutcomeTable(summary), isOpen: summaries.Count == 1);
             (string, Grid)[] tables =
@@ -98,24 +98,48 @@ internal static class CampaignPage
         (int sets, ulong cycles) = (shape.Rows / shape.Ways, summary.Campaign.Golden.Cycles);
 
         // As fine a grid as leaves each cell enough faults to mean something.
-        int side = (int)Math.Clamp(Math.Sqrt(summary.Records.Count / (double)FaultsPerCell), 2, 64);
+        int side = (int)Math.Clamp(Math.Sqrt(summary.Faults / (double)FaultsPerCell), 2, 64);
         int rows = Math.Min(sets, 1 << (int)Math.Log2(side));
-        int columns = (int)Math.Min((ulong)Math.Clamp(summary.Records.Count / FaultsPerCell / rows, 2, 64), cycles);
-        double[][] cells = [.. Enumerable.Range(0, columns).Select(_ => Enumerable.Repeat(double.NaN, rows).ToArray())];
-        foreach (IGrouping<(int Column, int Row), FaultRecord> cell in summary.Records.GroupBy(record =>
-            ((int)((double)record.Fault.Cycle * columns / cycles),
-                (int)((long)(record.Fault.Row / shape.Ways) * rows / sets))))
-        {
-            cells[cell.Key.Column][cell.Key.Row] = cell.Average(record => record.Result.IsHarmful ? 1.0 : 0);
-        }
-
+        int columns = (int)Math.Min((ulong)Math.Clamp(summary.Faults / FaultsPerCell / rows, 2, 64), cycles);
+        double[][] cells = HarmfulShares(summary, columns, rows);
         string rowName = shape.RowName ?? "set";
         return new Figure(
             $"{name}-map",
             "Where and when flips did harm",
-            $"The darker a cell, the more of its faults (about {summary.Records.Count / (rows * columns):N0}) did "
+            $"The darker a cell, the more of its faults (about {summary.Faults / (rows * columns):N0}) did "
             + "harm. An empty cell had none.",
             SvgPlot.Heat(PlotAxes.Count("Cycle of the flip"), cycles,
                 PlotAxes.Count(char.ToUpperInvariant(rowName[0]) + rowName[1..]), sets, Share, cells));
+    }
+
+    /// <returns>By column and row of the map; NaN where there was no fault.</returns>
+    private static double[][] HarmfulShares(CampaignSummary summary, int columns, int rows)
+    {
+        FaultTargetShape shape = summary.Campaign.Shape;
+        GoldenRun golden = summary.Campaign.Golden;
+        int ColumnOf(ulong cycle) => (int)((double)cycle * columns / golden.Cycles);
+        ulong ExposedBefore(int column) =>
+            golden.ExposedBefore((ulong)Math.Ceiling((double)column * golden.Cycles / columns));
+
+        double[,] all = new double[columns, rows];
+        double[,] harmful = new double[columns, rows];
+        foreach ((Fault fault, TrialResult result, long weight) in summary.Trials)
+        {
+            // A class reaches back from its last flip, and may cover several columns.
+            int row = (int)((long)(fault.Row / shape.Ways) * rows / (shape.Rows / shape.Ways));
+            ulong end = golden.ExposedBefore(fault.Cycle) + 1;
+            ulong left = (ulong)weight;
+            for (int column = ColumnOf(fault.Cycle); left > 0; column--)
+            {
+                ulong flips = weight == 1 ? 1 : Math.Min(left, end - Math.Min(end, ExposedBefore(column)));
+                all[column, row] += flips;
+                harmful[column, row] += result.IsHarmful ? flips : 0;
+                end -= flips;
+                left -= flips;
+            }
+        }
+
+        return [.. Enumerable.Range(0, columns).Select(column =>
+            Enumerable.Range(0, rows).Select(row => harmful[column, row] / all[column, row]).ToArray())];
     }
 }

@@ -54,7 +54,7 @@ internal static class CampaignReport
     }
 
     public static string Title(CampaignSummary summary) =>
-        $"{summary.Workload} on {summary.Golden.Machine.Name}: {summary.Records.Count:N0} faults in "
+        $"{summary.Workload} on {summary.Golden.Machine.Name}: {summary.Faults:N0} faults in "
         + $"{summary.Campaign.Plan.Target}";
 
     public static string Scope(CampaignSummary summary)
@@ -62,10 +62,11 @@ internal static class CampaignReport
         Campaign campaign = summary.Campaign;
         string kind = campaign.Plan.Burst == 1 ? "Single flips" : $"Bursts of {campaign.Plan.Burst}";
         string choice = campaign.Plan.Faults is null ? "at each of" : $"drawn with seed {campaign.Plan.Seed} from";
-        return $"{kind} {choice} {(long)campaign.Shape.Rows * campaign.Shape.Bits:N0} bits x "
+        return $"{kind} {choice} {campaign.Shape.AllBits:N0} bits x "
             + (campaign.Golden.ExposedCycles < campaign.Golden.Cycles
                 ? $"the {campaign.Golden.ExposedCycles:N0} measured cycles of {campaign.Golden.Cycles:N0}."
-                : $"{campaign.Golden.Cycles:N0} cycles.");
+                : $"{campaign.Golden.Cycles:N0} cycles.")
+            + (campaign.Classes is null ? "" : $" They fall into {campaign.Faults.Length:N0} classes of equal fate.");
     }
 
     public static Grid OutcomeTable(CampaignSummary summary)
@@ -78,7 +79,7 @@ internal static class CampaignReport
             rows.Add(Row("of all these, escaped the cache", summary.Escaped));
         }
 
-        foreach (Detection lines in summary.Records.Exists(record => record.Result.Restored)
+        foreach (Detection lines in summary.HasRestored
             ? [Detection.Clean, Detection.Dirty] : (Detection[])[])
         {
             rows.Add(
@@ -122,6 +123,7 @@ internal static class CampaignReport
 
     private static IEnumerable<Table> CsvRows(CampaignSet campaigns)
     {
+        bool hasWeights = campaigns.Summaries.Exists(summary => summary.ListsClasses);
         foreach (CampaignSummary summary in campaigns.Summaries)
         {
             string[] label = [campaigns.LabelOf(summary)];
@@ -135,6 +137,11 @@ internal static class CampaignReport
                 foreach ((string name, object value) in summary.Describe(record))
                 {
                     row[name] = value;
+                }
+
+                if (hasWeights)
+                {
+                    row["weight"] = record.Weight;
                 }
 
                 yield return row;

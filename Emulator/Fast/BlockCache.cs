@@ -12,6 +12,9 @@ internal sealed class BlockCache(Machine machine)
     private readonly Dictionary<ulong, Block> _blocks = [];
     private readonly (ulong Key, Block? Block)[] _recent = new (ulong, Block?)[RecentSlots];
 
+    /// <summary>Whose code new blocks are decoded from.</summary>
+    public Machine Machine { get; set; } = machine;
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Block Get(Handover entry)
     {
@@ -30,7 +33,7 @@ internal sealed class BlockCache(Machine machine)
     {
         if (!_blocks.TryGetValue(key, out Block? block))
         {
-            _blocks[key] = block = new Block(entry, machine);
+            _blocks[key] = block = new Block(entry, Machine);
         }
 
         _recent[key % RecentSlots] = (key, block);

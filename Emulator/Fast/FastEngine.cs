@@ -25,7 +25,6 @@ internal sealed unsafe class FastEngine : IDisposable
     private const long FirstTranslationHeat = 4_000_000;
     private const int DispatchHeat = 8;
 
-    private readonly Machine _machine;
     private readonly CoreFrame[] _pinnedFrame = GC.AllocateArray<CoreFrame>(1, pinned: true);
     private readonly CoreFrame* _frame;
     private readonly LogPlan _fetches;
@@ -39,31 +38,40 @@ internal sealed unsafe class FastEngine : IDisposable
     private readonly Profiler? _profiler;
     private readonly ulong _worstCaseCycle;
     private readonly bool _translatesAtOnce;
+    private readonly bool _isShared;
+    private Machine _machine;
     private NativeBackend? _native;
     private ulong _codeVersion;
     private long _totalHeat;
 
-    public FastEngine(Machine machine, RunOptions options)
+    /// <param name="isShared">Says that it will serve several copies of a run, through <see cref="MoveTo"/>.</param>
+    /// <param name="plans">What blocks log, if that is not for the machine's caches.</param>
+    public FastEngine(
+        Machine machine, RunOptions options, bool isShared = false, (LogPlan Fetches, LogPlan Data)? plans = null)
     {
+        _isShared = isShared;
         _machine = machine;
         _frame = (CoreFrame*)Unsafe.AsPointer(ref _pinnedFrame[0]);
         _frame->Data = (byte*)Unsafe.AsPointer(ref machine.Data.Bytes[0]);
-        machine.Data.NoteWritesAnywhere();
+        if (!isShared)
+        {
+            machine.Data.NoteWritesAnywhere();
+        }
+
         Hierarchy hierarchy = machine.Memory.Hierarchy;
         _showsEveryCycle = machine.Observer is { NeedsEveryCycle: true };
         _profiler = _showsEveryCycle ? null : machine.Profiler;
-        _fetches = LogPlan.For(hierarchy.Instructions, unitShift: 1, _showsEveryCycle);
+        _fetches = plans?.Fetches ?? LogPlan.For(hierarchy.Instructions, unitShift: 1, _showsEveryCycle);
 
         // Counts of instructions do not tell which loads and stores went to a module, and so had no stall.
         bool profilesEveryAccess = _profiler is not null && hierarchy.Data.ShortcutCycles > 0;
-        _data = LogPlan.For(hierarchy.Data, unitShift: 0, _showsEveryCycle || profilesEveryAccess);
+        _data = plans?.Data ?? LogPlan.For(hierarchy.Data, unitShift: 0, _showsEveryCycle || profilesEveryAccess);
         _profiler?.UnloggedFetchCycles = _fetches.Shortcut == Shortcut.None ? 0 : hierarchy.Instructions.ShortcutCycles;
         _worstCaseCycle = (ulong)(1 + hierarchy.Instructions.WorstCaseCycles + hierarchy.Data.WorstCaseCycles);
         _blocks = new BlockCache(machine);
         _interpreter = new Interpreter(_frame, machine, _fetches, _data);
         bool hasSecondCore = options.HasHostToItself && Environment.ProcessorCount > 1;
-        var player = new LogPlayer(machine.Memory, _fetches, _showsEveryCycle ? machine.Observer : null, _profiler);
-        _log = new LogQueue(player, BatchCycles * RecordsPerCycle, hasSecondCore);
+        _log = new LogQueue(CreatePlayer(), BatchCycles * RecordsPerCycle, hasSecondCore);
         if (options.HasHostToItself)
         {
             HugePages.Request((nint)_frame->Data, machine.Data.Bytes.Length);
@@ -83,15 +91,30 @@ internal sealed unsafe class FastEngine : IDisposable
     /// <summary>Unfrozen cycles that ran as native code.</summary>
     public ulong NativeCycles { get; private set; }
 
+    /// <summary>Goes on with a copy of its machine that has the same data memory, and keeps its blocks.</summary>
+    /// <param name="player">Takes the log in place of the copy's caches.</param>
+    public void MoveTo(Machine copy, ILogPlayer? player = null)
+    {
+        _machine = copy;
+        _blocks.Machine = copy;
+        _log.Player = new WrittenPages(copy.Data, player ?? CreatePlayer());
+        if (_data.Shortcut == Shortcut.All)
+        {
+            copy.Data.NoteWritesAnywhere();
+        }
+    }
+
     /// <summary>Takes over from the pipeline, runs as far as it safely can, and hands back.</summary>
     /// <param name="deadline">The clock must not pass this.</param>
     /// <param name="maxCycles">Unfrozen cycles to run at most; below 2^32.</param>
     /// <returns>Whether it ran any cycle.</returns>
     public bool TryRun(PipelineEngine pipeline, ulong deadline, ulong maxCycles)
     {
-        if (_codeVersion != _machine.Code.Version)
+        // A copy does not know which words were decoded from another, so for a shared engine every write counts.
+        ulong codeVersion = _isShared ? _machine.Code.History : _machine.Code.Version;
+        if (_codeVersion != codeVersion)
         {
-            _codeVersion = _machine.Code.Version;
+            _codeVersion = codeVersion;
             ForgetBlocks();
             _profiler?.ForgetBlocks();
         }
@@ -149,6 +172,9 @@ internal sealed unsafe class FastEngine : IDisposable
 
     private static int Budget(ulong safeCycles, ulong maxCycles) =>
         (int)Math.Min(Math.Min(safeCycles, maxCycles), BatchCycles);
+
+    private LogPlayer CreatePlayer() =>
+        new(_machine.Memory, _fetches, _showsEveryCycle ? _machine.Observer : null, _profiler);
 
     /// <summary>Cycles that end by the deadline even if every access in them misses everywhere.</summary>
     private ulong SafeCycles(ulong deadline)

@@ -23,14 +23,16 @@ internal readonly record struct LogPlan(Shortcut Shortcut, int LineShift = 0, in
     public static LogPlan For(CorePort port, int unitShift, bool logsAll)
     {
         Shortcut shortcut = logsAll ? Shortcut.None : port.Shortcut;
-        if (shortcut != Shortcut.RepeatedHits)
-        {
-            return new LogPlan(shortcut);
-        }
+        return shortcut == Shortcut.RepeatedHits ? Filtering(port, unitShift) : new LogPlan(shortcut);
+    }
 
+    /// <summary>The plan that leaves out repeated hits in a port's cache.</summary>
+    public static LogPlan Filtering(CorePort port, int unitShift)
+    {
         CacheDescription cache = port.Cache!.Description;
         return new LogPlan(
-            shortcut, cache.Geometry.LineShift - unitShift, Math.Min(port.IndependentSets, LineFilter.MaxSlots),
+            Shortcut.RepeatedHits, cache.Geometry.LineShift - unitShift,
+            Math.Min(port.IndependentSets, LineFilter.MaxSlots),
             FiltersWrites: cache.Settings.Write == WritePolicy.Back && cache.AllocatesOnWrite);
     }
 

@@ -14,6 +14,7 @@ namespace Spear2Emu.Emulator.Fast;
 /// <param name="observer">Set if something has to be shown every cycle.</param>
 /// <param name="profiler">Set if stalls and misses have to be put down to their instructions.</param>
 internal sealed class LogPlayer(MemorySystem memory, LogPlan fetches, IRunObserver? observer, Profiler? profiler)
+    : ILogPlayer
 {
     private readonly IFetchRunObserver? _runObserver = observer as IFetchRunObserver;
     private readonly Cache? _codeCache = memory.Hierarchy.Instructions.Cache;

@@ -11,7 +11,7 @@ internal readonly record struct Batch(Handover Start, int Budget, int Cycles, ui
 /// Holds the logs of batches until they are played. Blocks never wait for the caches, so with a core to spare, full
 /// buffers are played there, in order, while the next one fills.
 /// </summary>
-internal sealed unsafe class LogQueue(LogPlayer player, int mostRecordsInABatch, bool usesSecondCore)
+internal sealed unsafe class LogQueue(ILogPlayer player, int mostRecordsInABatch, bool usesSecondCore)
 {
     private const int BuffersInFlight = 4;
 
@@ -21,6 +21,9 @@ internal sealed unsafe class LogQueue(LogPlayer player, int mostRecordsInABatch,
     private readonly Buffer?[] _buffers = new Buffer?[BuffersInFlight];
     private int _current;
     private Task _played = Task.CompletedTask;
+
+    /// <summary>Change it only while the queue is drained.</summary>
+    public ILogPlayer Player { get; set; } = player;
 
     /// <summary>Where the next batch may write its records.</summary>
     public LogRecord* Next => (LogRecord*)Unsafe.AsPointer(ref Current.Records[Current.Used]);
@@ -62,7 +65,7 @@ internal sealed unsafe class LogQueue(LogPlayer player, int mostRecordsInABatch,
         int start = 0;
         foreach (Batch batch in buffer.Batches)
         {
-            player.Play(buffer.Records.AsSpan(start, batch.Records), batch);
+            Player.Play(buffer.Records.AsSpan(start, batch.Records), batch);
             start += batch.Records;
         }
 

@@ -30,6 +30,7 @@ internal sealed record CoreState(uint[] Registers, uint[] FramePointers, byte St
 /// </summary>
 internal sealed record RunResult(StopReason Stop, MachineDescription Machine)
 {
+    public const int ExitRegister = 1;
     public const int Schema = 1;
 
     public GuestFault? Fault { get; init; }
@@ -98,7 +99,7 @@ internal sealed record RunResult(StopReason Stop, MachineDescription Machine)
     /// <summary>Whether it ran to its end and did what it was meant to do.</summary>
     public bool IsSound => Stop == StopReason.Halt && Failure is null;
 
-    public uint ExitCode => Stop == StopReason.Halt ? State?.Registers[1] ?? 0 : 0;
+    public uint ExitCode => Stop == StopReason.Halt ? State?.Registers[ExitRegister] ?? 0 : 0;
 
     public double Cpi => Numbers.Ratio(Cycles, Instructions);
 

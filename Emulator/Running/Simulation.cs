@@ -8,6 +8,7 @@ using Spear2Emu.Emulator.Pipeline;
 using Spear2Emu.Emulator.Regions;
 using Spear2Emu.Emulator.Results;
 using Spear2Emu.Emulator.Threads;
+using Spear2Emu.Emulator.Trials;
 using Spear2Emu.Loader;
 using Spear2Emu.Memory;
 
@@ -30,6 +31,9 @@ internal sealed class Simulation : IDisposable
 
     [NotCopied]
     private FastEngine? _fast;
+
+    [NotCopied]
+    private SharedEngines? _lender;
     private FunctionRegion? _region;
     private bool _isWarmingUp;
     private GuestFault? _fault;
@@ -54,6 +58,8 @@ internal sealed class Simulation : IDisposable
     }
 
     public Machine Machine { get; }
+
+    public RunOptions Options => _options;
 
     public PipelineEngine Pipeline => _pipeline;
 
@@ -93,7 +99,7 @@ internal sealed class Simulation : IDisposable
         WatchRegion();
         if (_options.Engine != Engine.Pipeline && Machine is { DataPath: null, Driver: null } && !HasEnded)
         {
-            _fast ??= new FastEngine(Machine, _options);
+            _fast ??= _lender?.TimedFor(Machine, _options) ?? new FastEngine(Machine, _options);
         }
 
         while (!HasEnded && Machine.Memory.Now < cycle && !cancellation.IsCancellationRequested)
@@ -136,29 +142,8 @@ internal sealed class Simulation : IDisposable
         return _region is null ? result : WithRegion(result, _region);
     }
 
-    /// <summary>For a run whose statistics nobody will read, which need not stop at the region's edges.</summary>
-    public void IgnoreRegion()
-    {
-        _region = null;
-        Machine.Breakpoints.Clear();
-    }
-
-    public void Dispose() => _fast?.Dispose();
-
-    private static RunResult WithRegion(RunResult result, FunctionRegion region)
-    {
-        if (!region.WasReached)
-        {
-            return result with { MissedRegion = region.Name };
-        }
-
-        // Programs often end with a call of exit in main.
-        bool isOpen = region.IsInside && result.Stop == StopReason.Halt && region.Name != "main";
-        return !isOpen ? result : result.WithWarnings(
-            $"the region '{region.Name}' never returned, so it is measured to the end of the run");
-    }
-
-    private StopReason Finish()
+    /// <summary>Ends the run as <c>Run</c> does, but collects no figures.</summary>
+    public StopReason Finish()
     {
         ulong limit = MaxCycles;
         if (_pipeline.HasHalted && Machine.Memory.Now <= limit && Machine.DataPath?.End() is { } error)
@@ -183,6 +168,37 @@ internal sealed class Simulation : IDisposable
             Machine.Observer?.OnRegion(begins: false);
         }
         return stop;
+    }
+
+    /// <summary>For a run whose statistics nobody will read, which need not stop at the region's edges.</summary>
+    public void IgnoreRegion()
+    {
+        _region = null;
+        Machine.Breakpoints.Clear();
+    }
+
+    /// <summary>Makes the run use an engine that has served other copies of it. Call it before it runs on.</summary>
+    public void Borrow(SharedEngines engines) => _lender = engines;
+
+    public void Dispose()
+    {
+        if (_lender is null)
+        {
+            _fast?.Dispose();
+        }
+    }
+
+    private static RunResult WithRegion(RunResult result, FunctionRegion region)
+    {
+        if (!region.WasReached)
+        {
+            return result with { MissedRegion = region.Name };
+        }
+
+        // Programs often end with a call of exit in main.
+        bool isOpen = region.IsInside && result.Stop == StopReason.Halt && region.Name != "main";
+        return !isOpen ? result : result.WithWarnings(
+            $"the region '{region.Name}' never returned, so it is measured to the end of the run");
     }
 
     private void Stop(Exception cause, ulong cycle)

@@ -1,80 +1,76 @@
-using Spear2Emu.Caches.Core;
 using Spear2Emu.Caches.Description;
 using Spear2Emu.Caches.Faults;
 using Spear2Emu.Caches.Rehearsals;
 using Spear2Emu.Common;
 using Spear2Emu.Emulator.Description;
-using Spear2Emu.Emulator.Results;
 using Spear2Emu.Emulator.Timing;
-using Spear2Emu.Loader;
+using Spear2Emu.Studies.Faults.Scouting;
 using Spear2Emu.Studies.Shards;
 
 namespace Spear2Emu.Studies.Faults;
 
-/// <summary>
-/// Many trials on one bit array of one machine. A single fault-free run moves forward through time, and each trial
-/// starts as a copy of it, so no snapshot has to be stored.
-/// </summary>
+/// <summary>The faults that are injected into one bit array of one machine, and what came of them.</summary>
 internal sealed class Campaign
 {
-    private readonly Func<MachineDescription, IFaultSubject> _createSubject;
-    private readonly SymbolTable _symbols;
-    private readonly MachineDescription _trialMachine;
-    private readonly MachineDescription _measuredMachine;
+    private readonly FaultSite? _site;
 
-    /// <summary>Makes the fault-free run, and draws the faults.</summary>
-    /// <param name="createSubject">Gives a run at reset.</param>
-    public Campaign(MachineDescription machine, CampaignPlan plan,
-        Func<MachineDescription, IFaultSubject> createSubject, SymbolTable symbols)
+    /// <summary>Makes the site's fault-free run if it has none yet, and chooses the faults.</summary>
+    public Campaign(FaultSite site, CampaignPlan plan)
     {
-        (Plan, _createSubject, _symbols) = (plan, createSubject, symbols);
-        RefuseUnsuitable(machine);
-        _trialMachine = machine with { Hierarchy = machine.Hierarchy.WithAvfOnlyOn(null) };
-        using (IFaultSubject subject = CreateTrialSubject())
+        _site = site;
+        Plan = plan;
+        Cache = site.Cache;
+        Shape = site.ShapeOf(plan.Target);
+        Golden = site.Golden;
+        if (plan.Faults is not null || plan.TakesNoShortcuts || FindClasses() is not (FaultClasses classes, var isMet))
         {
-            Shape = FaultTargets.Find(subject, plan.Target).Shape;
-            Cache = BitArrays.CacheOf(plan.Target, subject.Hierarchy)?.Description;
+            Faults = Golden.Place(plan.Draw(Shape, Golden.ExposedCycles));
+            Results = new TrialResult?[Faults.Length];
+            return;
         }
 
-        _measuredMachine = machine with { Hierarchy = machine.Hierarchy.WithAvfOnlyOn(Cache?.Name) };
-        using (IFaultSubject subject = createSubject(_measuredMachine))
-        {
-            Golden = GoldenRun.Of(subject);
-        }
-
-        Faults = Golden.Place(plan.Draw(Shape, Golden.ExposedCycles));
-        Results = new TrialResult?[Faults.Length];
+        Classes = classes;
+        Faults = Golden.Place(classes.Representatives(plan.Burst));
+        Results = Array.ConvertAll(isMet, needsTrial => needsTrial ? null : TrialResult.Masked);
     }
 
     /// <summary>One that has run elsewhere, and only takes the results.</summary>
-    /// <param name="exposedCycles">If they are not all, the caller puts in each fault's cycle.</param>
-    public Campaign(CampaignPlan plan, FaultTargetShape shape, RunResult faultFree, ulong cycles, ulong? exposedCycles)
+    /// <param name="golden">If it leaves cycles out and has no windows, the caller puts in each fault's cycle.</param>
+    public Campaign(CampaignPlan plan, FaultTargetShape shape, GoldenRun golden, FaultClasses? classes)
     {
-        (Plan, Shape, _symbols) = (plan, shape, new SymbolTable([]));
-        _trialMachine = _measuredMachine = faultFree.Machine;
-        _createSubject = _ => throw new InvalidOperationException("A merged campaign has no program.");
-        Cache = faultFree.Machine.Hierarchy.Caches.FirstOrDefault(cache => plan.Target.Split('.')[0] == cache.Name);
-        Golden = new GoldenRun(new Ending(faultFree, ""), cycles, MayRejoin: false, WroteCode: false)
-        {
-            ExposedCycles = exposedCycles ?? cycles,
-        };
-        Faults = plan.Draw(shape, Golden.ExposedCycles);
+        Plan = plan;
+        Shape = shape;
+        Golden = golden;
+        Classes = classes;
+        Cache = FaultSite.CacheOf(plan.Target, golden.Ending.Result.Machine);
+        Faults = golden.Place(classes?.Representatives(plan.Burst) ?? plan.Draw(shape, golden.ExposedCycles));
         Results = new TrialResult?[Faults.Length];
     }
+
+    public FaultSite Site => _site ?? throw new InvalidOperationException("A merged campaign has no program.");
 
     public CampaignPlan Plan { get; }
 
     public FaultTargetShape Shape { get; }
 
-    /// <summary>The cache that the array belongs to; null for the core's.</summary>
+    /// <summary>The cache that the array belongs to, if any.</summary>
     public CacheDescription? Cache { get; }
 
     public GoldenRun Golden { get; }
+
+    /// <summary>Set if each of <see cref="Faults"/> stands for a class of flips.</summary>
+    public FaultClasses? Classes { get; }
 
     public Fault[] Faults { get; }
 
     /// <summary>By fault; null where the trial is still to run. A journal fills in what it knows.</summary>
     public TrialResult?[] Results { get; }
+
+    /// <summary>The flips that <see cref="Faults"/> stand for.</summary>
+    public long AllFaults => Classes is null ? Faults.Length : Shape.AllBits * (long)Golden.ExposedCycles;
+
+    /// <summary>Whether every fault is known to be masked.</summary>
+    public bool NeedsNoTrials => Shape.Reach == FaultReach.NeverAlone && Golden.MayRejoin && !Plan.TakesNoShortcuts;
 
     /// <summary>The faults of the plan's shard that have no result yet.</summary>
     public IEnumerable<int> Open => (Plan.Shard ?? Shard.Whole).Among(Faults.Length).Where(i => Results[i] is null);
@@ -90,93 +86,29 @@ internal sealed class Campaign
         }
     }
 
+    /// <summary>The flips that one of <see cref="Faults"/> stands for.</summary>
+    public long WeightOf(int fault) => Classes is null ? 1 : (long)Classes.Weights[fault];
+
     /// <summary>Runs the trials that have no result yet.</summary>
-    /// <param name="finished">Told each fault's index once its result is in, from any thread.</param>
-    public void Run(Action<int>? finished = null, CancellationToken cancellation = default)
+    public void Run(CancellationToken cancellation = default) => TrialRunner.Run([this], finished: null, cancellation);
+
+    /// <returns>Null if every flip needs a trial of its own.</returns>
+    private (FaultClasses Classes, bool[] IsMet)? FindClasses()
     {
-        if (!Open.Any())
+        if (NeedsNoTrials)
         {
-            return;
+            return new ClassMeetings(Shape, burst: 1, Golden).Collect();
         }
 
-        (ulong[] starts, HashSet<ulong>? linesInUse) = Plan.TakesNoShortcuts ? (CyclesOfFaults(), null) : FindStarts();
-        var open = new Queue<int>(Open.OrderBy(index => starts[index]));
-        using IFaultSubject leader = CreateTrialSubject();
-        Cores.For(Plan.Threads, _ =>
+        using var scout = new Scout(Site);
+        if (!scout.CanFollow(Shape.Reach))
         {
-            var tools = new SnapshotTools();
-            while (true)
-            {
-                int index;
-                IFaultSubject? copy = null;
-                lock (open)
-                {
-                    if (cancellation.IsCancellationRequested || !open.TryDequeue(out index))
-                    {
-                        return;
-                    }
-
-                    if (linesInUse is not null && starts[index] != Scout.NeverMet)
-                    {
-                        leader.RunUntil(starts[index]);
-                        copy = leader.Snapshot(tools);
-                    }
-                }
-
-                TrialResult result = starts[index] == Scout.NeverMet
-                    ? TrialResult.Masked
-                    : RunTrial(copy ?? CreateTrialSubject(), Faults[index] with { Cycle = starts[index] }, linesInUse);
-
-                // A trial that was cut short has no verdict.
-                if (!cancellation.IsCancellationRequested)
-                {
-                    Results[index] = result;
-                    finished?.Invoke(index);
-                }
-            }
-        });
-    }
-
-    private TrialResult RunTrial(IFaultSubject subject, Fault fault, HashSet<ulong>? linesInUse)
-    {
-        using (subject)
-        {
-            var trial = new Trial(subject, Golden, _symbols);
-            trial.Strike(Plan.Target, fault);
-            return linesInUse is null ? trial.ConcludeInFull() : trial.Conclude(linesInUse);
-        }
-    }
-
-    private IFaultSubject CreateTrialSubject()
-    {
-        IFaultSubject subject = _createSubject(_trialMachine);
-        subject.Simulation?.IgnoreRegion();
-        FaultTargets.Prepare(subject, Plan.Target);
-        return subject;
-    }
-
-    private ulong[] CyclesOfFaults() => Array.ConvertAll(Faults, fault => fault.Cycle);
-
-    /// <summary>The cycle at which each trial can start, or <see cref="Scout.NeverMet"/>.</summary>
-    private (ulong[] Starts, HashSet<ulong> LinesInUse) FindStarts()
-    {
-        if (Cache is null)
-        {
-            return (CyclesOfFaults(), []);
+            return null;
         }
 
-        if (Shape.Reach == FaultReach.NeverAlone && Golden.MayRejoin)
-        {
-            return (Array.ConvertAll(Faults, _ => Scout.NeverMet), []);
-        }
-
-        bool canLieDormant = Shape.Reach is FaultReach.Tag or FaultReach.Data && !Golden.WroteCode;
-        using IFaultSubject subject = _createSubject(_measuredMachine);
-        Cache cache = BitArrays.CacheOf(Plan.Target, subject.Hierarchy)!;
-        var scout = new Scout(cache, subject.Hierarchy.Clock, Shape, canLieDormant ? Faults : []);
-        cache.Mechanisms.Watch(scout);
-        subject.Finish();
-        scout.End();
-        return (canLieDormant ? scout.LastQuietCycles : CyclesOfFaults(), scout.LinesInUse);
+        var meetings = new ClassMeetings(Shape, Plan.Burst, Golden);
+        scout.Follow(meetings);
+        scout.Run();
+        return meetings.Collect();
     }
 }

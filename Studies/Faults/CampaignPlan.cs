@@ -31,12 +31,24 @@ internal sealed record CampaignPlan(string Target, int? Faults, ulong Seed = 1, 
                     Math.BigMul(random.NextBits(), cycles, out ulong _)))];
         }
 
-        double all = (double)shape.Rows * shape.Bits * cycles;
-        return all > MaxFaults
-            ? throw new InputException(
-                $"--exhaustive would need {all:N0} faults for {shape.Name}, and the limit is {MaxFaults:N0}; "
-                + "use --faults or --margin.")
-            : [.. Enumerable.Range(0, (int)all).Select(i =>
-                new Fault(i / shape.Bits % shape.Rows, i % shape.Bits, Burst, (ulong)(i / shape.Bits / shape.Rows)))];
+        RefuseTooManyTrials(shape, (double)shape.AllBits * cycles);
+        return [.. Enumerable.Range(0, (int)(shape.AllBits * (long)cycles)).Select(number => Point(shape, number))];
+    }
+
+    /// <summary>One of all the flips of an array, which are numbered by cycle, then by row, then by bit.</summary>
+    public Fault Point(FaultTargetShape shape, long number)
+    {
+        (long cycle, long cell) = Math.DivRem(number, shape.AllBits);
+        return new Fault((int)(cell / shape.Bits), (int)(cell % shape.Bits), Burst, (ulong)cycle);
+    }
+
+    public static void RefuseTooManyTrials(FaultTargetShape shape, double trials)
+    {
+        if (trials > MaxFaults)
+        {
+            throw new InputException(
+                $"--exhaustive would need more trials for {shape.Name} than the limit of {MaxFaults:N0}; "
+                + "use --faults or --margin, or a shorter run.");
+        }
     }
 }

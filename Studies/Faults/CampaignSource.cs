@@ -12,12 +12,21 @@ namespace Spear2Emu.Studies.Faults;
 /// <summary>Sets up campaigns on one program or trace, for any number of machines and targets.</summary>
 internal sealed class CampaignSource(Workload workload, StudyOptions options)
 {
+    private readonly List<(MachineDescription Machine, string Owner, FaultSite Site)> _sites = [];
     private TraceScript? _script;
 
     public Campaign Plan(MachineDescription machine, CampaignPlan plan)
     {
-        (Func<MachineDescription, IFaultSubject> create, SymbolTable symbols) = SubjectsFor(machine);
-        return new Campaign(machine, plan, create, symbols);
+        string owner = BitArrays.OwnerOf(plan.Target);
+        FaultSite? site = _sites.Find(known => ReferenceEquals(known.Machine, machine) && known.Owner == owner).Site;
+        if (site is null)
+        {
+            (Func<MachineDescription, IFaultSubject> create, SymbolTable symbols) = SubjectsFor(machine);
+            site = new FaultSite(machine, plan.Target, create, symbols);
+            _sites.Add((machine, owner, site));
+        }
+
+        return new Campaign(site, plan);
     }
 
     /// <summary>The bit arrays of one cache, those of its mechanisms included.</summary>

@@ -23,9 +23,9 @@ internal sealed record Prediction(string Metric, double Value, string Of, Propor
 }
 
 /// <summary>A function or variable, and the faults that did harm through it.</summary>
-internal sealed record Sufferer(string Name, IReadOnlyDictionary<Outcome, int> Outcomes)
+internal sealed record Sufferer(string Name, IReadOnlyDictionary<Outcome, long> Outcomes)
 {
-    public int Total => Outcomes.Values.Sum();
+    public long Total => Outcomes.Values.Sum();
 }
 
 /// <summary>The figures of a campaign, from the trials that have finished.</summary>
@@ -42,18 +42,29 @@ internal sealed class CampaignSummary(string workload, string label, Campaign ca
 
     public RunResult Golden => campaign.Golden.Ending.Result;
 
-    public List<FaultRecord> Records { get; } =
-        [.. campaign.Faults.Zip(campaign.Results).Where(pair => pair.Second is not null)
-            .Select(pair => new FaultRecord(pair.First, pair.Second!))];
+    /// <summary>The faults that have a result, each with the number of flips that it stands for.</summary>
+    public IEnumerable<FaultRecord> Trials => Enumerable.Range(0, campaign.Faults.Length)
+        .Where(fault => campaign.Results[fault] is not null)
+        .Select(fault => new FaultRecord(campaign.Faults[fault], campaign.Results[fault]!, campaign.WeightOf(fault)));
 
-    public bool IsComplete => Records.Count == campaign.Faults.Length;
+    /// <summary>Whether the flips are too many to list, so that there is a record for each class.</summary>
+    public bool ListsClasses => campaign.AllFaults > CampaignPlan.MaxFaults;
+
+    public IEnumerable<FaultRecord> Records => campaign.Classes is null || ListsClasses ? Trials : EveryFlip();
+
+    /// <summary>The flips that have a result.</summary>
+    public long Faults => Tally.Values.Sum();
+
+    public bool IsComplete => Faults == campaign.AllFaults;
+
+    public bool HasRestored => Tally.Keys.Any(result => result.Restored);
 
     public IReadOnlyList<Outcome> Classes => Golden.State is null ? Outcomes.OfTrace : Outcomes.OfProgram;
 
     public IEnumerable<string> Warnings => IsComplete ? Golden.Warnings :
     [
         .. Golden.Warnings,
-        $"interrupted: of {campaign.Faults.Length:N0} faults, those that ran are mostly the earliest, and so no fair "
+        $"interrupted: of {campaign.AllFaults:N0} faults, those that ran are mostly the earliest, and so no fair "
         + "sample",
     ];
 
@@ -111,13 +122,16 @@ internal sealed class CampaignSummary(string workload, string label, Campaign ca
         }
     }
 
+    private Dictionary<TrialResult, long> Tally => field ??=
+        Trials.AggregateBy(trial => trial.Result, 0L, (flips, trial) => flips + trial.Weight).ToDictionary();
+
     public Proportion Share(Outcome outcome) => Share(result => result.Outcome == outcome);
 
     /// <summary>Of the faults detected in one kind of line, those that a replica repaired.</summary>
     public Proportion RecoveryRate(Detection lines) =>
         Share(result => result.Detection == lines && result.Restored) with
         {
-            Total = Records.Count(record => record.Result.Detection == lines),
+            Total = Share(result => result.Detection == lines).Count,
         };
 
     public Table Describe()
@@ -126,7 +140,8 @@ internal sealed class CampaignSummary(string workload, string label, Campaign ca
         Table rates = [];
         foreach (Outcome outcome in Classes)
         {
-            (outcomes[outcome.Name()], rates[outcome.Name()]) = (Share(outcome).Count, Share(outcome).Describe());
+            outcomes[outcome.Name()] = Share(outcome).Count;
+            rates[outcome.Name()] = Share(outcome).Describe();
         }
 
         rates["escaped"] = Escaped.Describe();
@@ -136,13 +151,14 @@ internal sealed class CampaignSummary(string workload, string label, Campaign ca
             ["program"] = workload,
             ["label"] = label,
             ["target"] = campaign.Plan.Target,
-            ["bits"] = (long)campaign.Shape.Rows * campaign.Shape.Bits,
+            ["bits"] = campaign.Shape.AllBits,
             ["sampled_cycles"] = campaign.Golden.ExposedCycles,
             ["seed"] = campaign.Plan.Seed,
             ["burst"] = campaign.Plan.Burst,
             ["exhaustive"] = campaign.Plan.Faults is null,
             ["complete"] = IsComplete,
-            ["faults"] = Records.Count,
+            ["faults"] = Faults,
+            ["weighted"] = ListsClasses,
             ["outcomes"] = outcomes,
             ["escaped"] = Escaped.Count,
             ["rates"] = rates,
@@ -169,20 +185,29 @@ internal sealed class CampaignSummary(string workload, string label, Campaign ca
     }
 
     /// <summary>Its <c>flip</c> is what <c>run --flip</c> takes to repeat the trial alone.</summary>
-    public Table Describe(FaultRecord record) => new()
+    public Table Describe(FaultRecord record)
     {
-        ["flip"] = record.Fault.Format(campaign.Shape),
-        ["outcome"] = record.Result.Outcome.Name(),
-        ["escaped"] = record.Result.Escaped,
-        ["restored"] = record.Result.Restored,
-        ["function"] = record.Result.Function,
-        ["variable"] = record.Result.Holder,
-    };
+        var table = new Table
+        {
+            ["flip"] = record.Fault.Format(campaign.Shape),
+            ["outcome"] = record.Result.Outcome.Name(),
+            ["escaped"] = record.Result.Escaped,
+            ["restored"] = record.Result.Restored,
+            ["function"] = record.Result.Function,
+            ["variable"] = record.Result.Holder,
+        };
+        if (ListsClasses)
+        {
+            table["weight"] = record.Weight;
+        }
+
+        return table;
+    }
 
     private static Table Describe(Sufferer sufferer)
     {
         var table = new Table { ["name"] = sufferer.Name };
-        foreach ((Outcome outcome, int count) in sufferer.Outcomes.OrderBy(entry => entry.Key))
+        foreach ((Outcome outcome, long count) in sufferer.Outcomes.OrderBy(entry => entry.Key))
         {
             table[outcome.Name()] = count;
         }
@@ -190,14 +215,27 @@ internal sealed class CampaignSummary(string workload, string label, Campaign ca
         return table;
     }
 
-    private Proportion Share(Func<TrialResult, bool> counts) =>
-        new(Records.Count(record => counts(record.Result)), Records.Count, campaign.Plan.Faults is null && IsComplete);
+    private IEnumerable<FaultRecord> EveryFlip()
+    {
+        for (long point = 0; point < campaign.AllFaults; point++)
+        {
+            if (campaign.Results[campaign.Classes!.ClassOf(point)] is { } result)
+            {
+                yield return new FaultRecord(campaign.Golden.Place(campaign.Plan.Point(campaign.Shape, point)), result);
+            }
+        }
+    }
+
+    private Proportion Share(Func<TrialResult, bool> counts) => new(
+        Tally.Where(entry => counts(entry.Key)).Sum(entry => entry.Value), Faults,
+        IsExact: campaign.Plan.Faults is null && IsComplete);
 
     private List<Sufferer> Rank(Func<TrialResult, string> nameOf) =>
     [
-        .. Records.Select(record => record.Result).Where(result => result.IsHarmful)
-            .GroupBy(
-                nameOf, (name, results) => new Sufferer(name, results.CountBy(result => result.Outcome).ToDictionary()))
+        .. Tally.Where(entry => entry.Key.IsHarmful)
+            .GroupBy(entry => nameOf(entry.Key), (name, entries) => new Sufferer(
+                name,
+                entries.AggregateBy(entry => entry.Key.Outcome, 0L, (sum, entry) => sum + entry.Value).ToDictionary()))
             .OrderByDescending(sufferer => sufferer.Total)
             .ThenBy(sufferer => sufferer.Name, StringComparer.Ordinal),
     ];

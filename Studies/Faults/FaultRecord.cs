@@ -44,7 +44,8 @@ internal sealed record TrialResult(
     public bool IsHarmful => Outcome <= Outcome.Escaped;
 }
 
-internal readonly record struct FaultRecord(Fault Fault, TrialResult Result);
+/// <param name="Weight">The flips that it stands for: its own, and those of its bit in the cycles just before.</param>
+internal readonly record struct FaultRecord(Fault Fault, TrialResult Result, long Weight = 1);
 
 internal static class Outcomes
 {

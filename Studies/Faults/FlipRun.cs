@@ -25,8 +25,8 @@ internal sealed class FlipRun : IDisposable
     public FlipRun(MachineDescription machine, ProgramImage program, RunOptions options, IReadOnlyList<string> flips,
         Supervision supervision)
     {
-        if (flips.Select(flip => Fault.TargetOf(flip).Split('.')[0]).Where(owner => owner != "core").Distinct()
-            .Count() > 1)
+        if (flips.Select(flip => BitArrays.OwnerOf(Fault.TargetOf(flip))).Where(owner => owner != "core")
+            .Distinct().Count() > 1)
         {
             throw new InputException("--flip: the flips of one run must lie in one cache, or in the core.");
         }
@@ -72,7 +72,7 @@ internal sealed class FlipRun : IDisposable
             Story.Add(new StoryLine(fault.Cycle, $"flipped {text.Split('@')[0]}: {holding.Text}{holder}"));
         }
 
-        Result = _trial.Conclude(linesInUse: null);
+        Result = _trial.ConcludeWithFigures();
         _subject.DataPath?.Collapse();
         IEnumerable<StoryLine> events = (_trial.Log?.Events ?? [])
             .Select(each => new StoryLine(each.Cycle, Tell(each)));

@@ -24,6 +24,10 @@ internal sealed record GoldenRun(Ending Ending, ulong Cycles, bool MayRejoin, bo
     /// <summary>A trial that takes longer has hung.</summary>
     public ulong CycleLimit => 2 * Cycles;
 
+    private ulong[] WindowStarts => field ??= [.. Windows!.Select(window => window.Start)];
+
+    private ulong[] ExposedBeforeWindows => field ??= SumUpWindows();
+
     /// <exception cref="OperationCanceledException">The user interrupted it.</exception>
     /// <exception cref="FailedRunException">The subject is a workload, and its run has failed.</exception>
     public static GoldenRun Of(IFaultSubject subject)
@@ -62,24 +66,46 @@ internal sealed record GoldenRun(Ending Ending, ulong Cycles, bool MayRejoin, bo
     }
 
     /// <summary>Turns faults that were drawn over <see cref="ExposedCycles"/> into faults of the whole run.</summary>
-    public Fault[] Place(Fault[] faults)
+    public Fault[] Place(Fault[] faults) => Windows is null ? faults : Array.ConvertAll(faults, Place);
+
+    public Fault Place(Fault fault)
     {
         if (Windows is null)
         {
-            return faults;
+            return fault;
         }
 
-        ulong[] cyclesBefore = new ulong[Windows.Count];
-        for (int i = 1; i < cyclesBefore.Length; i++)
+        int window = LastNotAbove(ExposedBeforeWindows, fault.Cycle);
+        return fault with { Cycle = Windows[window].Start + fault.Cycle - ExposedBeforeWindows[window] };
+    }
+
+    /// <summary>How many of the cycles from which faults are drawn come before a cycle of the run.</summary>
+    public ulong ExposedBefore(ulong cycle)
+    {
+        if (Windows is null)
         {
-            cyclesBefore[i] = cyclesBefore[i - 1] + Windows[i - 1].End - Windows[i - 1].Start;
+            return Math.Min(cycle, ExposedCycles);
         }
 
-        return Array.ConvertAll(faults, fault =>
+        int window = LastNotAbove(WindowStarts, cycle);
+        return window < 0 ? 0 : Math.Min(
+            ExposedBeforeWindows[window] + Math.Min(cycle, Windows[window].End) - Windows[window].Start, ExposedCycles);
+    }
+
+    private static int LastNotAbove(ulong[] ascending, ulong value)
+    {
+        int found = Array.BinarySearch(ascending, value);
+        return found >= 0 ? found : ~found - 1;
+    }
+
+    private ulong[] SumUpWindows()
+    {
+        ulong[] before = new ulong[Windows!.Count];
+        for (int i = 1; i < before.Length; i++)
         {
-            int found = Array.BinarySearch(cyclesBefore, fault.Cycle);
-            int window = found >= 0 ? found : ~found - 1;
-            return fault with { Cycle = Windows[window].Start + fault.Cycle - cyclesBefore[window] };
-        });
+            before[i] = before[i - 1] + Windows[i - 1].End - Windows[i - 1].Start;
+        }
+
+        return before;
     }
 }

@@ -6,7 +6,10 @@ using Spear2Emu.Common.Metrics;
 
 namespace Spear2Emu.Studies.Faults;
 
-/// <summary>The journal of some campaigns, with an array for each finished trial.</summary>
+/// <summary>
+/// The journal of some campaigns, with an array for each finished trial. The trial of a class goes by the number of one
+/// of its flips, so an exhaustive campaign can go on from a journal that was written with classes or without.
+/// </summary>
 internal sealed class Journal : IDisposable
 {
     private const int Schema = 1;
@@ -39,7 +42,7 @@ internal sealed class Journal : IDisposable
         {
             writer.WriteStartArray();
             writer.WriteNumberValue(campaign);
-            writer.WriteNumberValue(fault);
+            writer.WriteNumberValue(_campaigns[campaign].Classes?.LastPointOf(fault) ?? fault);
             writer.WriteStringValue(result.Outcome.Name());
             writer.WriteBooleanValue(result.Escaped);
             writer.WriteStringValue(result.Detection.ToString().ToLowerInvariant());
@@ -69,7 +72,9 @@ internal sealed class Journal : IDisposable
     {
         using var document = JsonDocument.Parse(text);
         JsonElement trial = document.RootElement;
-        ref TrialResult? result = ref _campaigns[trial[0].GetInt32()].Results[trial[1].GetInt32()];
+        Campaign campaign = _campaigns[trial[0].GetInt32()];
+        int fault = campaign.Classes?.ClassOf(trial[1].GetInt64()) ?? trial[1].GetInt32();
+        ref TrialResult? result = ref campaign.Results[fault];
         Resumed += result is null ? 1 : 0;
         result = new TrialResult(
             Enum.Parse<Outcome>(trial[2].GetString()!, ignoreCase: true), trial[3].GetBoolean(),

@@ -5,6 +5,7 @@ using Spear2Emu.Common;
 using Spear2Emu.Emulator.Description;
 using Spear2Emu.Emulator.Results;
 using Spear2Emu.Emulator.Running;
+using Spear2Emu.Emulator.Trials;
 using Spear2Emu.Loader;
 using Spear2Emu.Memory;
 using Spear2Emu.Memory.Modules;
@@ -46,25 +47,67 @@ internal sealed class ProgramSubject : IFaultSubject
     {
         RunResult result = Simulation.Run(_supervision.Progress, _supervision.Cancellation);
         result = Workload?.JudgeInStudy(result, _console.Output, _files) ?? result;
-        string output = Convert.ToHexString(SHA256.HashData([.. _console.Output]));
-        return new Ending(result, $"{result.ExitCode} {output} {_files?.Digest()}");
+        return new Ending(result, BehaviourWith(result.ExitCode));
+    }
+
+    public Conclusion Conclude(SnapshotTools? tools = null)
+    {
+        if (tools is not null && UntimedRun.Suits(Simulation))
+        {
+            tools.UntimedMemory ??= new DataMemory(Simulation.Machine.Data.Bytes.Length);
+            ProgramSubject ahead = CopyOnto(tools.UntimedMemory, tools.Copier);
+            if (UntimedRun.Finish(ahead.Simulation, tools.Engines, _supervision.Cancellation) is { } stop
+                && !ahead._console.MayHaveWaited)
+            {
+                return ahead.ConclusionOf(stop);
+            }
+        }
+
+        RunUntil(ulong.MaxValue);
+        return ConclusionOf(Simulation.Finish());
     }
 
     public IFaultSubject Snapshot(SnapshotTools tools)
     {
-        DataMemory original = Simulation.Machine.Data;
-        tools.Memory ??= new DataMemory(original.Bytes.Length);
-        tools.Memory.CopyFrom(original);
-        return tools.Copier.Of(this, (original, tools.Memory));
+        tools.Memory ??= new DataMemory(Simulation.Machine.Data.Bytes.Length);
+        ProgramSubject copy = CopyOnto(tools.Memory, tools.Copier);
+        copy.Simulation.Borrow(tools.Engines);
+        return copy;
     }
 
     public void Dispose() => Simulation.Dispose();
 
+    private ProgramSubject CopyOnto(DataMemory memory, DeepCopy copier)
+    {
+        memory.CopyFrom(Simulation.Machine.Data);
+        return copier.Of(this, (Simulation.Machine.Data, memory));
+    }
+
+    private Conclusion ConclusionOf(StopReason stop)
+    {
+        Span<uint> registers = stackalloc uint[Simulation.Machine.Registers.Length];
+        Simulation.Pipeline.CopyRegistersTo(registers);
+        return new Conclusion(stop, BehaviourWith(stop == StopReason.Halt ? registers[RunResult.ExitRegister] : 0));
+    }
+
+    private string BehaviourWith(uint exitCode) =>
+        $"{exitCode} {Convert.ToHexString(SHA256.HashData([.. _console.Output]))} {_files?.Digest()}";
+
     private sealed class NotingConsole(IConsole inner) : IConsole
     {
+        private long _emptyPolls;
+
         public List<byte> Output { get; } = [];
 
-        public int Peek() => inner.Peek();
+        /// <summary>Whether the time may have decided if the program is stopped for waiting for input.</summary>
+        public bool MayHaveWaited => _emptyPolls >= InputWatchdog.FewestPollsToStarve;
+
+        public int Peek()
+        {
+            int next = inner.Peek();
+            _emptyPolls += next == IConsole.EndOfInput ? 1 : 0;
+            return next;
+        }
 
         public void Take() => inner.Take();
 

@@ -5,7 +5,7 @@ namespace Spear2Emu.Studies.Faults;
 
 /// <summary>A share of a campaign's faults, with its 95% confidence interval.</summary>
 /// <param name="IsExact">Whether every possible fault was tried, which leaves no uncertainty.</param>
-internal readonly record struct Proportion(int Count, int Total, bool IsExact = false)
+internal readonly record struct Proportion(long Count, long Total, bool IsExact = false)
 {
     private const double Z = 1.959963984540054;
 

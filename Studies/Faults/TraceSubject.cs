@@ -60,11 +60,16 @@ internal sealed class TraceSubject : IFaultSubject, IBackingStore
         }
     }
 
-    public Ending Finish()
+    public Conclusion Conclude(SnapshotTools? tools = null)
     {
         RunUntil(ulong.MaxValue);
         _isUnrecoverable = _isUnrecoverable || DataPath?.End() is not null;
-        StopReason stop = _isUnrecoverable ? StopReason.Due : StopReason.Halt;
+        return new Conclusion(_isUnrecoverable ? StopReason.Due : StopReason.Halt, "");
+    }
+
+    public Ending Finish()
+    {
+        StopReason stop = Conclude().Stop;
         _bank.Close();
         var result = RunResult.OfMemory(stop, _machine, _memory, _bank, _instructions.Value);
         return new Ending(TraceReplay.WithReadingWarnings(result, _script.Warnings), "");

@@ -26,7 +26,9 @@ internal sealed class Trial
 
     public Trial(IFaultSubject subject, GoldenRun golden, SymbolTable symbols)
     {
-        (_subject, _golden, _symbols) = (subject, golden, symbols);
+        _subject = subject;
+        _golden = golden;
+        _symbols = symbols;
         Log = subject.DataPath?.Log ?? subject.Simulation?.Machine.TagMatch?.Log;
         if (subject.Simulation is { } program)
         {
@@ -37,17 +39,18 @@ internal sealed class Trial
     /// <summary>Null for a fault in a core that checks nothing.</summary>
     public FaultLog? Log { get; }
 
-    /// <summary>Set if the trial ran to its end.</summary>
+    /// <summary>Set by <see cref="ConcludeWithFigures"/>, for a program.</summary>
     public Ending? Ending { get; private set; }
 
     /// <summary>Runs to the fault's cycle and flips its bits.</summary>
-    public Holding Strike(string targetName, Fault fault)
+    /// <param name="evadesGuard">For a flip that has been put off since a time when its line had no guard.</param>
+    public Holding Strike(string targetName, Fault fault, bool evadesGuard = false)
     {
         _subject.RunUntil(_cycle = fault.Cycle);
         _subject.DataPath?.Target.Guarded?.ScrubUntil(fault.Cycle);
         IFaultTarget target = FaultTargets.Find(_subject, targetName);
         Holding holding = target.Describe(fault.Row, fault.Bit);
-        fault.Strike(target);
+        fault.Strike(evadesGuard ? ((IGuardedArray)target).Unguarded : target);
         _pcAtFlip = _subject.Simulation is { } program ? AddressSpace.OfInstruction(program.Pc) : null;
         _eventsAtFlip = Log?.Events.Count ?? 0;
         _holder = _subject.DataPath is null ? holding.Text : NameOf(holding.Address);
@@ -57,24 +60,26 @@ internal sealed class Trial
     }
 
     /// <summary>Runs to the end with real bits all the way.</summary>
-    public TrialResult ConcludeInFull() => Judge(Ending = _subject.Finish());
+    public TrialResult ConcludeInFull() => Judge(_subject.Conclude());
 
-    /// <summary>
-    /// Gives the result that <see cref="ConcludeInFull"/> would, but leaves real bits behind as soon as it can.
-    /// </summary>
-    /// <param name="linesInUse">
-    /// Every line that the fault-free run asks the damaged cache for. With it, a trial stops once it has rejoined that
-    /// run.
-    /// </param>
-    public TrialResult Conclude(IReadOnlySet<ulong>? linesInUse)
+    /// <summary>Runs to the end, and leaves real bits behind as soon as it can.</summary>
+    public TrialResult ConcludeWithFigures()
     {
-        if (linesInUse is not null && _onlyRegister is { } register
-            && _subject.Simulation!.RunUntilOverwritten(register, RegisterLookAhead))
+        Conclusion? early = FollowRealBits(linesInUse: null);
+        return Judge(early ?? (Ending = _subject.Finish()).Conclusion);
+    }
+
+    /// <summary>Gives the result that <see cref="ConcludeInFull"/> would, but stops as soon as it is known.</summary>
+    /// <param name="linesInUse">Every line that the fault-free run asks the damaged cache for.</param>
+    /// <param name="tools">Those that made the subject.</param>
+    public TrialResult ConcludeEarly(IReadOnlySet<ulong> linesInUse, SnapshotTools tools)
+    {
+        if (_onlyRegister is { } register && _subject.Simulation!.RunUntilOverwritten(register, RegisterLookAhead))
         {
             return TrialResult.Masked;
         }
 
-        if (linesInUse is not null && _subject.Simulation?.Machine is { DataPath: null, TagMatch: { } unit } machine)
+        if (_subject.Simulation?.Machine is { DataPath: null, TagMatch: { } unit } machine)
         {
             // A flip in the forwarding unit is gone after one cycle. The unit is then only in the fast engine's way.
             for (ulong cycle = _subject.Hierarchy.Clock.Cycle;
@@ -85,34 +90,13 @@ internal sealed class Trial
 
             if (_isInForwardingUnit && !unit.HasMisled && (_golden.MayRejoin || Log!.Events.Count == 0))
             {
-                return Judge(_golden.Ending);
+                return Judge(_golden.Ending.Conclusion);
             }
 
             machine.Driver = null;
         }
 
-        for (ulong stride = 1; _subject.DataPath is { } path
-            && !_subject.HasEnded; stride = Math.Min(4 * stride, LongestStride))
-        {
-            bool hasEscaped = path.Log.Has(FaultEventKind.Escaped);
-            bool hasRejoined = linesInUse is not null && _golden.MayRejoin && !hasEscaped
-                && path.IsHarmless(linesInUse);
-            if (hasRejoined || (_subject.Simulation is null && hasEscaped && !path.AwaitsDetection))
-            {
-                return Judge(_golden.Ending);
-            }
-
-            if (path.IsCoherent())
-            {
-                path.Collapse();
-                _subject.DataPath = null;
-                break;
-            }
-
-            _subject.RunUntil(_cycle = Math.Max(_cycle, _subject.Hierarchy.Clock.Now) + stride);
-        }
-
-        return ConcludeInFull();
+        return Judge(FollowRealBits(linesInUse) ?? _subject.Conclude(tools));
     }
 
     /// <summary>The variable or function at a byte address.</summary>
@@ -125,12 +109,43 @@ internal sealed class Trial
         _ => _symbols.VariableAt((uint)address)?.Name ?? "(stack or heap)",
     };
 
-    private TrialResult Judge(Ending ending)
+    /// <summary>Runs until the caches can do without real bits, or the run is over.</summary>
+    /// <param name="linesInUse">With them, it also stops once the run has rejoined the fault-free one.</param>
+    /// <returns>How the run ends, if that is known already.</returns>
+    private Conclusion? FollowRealBits(IReadOnlySet<ulong>? linesInUse)
+    {
+        ulong stride = 1;
+        while (_subject.DataPath is { } path && !_subject.HasEnded)
+        {
+            bool hasEscaped = path.Log.Has(FaultEventKind.Escaped);
+            bool hasRejoined = linesInUse is not null && _golden.MayRejoin && !hasEscaped
+                && path.IsHarmless(linesInUse);
+            if (hasRejoined || (_subject.Simulation is null && hasEscaped && !path.AwaitsDetection))
+            {
+                return _golden.Ending.Conclusion;
+            }
+
+            if (path.IsCoherent())
+            {
+                path.Collapse();
+                _subject.DataPath = null;
+                break;
+            }
+
+            _cycle = Math.Max(_cycle, _subject.Hierarchy.Clock.Now) + stride;
+            _subject.RunUntil(_cycle);
+            stride = Math.Min(4 * stride, LongestStride);
+        }
+
+        return null;
+    }
+
+    private TrialResult Judge(Conclusion ending)
     {
         List<FaultEvent> events = [.. Log?.Events ?? []];
         bool escaped = events.Exists(each => each.Kind == FaultEventKind.Escaped);
         FaultEvent? detection = events.Find(each => each.Kind is not (FaultEventKind.Noted or FaultEventKind.Escaped));
-        Outcome outcome = ending.Result.Stop switch
+        Outcome outcome = ending.Stop switch
         {
             StopReason.Due => Outcome.Due,
             StopReason.Fault => Outcome.Crash,

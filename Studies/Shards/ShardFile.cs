@@ -1,6 +1,7 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using Spear2Emu.Caches.Faults;
+using Spear2Emu.Caches.Vulnerability;
 using Spear2Emu.Common;
 using Spear2Emu.Emulator.Description;
 using Spear2Emu.Emulator.Results;
@@ -21,6 +22,12 @@ internal sealed record StoredCampaign(
 
     /// <summary>Set with those: the cycle of each of the shard's faults.</summary>
     public ulong[]? FaultCycles { get; init; }
+
+    /// <summary>Set if the shard's faults stand for classes of flips: the weight of each.</summary>
+    public ulong[]? Weights { get; init; }
+
+    /// <summary>Set in place of the faults' cycles if classes cover only these parts of the run.</summary>
+    public IReadOnlyList<CycleWindow>? Windows { get; init; }
 }
 
 /// <param name="Point">Its machine's place in the grid.</param>
@@ -117,7 +124,9 @@ internal sealed record ShardFile(
 
     private static StoredCampaign Store(Shard shard, CampaignSummary summary)
     {
-        (Campaign campaign, CampaignPlan plan) = (summary.Campaign, summary.Campaign.Plan);
+        Campaign campaign = summary.Campaign;
+        CampaignPlan plan = campaign.Plan;
+        (int start, int end) = shard.Slice(campaign.Faults.Length);
         OrderedDictionary<TrialResult, bool> verdicts = [];
         int[] trials = [.. shard.Among(campaign.Faults.Length).Select(fault =>
         {
@@ -129,7 +138,9 @@ internal sealed record ShardFile(
             campaign.Golden.Cycles, summary.Golden, [.. verdicts.Keys], trials)
         {
             ExposedCycles = campaign.Golden.Windows is null ? null : campaign.Golden.ExposedCycles,
-            FaultCycles = campaign.Golden.Windows is null
+            Weights = campaign.Classes?.Weights[start..end],
+            Windows = campaign.Classes is null ? null : campaign.Golden.Windows,
+            FaultCycles = campaign.Golden.Windows is null || campaign.Classes is not null
                 ? null
                 : [.. shard.Among(campaign.Faults.Length).Select(fault => campaign.Faults[fault].Cycle)],
         };

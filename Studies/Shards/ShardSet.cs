@@ -76,7 +76,12 @@ internal sealed class ShardSet
     private CampaignSummary Join(StoredCampaign stored, int number)
     {
         var plan = new CampaignPlan(stored.Target, stored.Faults, stored.Seed, stored.Burst);
-        var campaign = new Campaign(plan, stored.Shape, stored.FaultFree, stored.Cycles, stored.ExposedCycles);
+        var golden = new GoldenRun(new Ending(stored.FaultFree, ""), stored.Cycles, MayRejoin: false, WroteCode: false)
+        {
+            ExposedCycles = stored.ExposedCycles ?? stored.Cycles,
+            Windows = stored.Windows,
+        };
+        var campaign = new Campaign(plan, stored.Shape, golden, JoinClasses(stored, number, golden.ExposedCycles));
         foreach ((string path, ShardFile file) in _shards)
         {
             (int start, int end) = file.Shard.Slice(campaign.Faults.Length);
@@ -88,7 +93,7 @@ internal sealed class ShardSet
                     + "run all shards with one version of spear2 and of its plug-ins.");
             }
 
-            if (stored.ExposedCycles is not null && part.FaultCycles?.Length != end - start)
+            if (stored.ExposedCycles is not null && stored.Windows is null && part.FaultCycles?.Length != end - start)
             {
                 throw Damaged(path);
             }
@@ -104,6 +109,33 @@ internal sealed class ShardSet
         }
 
         return new CampaignSummary(stored.Program, stored.Label, campaign);
+    }
+
+    private FaultClasses? JoinClasses(StoredCampaign first, int number, ulong cycles)
+    {
+        List<ulong> weights = [];
+        foreach ((string path, ShardFile file) in _shards)
+        {
+            StoredCampaign part = file.Campaigns.ElementAtOrDefault(number) ?? throw Damaged(path);
+            if ((part.Weights is null) != (first.Weights is null))
+            {
+                throw new InputException(
+                    $"Of {_shards[0].Path} and {path}, only one has sorted its flips into classes; run all shards "
+                    + "with one version of spear2, and with --no-shortcuts or without.");
+            }
+
+            weights.AddRange(part.Weights ?? []);
+        }
+
+        try
+        {
+            return first.Weights is null ? null : new FaultClasses(first.Shape, cycles, [.. weights]);
+        }
+        catch (InvalidDataException error)
+        {
+            throw new InputException(
+                $"{_shards[0].Path} or another of these shards is damaged; run them again. {error.Message}", error);
+        }
     }
 
     private void RefuseDifferentFiles()

@@ -104,7 +104,7 @@ internal sealed class LineGuardTests
     {
         List<FaultRecord> records = new FaultBench(
             $"l1d.size=8 l1d.line=4 {WriteBack}l1d.parity-cache.entries=2 l1d.parity-cache.ways=1",
-            "W0 R4 R8 W4 R0 Wc R4 W0").Campaign(new CampaignPlan(target, null)).Records;
+            "W0 R4 R8 W4 R0 Wc R4 W0").Campaign(new CampaignPlan(target, null)).Records.ToList();
 
         // Until its first fill, a flipped valid bit gives the second frame a line without an entry.
         Assert.That(records.Where(record => record is { Result.IsHarmful: true, Fault.Cycle: >= 10 }), Is.Empty);

@@ -53,7 +53,7 @@ internal sealed class FaultBench
 
     public CampaignSummary Campaign(CampaignPlan plan)
     {
-        var campaign = new Campaign(_machine, plan, Subject, new SymbolTable([]));
+        var campaign = new Campaign(new FaultSite(_machine, plan.Target, Subject, new SymbolTable([])), plan);
         campaign.Run();
         return new CampaignSummary("script", "", campaign);
     }

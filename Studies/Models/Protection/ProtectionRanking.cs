@@ -23,7 +23,7 @@ internal sealed class ProtectionRanking
 
     /// <param name="load">Gives the unprotected machine with further settings.</param>
     /// <param name="plan">Its faults are shared among a scheme's arrays by their size.</param>
-    /// <param name="starting">Told of each campaign.</param>
+    /// <param name="starting">Told of each scheme.</param>
     public ProtectionRanking(
         Workload workload, Func<string[], MachineDescription> load, CampaignPlan plan, StudyOptions options,
         Action<string>? starting = null)
@@ -99,28 +99,26 @@ internal sealed class ProtectionRanking
         ProtectionScheme scheme, MachineDescription machine, SchemeResult? baseline, Action<string>? starting)
     {
         List<FaultTargetShape> shapes = _source.ArraysOf(machine, ProtectionScheme.CacheName);
-        static long BitsOf(FaultTargetShape shape) => (long)shape.Rows * shape.Bits;
-        List<ArrayResult> arrays = [];
-        GoldenRun? golden = null;
-        foreach (FaultTargetShape shape in shapes)
+        starting?.Invoke(scheme.Name);
+        List<Campaign> campaigns = shapes.ConvertAll(shape =>
         {
-            starting?.Invoke($"{scheme.Name}: {shape.Name}");
-            double share = Math.Max(LeastShareOfFaults, (double)BitsOf(shape) / shapes.Sum(BitsOf));
+            double share = Math.Max(LeastShareOfFaults, (double)shape.AllBits / shapes.Sum(each => each.AllBits));
 
             // The arrays of one scheme must be sampled independently. Across schemes, like draws sharpen the contrast.
-            Campaign campaign = _source.Plan(machine, Plan with
+            return _source.Plan(machine, Plan with
             {
                 Target = shape.Name,
                 Faults = (int)Math.Ceiling(share * Plan.Faults!.Value),
                 Seed = new SeededRandom(Plan.Seed, shape.Name).NextBits(),
             });
-            campaign.Run(cancellation: _cancellation);
-            _cancellation.ThrowIfCancellationRequested();
-            golden = campaign.Golden;
-            arrays.Add(new(shape.Name, BitsOf(shape), campaign.Results.CountBy(each => each!.Outcome).ToDictionary()));
-        }
-
-        return new SchemeResult(scheme, golden!.Ending.Result, golden.ExposedCycles, arrays, baseline);
+        });
+        TrialRunner.Run(campaigns, finished: null, _cancellation);
+        _cancellation.ThrowIfCancellationRequested();
+        List<ArrayResult> arrays = campaigns.ConvertAll(campaign => new ArrayResult(
+            campaign.Shape.Name, campaign.Shape.AllBits,
+            campaign.Results.CountBy(each => each!.Outcome).ToDictionary()));
+        GoldenRun golden = campaigns[0].Golden;
+        return new SchemeResult(scheme, golden.Ending.Result, golden.Cycles, arrays, baseline);
     }
 
     private Table Describe(SchemeResult result)

@@ -1,0 +1,66 @@
+using Spear2Emu.Caches.Description;
+using Spear2Emu.Caches.Faults;
+using Spear2Emu.Emulator.Description;
+using Spear2Emu.Loader;
+
+namespace Spear2Emu.Studies.Faults;
+
+/// <summary>
+/// One cache of one machine, or its core, under one workload. Campaigns on its arrays share their fault-free runs.
+/// </summary>
+internal sealed class FaultSite
+{
+    private readonly Func<MachineDescription, IFaultSubject> _createSubject;
+    private readonly MachineDescription _trialMachine;
+    private readonly MachineDescription _measuredMachine;
+    private readonly string _target;
+
+    /// <param name="target">Any of its arrays.</param>
+    /// <param name="createSubject">Gives a run at reset.</param>
+    public FaultSite(
+        MachineDescription machine, string target, Func<MachineDescription, IFaultSubject> createSubject,
+        SymbolTable symbols)
+    {
+        Campaign.RefuseUnsuitable(machine);
+        _createSubject = createSubject;
+        _target = target;
+        Symbols = symbols;
+        Cache = CacheOf(target, machine);
+        _trialMachine = machine with { Hierarchy = machine.Hierarchy.WithAvfOnlyOn(null) };
+        _measuredMachine = machine with { Hierarchy = machine.Hierarchy.WithAvfOnlyOn(Cache?.Name) };
+    }
+
+    /// <summary>Null unless the site is a cache.</summary>
+    public CacheDescription? Cache { get; }
+
+    public SymbolTable Symbols { get; }
+
+    public GoldenRun Golden => field ??= RunWithoutFaults();
+
+    public static CacheDescription? CacheOf(string target, MachineDescription machine) =>
+        machine.Hierarchy.Caches.FirstOrDefault(cache => cache.Name == BitArrays.OwnerOf(target));
+
+    public FaultTargetShape ShapeOf(string target)
+    {
+        using IFaultSubject subject = CreateTrialSubject();
+        return FaultTargets.Find(subject, target).Shape;
+    }
+
+    /// <summary>A run at reset that can take faults, and measures nothing that a trial does not need.</summary>
+    public IFaultSubject CreateTrialSubject()
+    {
+        IFaultSubject subject = _createSubject(_trialMachine);
+        subject.Simulation?.IgnoreRegion();
+        FaultTargets.Prepare(subject, _target);
+        return subject;
+    }
+
+    /// <summary>A run at reset in which the site's cache is shown every access.</summary>
+    public IFaultSubject CreateMeasuredSubject() => _createSubject(_measuredMachine);
+
+    private GoldenRun RunWithoutFaults()
+    {
+        using IFaultSubject subject = CreateMeasuredSubject();
+        return GoldenRun.Of(subject);
+    }
+}

@@ -12,6 +12,9 @@ internal sealed class Bus(IMemoryPort target) : IMemoryPort
     /// <summary>The cycle in which the last background request ends.</summary>
     public ulong BusyUntil { get; private set; }
 
+    /// <summary>Whether its target is serving a background request just now.</summary>
+    public bool CarriesBackground { get; private set; }
+
     /// <summary>Cycles from <paramref name="now"/> until <paramref name="ready"/>; 0 if that has passed.</summary>
     public static int Wait(ulong now, ulong ready) => ready > now ? (int)Math.Min(ready - now, int.MaxValue / 4) : 0;
 
@@ -26,7 +29,9 @@ internal sealed class Bus(IMemoryPort target) : IMemoryPort
     private int Queue(in Access access)
     {
         int wait = Wait(access.Cycle, BusyUntil);
+        CarriesBackground = access.Has(AccessTraits.Background);
         int cycles = wait + target.Serve(access.After(wait) with { Traits = access.Traits & ~AccessTraits.Background });
+        CarriesBackground = false;
         if (access.Has(AccessTraits.Background))
         {
             BusyUntil = access.Cycle + (ulong)cycles;

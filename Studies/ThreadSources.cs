@@ -21,8 +21,10 @@ internal static class ThreadSources
 
         (List<TraceStep> steps, List<TraceStep> latest) = ([], []);
         TraceFile trace = ((TraceWorkload)workload).Trace;
+        bool hasPcs = true;
         TraceReplay.Read(trace, new StudyOptions(), batch =>
         {
+            hasPcs = batch.HasPcs;
             latest.Clear();
             TraceSteps.Append(latest, batch.References);
             if (steps.Count + latest.Count > MaxReferences)
@@ -34,7 +36,7 @@ internal static class ThreadSources
 
             if (batch.Segments.Exists(segment => segment.EndsWithCacheCommand))
             {
-                throw CacheCommands.Conflict("--thread");
+                CacheCommands.RefuseUnder("--thread");
             }
 
             int ended = 0;
@@ -50,6 +52,6 @@ internal static class ThreadSources
                 }
             }
         });
-        return new TraceSource(trace, steps);
+        return new TraceSource(trace, steps) { HasPcs = hasPcs };
     }
 }

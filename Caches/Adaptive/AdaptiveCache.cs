@@ -1,5 +1,4 @@
 using Spear2Emu.Caches.Core;
-using Spear2Emu.Caches.Description;
 using Spear2Emu.Caches.Replacement;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Memory;
@@ -10,7 +9,8 @@ namespace Spear2Emu.Caches.Adaptive;
 /// An L1D that is reconfigured at intervals. It stays LRU, but among the ways that its configuration lets a miss
 /// fill. No other mechanism would know of that, so it has its cache to itself.
 /// </summary>
-internal abstract class AdaptiveCache : IActsAtIntervals, IHasConfiguration, IHasParts, IReportsMetrics
+internal abstract class AdaptiveCache
+    : IActsAtIntervals, IHasConfiguration, IHasParts, IReportsMetrics, IReconfiguresCache
 {
     /// <summary>A set of ways is a bit mask.</summary>
     private const int MaxWays = 32;
@@ -19,13 +19,9 @@ internal abstract class AdaptiveCache : IActsAtIntervals, IHasConfiguration, IHa
     {
         Cache = context.Cache;
         context.Require(Cache.Name == "l1d", "to be on l1d");
-        context.Require(Cache.Description.Settings.Replacement == "lru", "replacement = \"lru\"");
-        string? other = Cache.Description.NameOfFirst(each => !each.Is<Lru>() && each.Type != GetType());
-        context.Require(other is null, $"its cache to itself; remove l1d.{other}");
-        context.RequireWholeLines();
         context.Require(Cache.Description.AllocatesOnWrite, "write-allocate = true");
         context.Require(context.Ways <= MaxWays, $"at most {MaxWays} ways");
-        Order = Cache.Mechanisms.OfRole<Lru>()[0].Order;
+        Order = Cache.Mechanisms.HolderOf<IPlainReplacement>()!.Order;
         Log = new DecisionLog(context.Key);
         Parts = [new RestrictedLru(this), Log];
     }
@@ -39,15 +35,6 @@ internal abstract class AdaptiveCache : IActsAtIntervals, IHasConfiguration, IHa
     protected WayOrder Order { get; }
 
     protected DecisionLog Log { get; }
-
-    /// <summary>What completes "KEY needs ...", if the rest of the hierarchy does not suit an adaptive L1D.</summary>
-    public static string? UnmetNeed(HierarchyDescription hierarchy) =>
-        hierarchy.L2?.Settings.Inclusion is Inclusion.Inclusive or Inclusion.Exclusive
-            ? "an l2 that is neither inclusive nor exclusive"
-            : hierarchy.KeyOf<Energy.IScalesVoltage>() is not null
-                && hierarchy.KeyOf<Organisation.EarlyRestart>() is { } restart
-            ? $"memory's beats to follow its clock, which they cannot with {restart}; remove one of them"
-            : null;
 
     public abstract bool IsDue(IntervalTicks run);
 

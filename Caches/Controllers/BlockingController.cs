@@ -1,4 +1,6 @@
 using Spear2Emu.Caches.Core;
+using Spear2Emu.Caches.Description;
+using Spear2Emu.Caches.Levels;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Memory;
 
@@ -9,7 +11,7 @@ namespace Spear2Emu.Caches.Controllers;
 /// A freeze is as long in whichever order its transfers are made, so they are served as they come and then put
 /// down to the states and waits that they would have had.
 /// </summary>
-internal sealed class BlockingController : IMemoryPort, IAccessFinisher, IReportsMetrics
+internal sealed class BlockingController : IMemoryPort, IAccessFinisher, IReportsMetrics, IJoinsHierarchy
 {
     private readonly Cache _cache;
     private readonly IMemoryPort _next;
@@ -48,15 +50,9 @@ internal sealed class BlockingController : IMemoryPort, IAccessFinisher, IReport
     private int WaitingFetchCycles =>
         !_cache.Description.HoldsOnlyCode && _other._busCycle == _clock.Cycle ? _other._busCycles : 0;
 
-    /// <summary>Puts the two L1s on one arbiter, if they have this controller.</summary>
-    public static void Connect(Cache? l1i, Cache? l1d)
-    {
-        if (l1i?.Mechanisms.Finishers is [_, ..] && l1i.Mechanisms.OfRole<BlockingController>() is [{ } fetches])
-        {
-            BlockingController data = l1d!.Mechanisms.OfRole<BlockingController>()[0];
-            (fetches._other, data._other) = (data, fetches);
-        }
-    }
+    /// <summary>Finds the other L1, with which it shares the arbiter.</summary>
+    public void Join(Hierarchy hierarchy, HierarchyDescription description) =>
+        _other = hierarchy.Caches.Single(cache => cache != _cache).Mechanisms.HolderOf<BlockingController>()!;
 
     public int Serve(in Access access)
     {

@@ -1,3 +1,4 @@
+using Spear2Emu.Caches.Description;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Common.Settings;
 using Spear2Emu.Memory;
@@ -6,7 +7,7 @@ namespace Spear2Emu.Caches.Controllers;
 
 /// <summary>A published controller for one cache. <see cref="ControllerRules"/> says what suits.</summary>
 [Mechanism("controller", "Times misses as a published controller does: blocking, or non-blocking with MSHRs.")]
-internal sealed class CacheController : IMemoryPort, IHasParts, IReportsMetrics
+internal sealed class CacheController : IMemoryPort, IHasParts, IReportsMetrics, IDeclaresTraits
 {
     private readonly IMemoryPort _next;
     private readonly IReportsMetrics _controller;
@@ -16,12 +17,15 @@ internal sealed class CacheController : IMemoryPort, IHasParts, IReportsMetrics
         _controller = settings.Kind == ControllerKind.Blocking
             ? new BlockingController(cache, settings)
             : new NonBlockingCache(cache, settings);
-
-        // A non-blocking cache sends its requests itself. Only the untimed flush at a trace's end comes this way.
-        _next = _controller as IMemoryPort ?? cache.Next;
+        _next = (_controller as NonBlockingCache)?.Outbox ?? (IMemoryPort)_controller;
     }
 
     public object[] Parts => [_controller];
+
+    public static Type[] TraitsIn(CacheDescription cache) =>
+        cache.SettingsOf<ControllerSettings>()!.Kind == ControllerKind.Blocking
+            ? [typeof(IOwnsBus)]
+            : [typeof(IOverlapsMisses)];
 
     public int Serve(in Access access) => _next.Serve(access);
 

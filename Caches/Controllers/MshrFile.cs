@@ -9,11 +9,15 @@ internal sealed class Mshr
 
     public int Set { get; set; }
 
+    /// <summary>-1 if no line of the set may go, so that the access passes the cache by.</summary>
     public int Way { get; set; }
 
     public bool IsSent { get; set; }
 
-    public AwaitedData Reply { get; } = new();
+    /// <summary>Whether the line comes back from a victim cache, unwritten.</summary>
+    public bool ArrivesDirty { get; set; }
+
+    public AwaitedData Reply { get; set; } = new();
 }
 
 /// <summary>A cache's MSHRs: a FIFO of the free ones, and the others from oldest to newest.</summary>
@@ -28,10 +32,16 @@ internal sealed class MshrFile(int count)
 
     public Mshr Oldest => _taken[0];
 
+    public bool HasDemandMiss => _taken.Exists(static mshr => !mshr.Request.Access.IsPrefetch);
+
     public void Add(in Request request, ulong line, int set, int way)
     {
         Mshr mshr = _free.Dequeue();
-        (mshr.Request, mshr.Line, mshr.Set, mshr.Way, mshr.IsSent) = (request, line, set, way, false);
+        mshr.Request = request;
+        mshr.Line = line;
+        mshr.Set = set;
+        mshr.Way = way;
+        mshr.IsSent = false;
         _taken.Add(mshr);
     }
 
@@ -57,6 +67,8 @@ internal sealed class MshrFile(int count)
 
         return inFrame;
     }
+
+    public bool Awaits(ulong line) => FindConflict(line, set: -1, way: -1) is not null;
 
     public Mshr? OldestUnsent() => _taken.Find(static mshr => !mshr.IsSent);
 

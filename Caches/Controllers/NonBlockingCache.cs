@@ -13,41 +13,45 @@ internal sealed class NonBlockingCache : IReportsMetrics
 {
     private readonly Cache _cache;
     private readonly MshrFile _mshrs;
+    private readonly MissSequencer _sequencer;
+    private readonly PrefetchQueue? _prefetches;
     private readonly ulong _clockCycles;
-    private readonly ulong _hitCycles;
 
-    // The same-line buffer: each request with the miss that it waits for, or with null once that is filled.
-    private readonly List<(Request Request, Mshr? Blocker)> _waiting = [];
+    // The same-line buffer.
+    private readonly List<WaitingRequest> _waiting = [];
     private readonly Counter _hitsUnderMiss;
     private readonly Counter _missesUnderMiss;
     private readonly Counter _sameLineWaits;
     private readonly Counter _mshrCycles;
-
-    // The miss that is being sent, the clocks since it was picked, and its victim if that is dirty.
-    private Mshr? _sending;
-    private int _step;
-    private ulong? _dirtyVictim;
 
     // The cycle in which a fill or a replay has taken the port that requests use.
     private (ulong Cycle, Refusal By) _portUse;
 
     public NonBlockingCache(CacheContext cache, ControllerSettings settings)
     {
-        (_cache, Settings) = (cache.Cache, settings);
+        _cache = cache.Cache;
+        Settings = settings;
         Next = new PipelinedMemory(cache.Next, cache.Random, settings.ReplyJitter);
+        Outbox = new Outbox(cache.Next);
         _mshrs = new MshrFile(settings.Mshrs);
+        _sequencer = new MissSequencer(_cache, _mshrs, Outbox, settings);
         _clockCycles = (ulong)settings.ClockDivider;
-        _hitCycles = _clockCycles * (ulong)_cache.Description.Settings.HitLatency;
         _hitsUnderMiss = cache.CreateCounter("hits_under_miss");
         _missesUnderMiss = cache.CreateCounter("misses_under_miss");
         _sameLineWaits = cache.CreateCounter("same_line_waits");
-        CounterBank bank = cache.Surroundings.Counters;
-        (_mshrCycles, Cycles) = (bank.Create("mshr_cycles"), bank.Create("cycles"));
+        _mshrCycles = cache.Surroundings.Counters.Create("mshr_cycles");
+        Cycles = cache.Surroundings.Counters.Create("cycles");
+        if (_cache.Description.NameOfFirst(mechanism => mechanism.Is<IPrefetcher>()) is not null)
+        {
+            _prefetches = new PrefetchQueue(_cache, _mshrs, cache.CreateCounter("prefetches_dropped"));
+        }
     }
+
+    public Outbox Outbox { get; }
 
     public ControllerSettings Settings { get; }
 
-    /// <summary>Memory, unless the hierarchy puts an L2 in between.</summary>
+    /// <summary>Memory, unless the hierarchy puts another cache in between.</summary>
     public INextLevel Next { get; set; }
 
     /// <summary>All that have passed, including those in which it was idle and not ticked.</summary>
@@ -56,7 +60,14 @@ internal sealed class NonBlockingCache : IReportsMetrics
     /// <summary>What the core has lost at this cache, by cause; the core keeps them.</summary>
     public Counter[] CoreStalls { get; set; } = [];
 
-    public bool IsIdle => _mshrs.Taken == 0 && _waiting.Count == 0;
+    public bool IsIdle => _mshrs.Taken == 0 && _waiting.Count == 0 && _prefetches?.IsEmpty != false;
+
+    /// <summary>Whether it owes anything but prefetches.</summary>
+    public bool HasDemandMiss => _waiting.Count > 0 || _mshrs.HasDemandMiss;
+
+    /// <summary>What its mechanisms add to every access.</summary>
+    private int ExtraClocks =>
+        _cache.HitCycles - _cache.Description.Settings.HitLatency + (_cache.Description.IsFirstLevel ? 1 : 0);
 
     /// <summary>Runs one of its own clocks. Call it before that clock's <see cref="Offer"/>.</summary>
     public void Tick(ulong cycle)
@@ -73,11 +84,13 @@ internal sealed class NonBlockingCache : IReportsMetrics
             return;
         }
 
-        AdvanceSequence(cycle);
+        _sequencer.Step(Next, cycle);
         if (_waiting.FindIndex(static entry => entry.Blocker is null) is >= 0 and int index)
         {
             Replay(index, cycle);
         }
+
+        StartPrefetches(cycle);
     }
 
     /// <summary>Offers an access line by line, and leaves in it what was refused.</summary>
@@ -105,13 +118,25 @@ internal sealed class NonBlockingCache : IReportsMetrics
 
     public Refusal Offer(in Request request, ulong cycle)
     {
-        Refusal refusal = _portUse.Cycle == cycle && _portUse.By != Refusal.None ? _portUse.By
-            : _waiting.Count == Settings.SameLineEntries ? Refusal.SameLine
-            : _mshrs.IsFull && Settings.StallWhenFull ? Refusal.Full
-            : Refusal.None;
-        if (refusal != Refusal.None || TryServe(request, cycle, _waiting.Count, out Mshr? blocker))
+        if (_portUse.Cycle == cycle && _portUse.By != Refusal.None)
         {
-            return refusal;
+            return _portUse.By;
+        }
+
+        if (_waiting.Count == Settings.SameLineEntries)
+        {
+            return Refusal.SameLine;
+        }
+
+        if (_mshrs.IsFull && Settings.StallWhenFull)
+        {
+            return Refusal.Full;
+        }
+
+        if (TryServe(request, cycle, cycle, _waiting.Count, out Mshr? blocker))
+        {
+            StartPrefetches(cycle);
+            return Refusal.None;
         }
 
         if (blocker is null)
@@ -119,7 +144,7 @@ internal sealed class NonBlockingCache : IReportsMetrics
             return Refusal.Full;
         }
 
-        _waiting.Add((request, blocker));
+        _waiting.Add(new WaitingRequest(request, cycle, blocker));
         _sameLineWaits.Add();
         return Refusal.None;
     }
@@ -135,21 +160,27 @@ internal sealed class NonBlockingCache : IReportsMetrics
         }
     }
 
+    /// <summary>Replacement by a counter goes by this cache's own clock, so that is what its mechanisms see.</summary>
+    private ulong OwnClock(ulong cycle) => _clockCycles == 1 ? cycle : cycle / _clockCycles;
+
     /// <summary>Serves a hit, or gives a miss an MSHR. Only then does it count as an access.</summary>
+    /// <param name="arrival">The cycle in which the cache took it.</param>
     /// <param name="older">How many of the waiting requests came before it.</param>
     /// <param name="blocker">The miss that it has to wait for; null if it lacks only an MSHR.</param>
-    private bool TryServe(in Request request, ulong cycle, int older, out Mshr? blocker)
+    private bool TryServe(in Request request, ulong arrival, ulong cycle, int older, out Mshr? blocker)
     {
-        // Replacement by a counter goes by this cache's own clock.
-        Access access = request.Access with { Cycle = _clockCycles == 1 ? cycle : cycle / _clockCycles };
+        Access access = request.Access with { Cycle = OwnClock(cycle) };
         (int set, int way) = _cache.Locate(access.Address);
         ulong underMiss = _mshrs.Taken > 0 ? 1UL : 0;
         blocker = null;
         if (way >= 0)
         {
-            _cache.ServeLine(access, out _, out _);
+            // A blocking L1 leaves out the cycle that belongs to the pipeline's stage. Here the core allows for it.
+            int clocks = _cache.ServeLine(access, out _, out _) + (_cache.Description.IsFirstLevel ? 1 : 0);
             _hitsUnderMiss.Add(underMiss);
-            request.Reply(cycle + _hitCycles);
+            request.Reply(cycle + ((ulong)clocks * _clockCycles));
+            Outbox.Send(Next, cycle);
+            _prefetches?.Ask(access, _cache.Mechanisms.Prefetching!.EndHit(waitCycles: cycle - arrival));
             return true;
         }
 
@@ -162,9 +193,13 @@ internal sealed class NonBlockingCache : IReportsMetrics
         }
 
         _cache.NoteMiss(set, access);
-
         _missesUnderMiss.Add(underMiss);
         _mshrs.Add(request, line, set, way);
+        if (_cache.Mechanisms.Prefetching?.Prefetcher is not IWaitsForFills)
+        {
+            _prefetches?.Ask(access, AccessOutcome.Miss);
+        }
+
         return true;
     }
 
@@ -185,63 +220,74 @@ internal sealed class NonBlockingCache : IReportsMetrics
     private void Replay(int index, ulong cycle)
     {
         _portUse = (cycle, Refusal.SameLine);
-        Request request = _waiting[index].Request;
-        if (TryServe(request, cycle, index, out Mshr? blocker))
+        WaitingRequest entry = _waiting[index];
+        if (TryServe(entry.Request, entry.Arrival, cycle, index, out Mshr? blocker))
         {
             _waiting.RemoveAt(index);
         }
         else
         {
-            _waiting[index] = (request, blocker ?? _mshrs.Oldest);
+            _waiting[index] = entry with { Blocker = blocker ?? _mshrs.Oldest };
         }
     }
 
-    /// <summary>Pick the oldest miss; read its victim; send that if it is dirty, and wait; send the read.</summary>
-    private void AdvanceSequence(ulong cycle)
+    private void StartPrefetches(ulong cycle)
     {
-        if (_sending is not { } miss)
+        // A waiting request has the first claim on an MSHR, and on the line that it has waited for.
+        if (_prefetches is not null && _waiting.Count == 0)
         {
-            (_sending, _step) = (Next.IsStalling ? null : _mshrs.OldestUnsent(), 0);
-        }
-        else if (++_step == 1)
-        {
-            // The victim leaves as it is read, or a store that hit it before the fill would be lost.
-            _dirtyVictim = _cache.Evict(miss.Set, miss.Way) is { IsDirty: true } evicted ? evicted.Line : null;
-        }
-        else if (_step == 2 && _dirtyVictim is { } victim)
-        {
-            _cache.Counters.Writebacks.Add();
-            _cache.Counters.BytesOut.Add((ulong)_cache.Geometry.LineBytes);
-            Next.Send(new Request(TransferOf(miss, AccessKind.Write, victim, AccessTraits.Victim), null), cycle);
-        }
-        else if (_dirtyVictim is null || _step == 2 + Settings.SyncCycles)
-        {
-            (miss.IsSent, _sending) = (true, null);
-            miss.Reply.Expect();
-            _cache.Counters.BytesIn.Add((ulong)_cache.Geometry.LineBytes);
-            Next.Send(new Request(TransferOf(miss, AccessKind.Read, miss.Line, AccessTraits.Fill), miss.Reply), cycle);
+            _prefetches.Start(OwnClock(cycle));
+            Outbox.Send(Next, cycle);
         }
     }
-
-    private Access TransferOf(Mshr miss, AccessKind kind, ulong line, AccessTraits traits) =>
-        miss.Request.Access.Transfer(kind, line << _cache.Geometry.LineShift, _cache.Geometry.LineBytes, traits);
 
     private void Fill(Mshr miss, ulong cycle)
     {
-        Access access = miss.Request.Access;
-        _cache.Install(miss.Set, miss.Way, access);
-
-        if (access.IsWrite)
+        Access access = miss.Request.Access with { Cycle = OwnClock(cycle) };
+        int frame = miss.Way < 0 ? -1 : Install(miss, access);
+        int clocks = 1 + ExtraClocks;
+        foreach (IAccessFinisher finisher in _cache.Mechanisms.Finishers)
         {
-            _cache.MarkDirty(_cache.Geometry.FrameOf(miss.Set, miss.Way));
+            clocks += finisher.Finish(frame, access);
         }
 
-        miss.Request.Reply(cycle + _clockCycles);
+        miss.Request.Reply(cycle + ((ulong)clocks * _clockCycles));
+        Outbox.Send(Next, cycle);
         _mshrs.Remove(miss);
         _portUse = (cycle, Refusal.Fill);
         for (int i = 0; i < _waiting.Count; i++)
         {
-            _waiting[i] = _waiting[i].Blocker == miss ? (_waiting[i].Request, null) : _waiting[i];
+            _waiting[i] = _waiting[i].Blocker == miss ? _waiting[i] with { Blocker = null } : _waiting[i];
+        }
+
+        if (!access.IsPrefetch && _cache.Mechanisms.Prefetching?.Prefetcher is IWaitsForFills)
+        {
+            _prefetches!.Ask(access, AccessOutcome.Miss);
         }
     }
+
+    /// <summary>Puts the line in its frame, and performs the store that may have missed.</summary>
+    /// <returns>The frame.</returns>
+    private int Install(Mshr miss, in Access access)
+    {
+        _cache.Install(miss.Set, miss.Way, access);
+        int frame = _cache.Geometry.FrameOf(miss.Set, miss.Way);
+        bool writesThrough =
+            access.IsWrite && _cache.Mechanisms.WriteThroughRule?.WritesThrough(access.Address) == true;
+        if (miss.ArrivesDirty || (access.IsWrite && !writesThrough))
+        {
+            _cache.MarkDirty(frame);
+        }
+
+        if (writesThrough)
+        {
+            _sequencer.Link.PassOn(access);
+        }
+
+        return frame;
+    }
+
+    /// <param name="Arrival">The cycle in which the cache took it.</param>
+    /// <param name="Blocker">The miss that it waits for; null once that is filled.</param>
+    private readonly record struct WaitingRequest(Request Request, ulong Arrival, Mshr? Blocker);
 }

@@ -1,82 +1,85 @@
+using Spear2Emu.Caches.Core;
 using Spear2Emu.Caches.Levels;
 
 namespace Spear2Emu.Caches.Controllers;
 
-/// <summary>Non-blocking caches with the FIFOs, the arbiter and the clocks between them.</summary>
+/// <summary>Non-blocking caches with the FIFOs, the arbiters and the clocks between them.</summary>
 internal sealed class NonBlockingHierarchy
 {
-    private readonly NonBlockingCache? _l2;
-    private readonly Fifo[] _fifos = [];
-    private int _turn;
+    private readonly Clock _clock;
+    private readonly NonBlockingCache[] _all;
+    private readonly NonBlockingCache[] _firstLevel;
+    private readonly SharedLevel[] _sharedLevels;
     private ulong _cycle;
 
     public NonBlockingHierarchy(Hierarchy hierarchy)
     {
-        NonBlockingCache[] all = [.. hierarchy.Caches.Select(cache => cache.Mechanisms.OfRole<NonBlockingCache>()[0])];
-        (Instructions, Data, _l2) = (all[0], all[1], all.ElementAtOrDefault(2));
-        if (_l2 is not null)
+        _clock = hierarchy.Clock;
+        _all = [.. hierarchy.Caches.Select(ControllerOf)];
+        _firstLevel = _all[..hierarchy.Caches.Count(cache => cache.Description.IsFirstLevel)];
+        _sharedLevels = new SharedLevel[_all.Length - _firstLevel.Length];
+        NonBlockingCache[] above = _firstLevel;
+        for (int i = 0; i < _sharedLevels.Length; i++)
         {
-            _fifos = [new Fifo(Instructions.Settings.FifoDepth), new Fifo(Data.Settings.FifoDepth)];
-            (Instructions.Next, Data.Next) = (_fifos[0], _fifos[1]);
+            NonBlockingCache cache = _all[_firstLevel.Length + i];
+            _sharedLevels[i] = new SharedLevel(cache, above);
+            above = [cache];
         }
+
+        Instructions = ControllerOf(hierarchy.Instructions.Cache!);
+        Data = ControllerOf(hierarchy.Data.Cache!);
+        Array.ForEach(_all, cache => cache.Outbox.IsCatching = true);
     }
 
     public NonBlockingCache Instructions { get; }
 
+    /// <summary>The same as <see cref="Instructions"/> if the L1 is unified.</summary>
     public NonBlockingCache Data { get; }
 
-    public bool IsIdle => Instructions.IsIdle && Data.IsIdle
-        && (_l2 is null || (_l2.IsIdle && _fifos[0].Requests.Count == 0 && _fifos[1].Requests.Count == 0));
+    public bool IsIdle
+    {
+        get
+        {
+            bool isIdle = Instructions.IsIdle && Data.IsIdle;
+            foreach (SharedLevel level in _sharedLevels)
+            {
+                isIdle = isIdle && level.IsIdle;
+            }
+
+            return isIdle;
+        }
+    }
 
     /// <summary>Runs up to the point in a cycle at which the core makes its requests.</summary>
     public void AdvanceTo(ulong cycle)
     {
-        Instructions.Cycles.Add(cycle - _cycle);
-        Data.Cycles.Add(cycle - _cycle);
-        _l2?.Cycles.Add(cycle - _cycle);
+        foreach (NonBlockingCache cache in _all)
+        {
+            cache.Cycles.Add(cycle - _cycle);
+        }
+
         while (_cycle < cycle && !IsIdle)
         {
+            // These caches work while the core waits, and whatever measures time has to see when.
             _cycle++;
-            Instructions.Tick(_cycle);
-            Data.Tick(_cycle);
-            if (_l2 is not null && _cycle % (ulong)_l2.Settings.ClockDivider == 0)
+            _clock.Cycle = _cycle;
+            foreach (NonBlockingCache cache in _firstLevel)
             {
-                _l2.Tick(_cycle);
-                Arbitrate(_l2);
+                cache.Tick(_cycle);
+            }
+
+            foreach (SharedLevel level in _sharedLevels)
+            {
+                level.Tick(_cycle);
             }
         }
 
         _cycle = cycle;
+        _clock.Cycle = cycle;
     }
 
-    /// <summary>Offers the L2 one request. The L1s take turns when both have one.</summary>
-    private void Arbitrate(NonBlockingCache l2)
-    {
-        int side = _fifos[_turn].HasArrived(_cycle) ? _turn : 1 - _turn;
-        Fifo fifo = _fifos[side];
-        if (fifo.HasArrived(_cycle) && l2.Offer(fifo.Requests.Peek().Request, _cycle) == Refusal.None)
-        {
-            fifo.Requests.Dequeue();
-            _turn = 1 - side;
-        }
-    }
+    /// <summary>Call it once they are idle for good. They then serve an untimed flush as blocking caches do.</summary>
+    public void End() => Array.ForEach(_all, cache => cache.Outbox.IsCatching = false);
 
-    /// <summary>
-    /// From an L1 to the L2, in one cycle. The way back takes one too, and never fills up: the L1 takes a reply in
-    /// every cycle.
-    /// </summary>
-    private sealed class Fifo(int depth) : INextLevel
-    {
-        // A write-back and a read.
-        private const int LongestSequence = 2;
-
-        public Queue<(Request Request, ulong SentAt)> Requests { get; } = new(depth);
-
-        public bool IsStalling => Requests.Count + LongestSequence > depth;
-
-        public bool HasArrived(ulong cycle) => Requests.Count > 0 && Requests.Peek().SentAt < cycle;
-
-        public void Send(in Request request, ulong cycle) =>
-            Requests.Enqueue((request with { ReturnCycles = 1 }, cycle));
-    }
+    private static NonBlockingCache ControllerOf(Cache cache) => cache.Mechanisms.HolderOf<NonBlockingCache>()!;
 }

@@ -1,6 +1,5 @@
 using System.Diagnostics;
 using Spear2Emu.Caches.Faults;
-using Spear2Emu.Caches.Hooks;
 using Spear2Emu.Caches.Organisation;
 using Spear2Emu.Caches.Prefetching;
 using Spear2Emu.Caches.Reporting;
@@ -101,6 +100,21 @@ internal sealed class CacheMechanisms(Cache cache, IMemoryPort next)
         .. _instances.SelectMany(instance => ((instance as IHasParts)?.Parts ?? []).Prepend(instance)).OfType<T>(),
     ];
 
+    /// <summary>The one mechanism or part that has an exclusive role, if any has.</summary>
+    public T? HolderOf<T>()
+        where T : class
+    {
+        T[] holders = OfRole<T>();
+        if (holders.Length > 1)
+        {
+            // The checker refuses such a machine, unless a mechanism has failed to declare the roles of its parts.
+            throw new InvalidOperationException(
+                $"{holders[0].GetType().Name} and {holders[1].GetType().Name} both take the role {typeof(T).Name}.");
+        }
+
+        return holders.Length == 0 ? null : holders[0];
+    }
+
     /// <summary>
     /// For constructors: the cache's one <typeparamref name="T"/>, which takes its roles ahead of whoever asks first.
     /// </summary>
@@ -142,15 +156,15 @@ internal sealed class CacheMechanisms(Cache cache, IMemoryPort next)
         Gates = OfRole<IAccessGate>();
         Finishers = OfRole<IAccessFinisher>();
         LineHolders = OfRole<ILineHolder>();
-        Timing = OfRole<IFrameTiming>().FirstOrDefault();
-        WriteThroughRule = OfRole<IWriteThroughRule>().FirstOrDefault();
-        TagBackup = OfRole<ITagBackup>().FirstOrDefault();
-        SetMapper = OfRole<ISetMapper>().FirstOrDefault();
-        Finder = OfRole<ILineFinder>().FirstOrDefault();
-        VictimFilter = OfRole<IVictimFilter>().FirstOrDefault();
-        VictimStore = OfRole<IVictimStore>().FirstOrDefault();
+        Timing = HolderOf<IFrameTiming>();
+        WriteThroughRule = HolderOf<IWriteThroughRule>();
+        TagBackup = HolderOf<ITagBackup>();
+        SetMapper = HolderOf<ISetMapper>();
+        Finder = HolderOf<ILineFinder>();
+        VictimFilter = JointVictimFilter.Of(OfRole<IVictimFilter>());
+        VictimStore = HolderOf<IVictimStore>();
         IgnoreWrites = DirtyObservers.Length == 0 && WriteThroughRule is null;
-        if (OfRole<IPrefetcher>() is [IPrefetcher prefetcher])
+        if (HolderOf<IPrefetcher>() is { } prefetcher)
         {
             Prefetching = new PrefetchUnit(cache, prefetcher, surroundings.Counters);
             Observers = [.. Observers, Prefetching];

@@ -1,6 +1,5 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
-using Spear2Emu.Caches.Hooks;
 using Spear2Emu.Caches.Prefetching;
 using Spear2Emu.Memory;
 

@@ -2,7 +2,6 @@ using MathNet.Numerics;
 using MathNet.Numerics.Distributions;
 using Spear2Emu.Caches.Core;
 using Spear2Emu.Caches.Description;
-using Spear2Emu.Caches.Protection;
 using Spear2Emu.Common;
 
 namespace Spear2Emu.Caches.Defects;
@@ -32,8 +31,7 @@ internal sealed record CellFailures(CacheGeometry Cache, int BitsPerBlock, doubl
     /// <summary>Data, tag, the valid, disable and dirty bits, and check bits.</summary>
     public static int BitsPerBlockOf(Cache cache)
     {
-        long checkBits = cache.Mechanisms.OfRole<IStorageCost>()
-            .Where(mechanism => mechanism is TagProtection or DataProtection).Sum(code => code.StorageBits);
+        long checkBits = cache.Mechanisms.OfRole<IStoresCheckBits>().Sum(code => code.StorageBits);
         int stateBits = cache.Description.Settings.Write == WritePolicy.Back ? 3 : 2;
         CacheGeometry geometry = cache.Geometry;
         return (8 * geometry.LineBytes) + geometry.TagBits + stateBits + (int)(checkBits / geometry.Frames);

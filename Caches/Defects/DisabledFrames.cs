@@ -1,6 +1,5 @@
 using Spear2Emu.Caches.Core;
 using Spear2Emu.Caches.Description;
-using Spear2Emu.Caches.Hooks;
 using Spear2Emu.Common;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Common.Settings;
@@ -14,7 +13,8 @@ namespace Spear2Emu.Caches.Defects;
 /// </summary>
 [Mechanism("faults", "Permanent faults, tolerated by disabling blocks, words or ways.")]
 internal sealed class DisabledFrames
-    : IVictimFilter, IMemoryPort, ILineHolder, IAddsLatency, IReportsMetrics, IStorageCost, IIgnoresRepeatedHits
+    : IVictimFilter, IMemoryPort, ILineHolder, IAddsLatency, IReportsMetrics, IStorageCost, IIgnoresRepeatedHits,
+        INeedsPlainIndex, IDeclaresTraits
 {
     private readonly CacheGeometry _geometry;
     private readonly DisablingScheme _scheme;
@@ -32,7 +32,6 @@ internal sealed class DisabledFrames
         _bypasses = cache.CreateCounter("bypasses");
         if (settings.DeadSet == DeadSetRule.Buffer)
         {
-            cache.RequireWholeLines();
             _buffer = new DeadSetBuffer(cache, settings.BufferLines ?? 1);
         }
 
@@ -43,7 +42,7 @@ internal sealed class DisabledFrames
                 $"a working block in every set, but set {dead} has none: this chip is rejected. Try another seed");
             cache.Require(
                 cache.Cache.Description.Settings.Inclusion is null or Inclusion.None,
-                $"an L2 that is neither inclusive nor exclusive, since set {dead} is dead and can hold no line");
+                $"a cache that is neither inclusive nor exclusive, since set {dead} is dead and can hold no line");
 
             // The line used last in a dead set is not in the cache.
             cache.Cache.Mechanisms.IgnoreRepeatedHits = false;
@@ -62,7 +61,10 @@ internal sealed class DisabledFrames
         _ => _geometry.Frames,
     };
 
-    public bool MayEvict(int set, int way) => !_isOff[_geometry.FrameOf(set, way)];
+    public static Type[] TraitsIn(CacheDescription cache) =>
+        cache.SettingsOf<DefectSettings>()!.DeadSet == DeadSetRule.Buffer ? [typeof(INeedsWholeLines)] : [];
+
+    public bool MayEvict(int setIndex, int way) => !_isOff[_geometry.FrameOf(setIndex, way)];
 
     public int Serve(in Access access)
     {
@@ -97,9 +99,6 @@ internal sealed class DisabledFrames
     {
         string? need = settings.UnmetNeed(cache.Geometry);
         cache.Require(need is null, need!);
-        cache.RequireOff(
-            other => !other.Is<DisabledFrames>() && (other.Is<IVictimFilter>() || other.Is<ISetMapper>()),
-            "both decide where lines may go");
 
         SeededRandom random = settings.Seed is { } seed ? new SeededRandom((ulong)seed, cache.Key) : cache.Random;
         bool[]? map = FaultMaps.Draw(settings, cache.Geometry, CellFailures.BitsPerBlockOf(cache.Cache), random);

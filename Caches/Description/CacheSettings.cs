@@ -25,7 +25,7 @@ internal enum Inclusion
     Exclusive,
 }
 
-/// <summary>The keys of <c>[l1i]</c>, <c>[l1d]</c> and <c>[l2]</c>.</summary>
+/// <summary>The keys of a cache's table, such as <c>[l1d]</c>.</summary>
 internal sealed record CacheSettings
 {
     [Setting("Capacity, such as \"4KiB\".", Unit = "bytes", Min = 1, Max = 1 << 30)]
@@ -62,7 +62,7 @@ internal sealed record CacheSettings
     [Setting("How many lines, sub-lines or strides ahead Dinero's policies and stride look.", Min = 1, Max = 4096)]
     public int PrefetchDistance { get; init; } = 1;
 
-    [Setting("For l2: whether it holds all that the L1s hold, or only their victims; by default none.")]
+    [Setting("For l2 and l3: whether it holds all that the caches above hold, or only victims; by default none.")]
     public Inclusion? Inclusion { get; init; }
 
     [Setting("Cycles for a hit. The first cycle of an L1 is free.", Min = 1, Max = 10_000)]

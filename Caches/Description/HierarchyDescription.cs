@@ -1,9 +1,5 @@
-using Spear2Emu.Caches.Adaptive;
-using Spear2Emu.Caches.Adaptive.Resizing;
-using Spear2Emu.Caches.Controllers;
+using Spear2Emu.Caches.Combinations;
 using Spear2Emu.Caches.Energy;
-using Spear2Emu.Caches.FailureRates;
-using Spear2Emu.Caches.Vulnerability;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Common.Settings;
 using Spear2Emu.Memory;
@@ -25,6 +21,12 @@ internal sealed record HierarchyDescription(IReadOnlyList<CacheDescription> Cach
 
     public CacheDescription? L1D => Find("l1d");
 
+    /// <summary>The L1I, or the unified L1.</summary>
+    public CacheDescription? L1ForCode => L1I ?? Find(UnifiedName);
+
+    /// <summary>The L1D, or the unified L1.</summary>
+    public CacheDescription? L1ForData => L1D ?? Find(UnifiedName);
+
     public CacheDescription? L2 => Find(L2Name);
 
     /// <summary>The number of the level above memory; 0 without caches.</summary>
@@ -36,20 +38,16 @@ internal sealed record HierarchyDescription(IReadOnlyList<CacheDescription> Cach
     public bool NeedsRehearsal => Caches.Any(cache => cache.NeedsRehearsal);
 
     /// <summary>Whether the program sets up its cache through a module, which no stream of references shows.</summary>
-    public bool IsSteeredByProgram => L1D?.SettingsOf<ResizeSettings>()?.Policy == ResizePolicy.Software;
+    public bool IsSteeredByProgram => KeyOf<ISteeredByProgram>() is not null;
 
-    public bool NeedsProgram =>
-        Caches.Any(cache => cache.Mechanisms.Any(choice => choice.Settings is IStatesNeeds { NeedsProgram: true }));
+    public bool NeedsProgram => KeyOf<INeedsProgram>() is not null;
 
     /// <summary>The key of a mechanism that cannot work on a trace without PCs, if there is one.</summary>
-    public string? NeedsPcs => Caches
-        .SelectMany(cache => cache.Mechanisms
-            .Where(choice => choice.Mechanism.Is<INeedsPcs>() || choice.Settings is IStatesNeeds { NeedsPcs: true })
-            .Select(choice => $"{cache.Name}.{choice.Mechanism.Name}"))
-        .FirstOrDefault();
+    public string? NeedsPcs => KeyOf<INeedsPcs>();
 
     public static HierarchyDescription Read(SettingTable machine, MechanismCatalog catalog)
     {
+        ReplaceInheritedL1s(machine);
         List<CacheDescription> caches = [];
         foreach (string name in CacheNames)
         {
@@ -63,48 +61,35 @@ internal sealed record HierarchyDescription(IReadOnlyList<CacheDescription> Cach
             new HierarchyDescription(caches, SettingsBinder.BindWhole<MemorySettings>(machine.FindTable("memory")));
         hierarchy.CheckLevels(machine);
         hierarchy = hierarchy with { Energy = hierarchy.ReadEnergy(machine) };
-        if (hierarchy.KeyOf<AdaptiveCache>() is { } key && AdaptiveCache.UnmetNeed(hierarchy) is { } unmet)
-        {
-            throw machine.Error(key, $"needs {unmet}.");
-        }
-
-        ControllerRules.Check(hierarchy);
         foreach (CacheDescription cache in caches)
         {
+            foreach (MechanismChoice choice in cache.Mechanisms)
+            {
+                (choice.Settings as IChecksHierarchy)?.Check(hierarchy, cache);
+            }
+
             if (hierarchy.UnmetNeedOfInclusion(cache) is { } need)
             {
                 throw machine.FindTable(cache.Name)!.Error("inclusion", $"needs {need}.");
             }
         }
 
+        CombinationChecker.Check(hierarchy);
         return hierarchy;
     }
 
     public CacheDescription? Find(string name) => Caches.FirstOrDefault(cache => cache.Name == name);
 
-    /// <summary>
-    /// The same hierarchy, with vulnerability measured in one cache, or in none, and without failure models.
-    /// Timing is unchanged.
-    /// </summary>
-    public HierarchyDescription WithAvfOnlyOn(string? name)
+    /// <summary>The mechanisms of all caches, and those of their keys that have traits.</summary>
+    public List<Feature> Features()
     {
-        CacheDescription Adjust(CacheDescription cache)
+        List<Feature> features = [];
+        foreach (CacheDescription cache in Caches)
         {
-            List<MechanismChoice> mechanisms = [.. cache.Mechanisms.Where(choice => !choice.Mechanism.Is<Avf>())];
-            mechanisms.RemoveAll(choice => choice.Mechanism.Is<FailureModel>());
-            if (cache.Name == name)
-            {
-                List<Type> order = [.. BuiltInMechanisms.Types];
-                int place = mechanisms.FindLastIndex(
-                    choice => (uint)order.IndexOf(choice.Mechanism.Type) < order.IndexOf(typeof(Avf)));
-                mechanisms.Insert(
-                    place + 1, new MechanismChoice(new MechanismType(typeof(Avf)), null, "fault injection"));
-            }
-
-            return cache with { Mechanisms = mechanisms };
+            features.AddRange(Feature.Of(cache));
         }
 
-        return this with { Caches = [.. Caches.Select(Adjust)] };
+        return features;
     }
 
     public void Describe(Table machine)
@@ -121,11 +106,25 @@ internal sealed record HierarchyDescription(IReadOnlyList<CacheDescription> Cach
         }
     }
 
-    /// <summary>The key of the first mechanism that has a role, if there is one.</summary>
-    public string? KeyOf<TRole>() => Caches
-        .SelectMany(cache => cache.Mechanisms.Where(choice => choice.Mechanism.Is<TRole>())
-            .Select(choice => $"{cache.Name}.{choice.Mechanism.Name}"))
-        .FirstOrDefault();
+    /// <summary>The key of the first mechanism that has a role or trait, if there is one.</summary>
+    public string? KeyOf<TRole>() => Features().Find(feature => feature.Has<TRole>())?.Name;
+
+    /// <summary>A unified L1 takes the place of a preset's two, but of none that the user has described.</summary>
+    private static void ReplaceInheritedL1s(SettingTable machine)
+    {
+        if (machine.FindTable(UnifiedName) is not { HasUsersKeys: true } unified)
+        {
+            return;
+        }
+
+        foreach (string name in (string[])["l1i", "l1d"])
+        {
+            if (machine.FindTable(name) is { HasUsersKeys: false })
+            {
+                machine.Set(name, "off", unified.Origin);
+            }
+        }
+    }
 
     private EnergySettings? ReadEnergy(SettingTable machine) =>
         machine.FindTable(EnergySettings.TableName) is { } table ? EnergySettings.Read(table)
@@ -162,7 +161,7 @@ internal sealed record HierarchyDescription(IReadOnlyList<CacheDescription> Cach
         string thoseAbove = cache.Level == 2 ? "the L1s" : "the caches above it";
         if (above.Count == 0)
         {
-            return "an l1i or l1d";
+            return "an l1, l1i or l1d";
         }
 
         if (cache.TracksPartsOfLines || cache.WriteMiss == WriteMissPolicy.Invalidate)
@@ -193,7 +192,6 @@ internal sealed record HierarchyDescription(IReadOnlyList<CacheDescription> Cach
             return "an l2 that is not exclusive, since that passes on its misses without keeping a line";
         }
 
-        string? between = above.Select(other => other.NameOfFirst(each => each.Is<IMemoryPort>())).Max();
-        return between is null ? null : $"nothing between {thoseAbove} and {cache.Name}, so no {between}";
+        return null;
     }
 }

@@ -8,7 +8,7 @@ internal sealed class CacheMeter(Cache cache, EnergySettings prices)
     private const double NjPerPj = 1e-3;
     private const double NjPerFj = 1e-6;
 
-    private readonly IScalesPower? _scaler = cache.Mechanisms.OfRole<IScalesPower>().FirstOrDefault();
+    private readonly IScalesPower? _scaler = cache.Mechanisms.HolderOf<IScalesPower>();
     private Activity _settled;
 
     public Cache Cache => cache;

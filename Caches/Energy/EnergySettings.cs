@@ -1,4 +1,3 @@
-using Spear2Emu.Caches.Adaptive.Resizing;
 using Spear2Emu.Caches.Description;
 using Spear2Emu.Common.Settings;
 
@@ -70,13 +69,13 @@ internal sealed record EnergySettings
     public static bool HasCaches(MachineUse use) => use.HasCaches;
 
     public static bool BanksWake(HierarchyDescription hierarchy) =>
-        hierarchy.L1D?.SettingsOf<ResizeSettings>() is { WakesBanks: true };
+        hierarchy.L1D?.SettingsOf<IPowersBanks>() is { WakesBanks: true };
 
     public static bool BanksDrowse(HierarchyDescription hierarchy) =>
-        hierarchy.L1D?.SettingsOf<ResizeSettings>() is { Policy: not ResizePolicy.BestStatic, MaySpareBanks: true };
+        hierarchy.L1D?.SettingsOf<IPowersBanks>() is { LetsBanksDrowse: true };
 
     public static bool BanksSwitchOff(HierarchyDescription hierarchy) =>
-        hierarchy.L1D?.SettingsOf<ResizeSettings>() is { Policy: ResizePolicy.BestStatic };
+        hierarchy.L1D?.SettingsOf<IPowersBanks>() is { SwitchesBanksOff: true };
 
     public static EnergySettings Read(SettingTable table)
     {
@@ -103,9 +102,9 @@ internal sealed record EnergySettings
 
     private bool LacksRowFor(CacheDescription cache)
     {
-        if (cache.SettingsOf<ResizeSettings>() is not null)
+        if (cache.SettingsOf<IPowersBanks>() is { } banks)
         {
-            return BankLayout.Configs.Select(BankLayout.Of).Any(layout => RowOf(layout.SizeBytes, layout.Ways) is null);
+            return banks.Shapes.Any(shape => RowOf(shape.SizeBytes, shape.Ways) is null);
         }
 
         // Another cache that scales its power may take any shape.

@@ -23,6 +23,19 @@ internal interface IScalesPower : INeedsEnergy
     ulong ExtraAccesses => 0;
 }
 
+/// <summary>Settings of a cache that powers its banks one by one. They say which prices apply to it.</summary>
+internal interface IPowersBanks
+{
+    bool WakesBanks { get; }
+
+    bool LetsBanksDrowse { get; }
+
+    bool SwitchesBanksOff { get; }
+
+    /// <summary>The sizes and associativities that it may take.</summary>
+    IEnumerable<(long SizeBytes, int Ways)> Shapes { get; }
+}
+
 /// <summary>
 /// Scales the clock, and the supply of the core and its L1s, over their nominal values. They change as
 /// <see cref="IScalesPower.Power"/> does.

@@ -1,5 +1,5 @@
 using Spear2Emu.Caches.Core;
-using Spear2Emu.Caches.Description;
+using Spear2Emu.Caches.Levels;
 using Spear2Emu.Memory;
 
 namespace Spear2Emu.Caches.FailureRates;
@@ -37,22 +37,13 @@ internal sealed class ExposureTracker : ICacheObserver, IDirtyObserver, IFollows
 
     public IEnumerable<Stay> OpenStays => _stays.Where(stay => stay.Holders > 0);
 
-    /// <summary>Gives every failure model its tracker. Call it before the engines decide what they may skip.</summary>
-    /// <returns>What has to hear of the pipeline's cycles; null if no tracked cache can hold code.</returns>
-    public static FetchCommits? Attach(IReadOnlyList<Cache> caches)
+    /// <summary>Gives one tracker to those of a cache's failure models that treat unread bytes alike.</summary>
+    public static void Attach(Hierarchy hierarchy, Cache cache, bool carries)
     {
-        FetchCommits? commits = null;
-        bool seesCode = false;
-        foreach (Cache cache in caches.Where(cache => cache.Mechanisms.OfRole<FailureModel>().Length > 0))
-        {
-            seesCode |= cache.Description.HoldsOnlyCode || !cache.Description.IsFirstLevel;
-            foreach (IEnumerable<FailureModel> alike in cache.Mechanisms.OfRole<FailureModel>().GroupBy(m => m.Carries))
-            {
-                new ExposureTracker(cache, [.. alike], commits ??= new FetchCommits()).Watch(caches);
-            }
-        }
-
-        return seesCode ? commits : null;
+        // Engines report cycles only if a tracked cache can hold code.
+        FetchCommits commits = cache == hierarchy.L1D ? new FetchCommits() : hierarchy.Commits ??= new FetchCommits();
+        FailureModel[] alike = Array.FindAll(cache.Mechanisms.OfRole<FailureModel>(), each => each.Carries == carries);
+        new ExposureTracker(cache, alike, commits).Watch(hierarchy.Caches);
     }
 
     public void OnLookup(int setIndex, int way, bool isHit, in Access access)
@@ -133,17 +124,10 @@ internal sealed class ExposureTracker : ICacheObserver, IDirtyObserver, IFollows
 
     private void Watch(IReadOnlyList<Cache> caches)
     {
-        CacheContext context = _models[0].Context;
-        context.Require(
-            _cache.Description.Settings.Inclusion != Inclusion.Exclusive, "an L2 that keeps its lines: not exclusive");
         Array.ForEach(_models, model => model.Tracker = this);
         _cache.Mechanisms.WatchEveryAccess(this);
-        foreach (Cache above in _cache.Description.IsFirstLevel ? [] : caches.Where(cache => cache != _cache))
+        foreach (Cache above in caches.Where(cache => cache.Description.Level < _cache.Description.Level))
         {
-            string? obstacle = above.Description.TracksPartsOfLines ? "sub-line or write-miss = \"validate\""
-                : above.Description.NameOfFirst(mechanism => mechanism.Is<ILineHolder>());
-            context.Require(
-                obstacle is null, $"L1s that hold whole lines and none beside them: no {above.Name}.{obstacle}");
             above.Mechanisms.WatchEveryAccess(new CopiesAbove(this, above.Geometry.LineBytes, _geometry.LineBytes));
         }
     }

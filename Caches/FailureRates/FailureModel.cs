@@ -1,18 +1,22 @@
+using Spear2Emu.Caches.Description;
+using Spear2Emu.Caches.Levels;
 using Spear2Emu.Common.Metrics;
 
 namespace Spear2Emu.Caches.FailureRates;
 
 /// <summary>Adds up expected failures over the stays of one fault-free run. It changes no timing.</summary>
-internal abstract class FailureModel : IReportsMetrics, IStorageCost, IWarns
+internal abstract class FailureModel : IReportsMetrics, IStorageCost, IWarns, ITracksExposure, IJoinsHierarchy
 {
     private readonly Failures[] _sums;
 
     /// <param name="sums">How many totals the model keeps.</param>
     protected FailureModel(CacheContext cache, UpsetSettings settings, int sums)
     {
-        cache.RequireWholeLines();
         cache.Require(
             cache.Geometry.SizeBytes <= 64 << 20, "a cache of at most 64MiB, as it keeps a clock for each byte");
+        cache.Require(
+            cache.Cache.Description.Level <= 2,
+            "to be on an L1 or l2, as it follows a line through only one cache above it");
         cache.Require(settings.UnmetNeedOfRate is null, settings.UnmetNeedOfRate!);
         (Context, _sums) = (cache, new Failures[sums]);
     }
@@ -31,6 +35,15 @@ internal abstract class FailureModel : IReportsMetrics, IStorageCost, IWarns
     public string? Warning => Context.WholeRunWarning("failure rates");
 
     protected double Cycles => Context.Surroundings.Clock.Now;
+
+    public void Join(Hierarchy hierarchy, HierarchyDescription description)
+    {
+        // A model before this one may have made a tracker that serves both.
+        if (Tracker is null)
+        {
+            ExposureTracker.Attach(hierarchy, Context.Cache, Carries);
+        }
+    }
 
     public void Score(Stay stay) => Score(stay, _sums);
 

@@ -1,4 +1,3 @@
-using Spear2Emu.Caches.Adaptive;
 using Spear2Emu.Caches.Core;
 using Spear2Emu.Caches.Description;
 using Spear2Emu.Caches.Levels;
@@ -116,7 +115,7 @@ internal sealed class DataPath
                 + "remove it.");
         }
 
-        if (_hierarchy.L1D?.Description.NameOfFirst(each => each.Is<AdaptiveCache>()) is { } adaptive)
+        if (_hierarchy.L1D?.Description.NameOfFirst(each => each.Is<IReconfiguresCache>()) is { } adaptive)
         {
             throw new InputException(
                 $"Faults in {target.Name} cannot be combined with l1d.{adaptive}, which reconfigures its cache; "

@@ -1,5 +1,4 @@
 using Spear2Emu.Caches.Core;
-using Spear2Emu.Common;
 using Spear2Emu.Common.Settings;
 using Spear2Emu.Memory;
 
@@ -36,35 +35,8 @@ public sealed class CacheContext : MechanismContext
 
     internal int PrefetchDistance => Cache.Description.Settings.PrefetchDistance;
 
-    /// <summary>Refuses whatever keeps state for frames that <see cref="Cache.Exchange"/> leaves behind.</summary>
-    /// <param name="mover">The setting that makes lines move.</param>
-    internal void RequireMovableLines(string mover, bool withinSets)
-    {
-        RequireWholeLines();
-        foreach (MechanismType other in Cache.Description.Mechanisms.Select(choice => choice.Mechanism))
-        {
-            bool knowsFrames = other.Is<ICacheObserver>() || other.Is<IVictimFilter>() || other.Is<IAccessFinisher>();
-            if (knowsFrames && !(withinSets && other.Is<IFollowsLines>()))
-            {
-                throw new InputException(
-                    $"{Origin}: {mover} moves lines between frames, which {Cache.Name}.{other.Name} cannot follow; "
-                    + "remove one of them.");
-            }
-        }
-    }
-
     /// <summary>A warning if only a part of the run is measured, of which some figures take no notice.</summary>
     internal string? WholeRunWarning(string figures) => Surroundings.Counters.IsPartial
         ? $"{Key}: {figures} cover the whole run, warm-up and unmarked parts included"
         : null;
-
-    /// <param name="reason">Completes "since ...".</param>
-    internal void RequireOff(Func<MechanismType, bool> isRival, string reason)
-    {
-        string? rival = Cache.Description.NameOfFirst(isRival);
-        Require(rival is null, $"{rival} to be off, since {reason}");
-    }
-
-    internal void RequireWholeLines() =>
-        Require(!Cache.Description.TracksPartsOfLines, "whole lines: neither sub-line nor write-miss = \"validate\"");
 }

@@ -1,6 +1,6 @@
 using Spear2Emu.Memory;
 
-namespace Spear2Emu.Caches.Hooks;
+namespace Spear2Emu.Caches;
 
 // A repeated hit is a hit on the line that its set used last. Most accesses are such hits, so how fast a mechanism
 // runs depends on how little it needs to know about them. It says so by taking one of these roles. A mechanism that

@@ -1,7 +1,10 @@
-using Spear2Emu.Caches.Core;
+using Spear2Emu.Caches.Description;
+using Spear2Emu.Caches.Levels;
 using Spear2Emu.Caches.Replacement;
+using Spear2Emu.Caches.Variation;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Memory;
+using Spear2Emu.Memory.Modules;
 
 namespace Spear2Emu.Caches;
 
@@ -35,9 +38,6 @@ internal interface IWarns
     string? Warning { get; }
 }
 
-/// <summary>Cannot work on a trace that does not say which instruction made each access.</summary>
-internal interface INeedsPcs;
-
 /// <summary>A replacement policy that is asked for its victim even while a way is empty.</summary>
 internal interface IIgnoresEmptyWays;
 
@@ -70,7 +70,7 @@ internal interface ILineFinder
 /// <summary>Keeps lines from being victims. If it leaves a set no victim, a miss bypasses the cache.</summary>
 internal interface IVictimFilter
 {
-    bool MayEvict(int set, int way);
+    bool MayEvict(int setIndex, int way);
 }
 
 /// <summary>Something below a cache that is handed every victim, clean ones too, and may hand it back.</summary>
@@ -103,6 +103,9 @@ internal interface ILineHolder
 /// Prefetches into storage of its own. The <c>prefetch</c> key chooses it, like an <see cref="IPrefetcher"/>.
 /// </summary>
 internal interface IPrefetchBuffer;
+
+/// <summary>A prefetcher that has to see a missing line arrive before it can answer that miss.</summary>
+internal interface IWaitsForFills;
 
 /// <summary>Makes every access to its cache take longer.</summary>
 internal interface IAddsLatency
@@ -148,12 +151,14 @@ internal interface IFrameTiming
     int Settle(ref int frame, bool isHit, in Access access, int cycles);
 }
 
-/// <summary>Keeps something for each frame, and moves it along when lines move within their set.</summary>
-internal interface IFollowsLines
+/// <summary>Knows how fast each frame of its cache is, which the debugger and the lab show.</summary>
+internal interface IHasLatencyMap
 {
-    /// <summary>Two frames, of which one may be empty, are about to exchange their lines.</summary>
-    void OnExchange(int frame, int other);
+    LatencyMap Map { get; }
 }
+
+/// <summary>Its storage lies in the frames, beside the bits that it checks.</summary>
+internal interface IStoresCheckBits : IStorageCost;
 
 /// <summary>A mechanism whose settings decide its roles, which parts of it then take.</summary>
 internal interface IHasParts
@@ -161,12 +166,30 @@ internal interface IHasParts
     object[] Parts { get; }
 }
 
-/// <summary>Settings that decide what a mechanism has to know beyond addresses.</summary>
-internal interface IStatesNeeds
+/// <summary>Works together with other caches, which do not exist yet when it is created.</summary>
+internal interface IJoinsHierarchy
 {
-    /// <summary>As <see cref="INeedsPcs"/>.</summary>
-    bool NeedsPcs { get; }
+    /// <summary>Called once all caches stand, and before the engines decide what they may skip.</summary>
+    void Join(Hierarchy hierarchy, HierarchyDescription description);
+}
 
-    /// <summary>Whether it reads <see cref="CacheSurroundings.Program"/>.</summary>
-    bool NeedsProgram { get; }
+/// <summary>Settings that need a certain shape of hierarchy around their cache.</summary>
+internal interface IChecksHierarchy
+{
+    /// <exception cref="Common.InputException">The hierarchy does not have that shape.</exception>
+    void Check(HierarchyDescription hierarchy, CacheDescription cache);
+}
+
+/// <summary>May have registers that the program reads and writes.</summary>
+internal interface IHasRegisters
+{
+    IExtensionModule? Registers { get; }
+}
+
+/// <summary>Times the accesses of the multithreaded core in a clock of its own.</summary>
+internal interface ITimesThreads : IRunsThreads
+{
+    /// <summary>Makes an access of a thread.</summary>
+    /// <returns>Its stall in core cycles, which need not be whole.</returns>
+    double Serve(int thread, CorePort port, in Access access);
 }

@@ -1,6 +1,5 @@
 using Spear2Emu.Caches.Adaptive;
-using Spear2Emu.Caches.Adaptive.Accounting;
-using Spear2Emu.Caches.Controllers;
+using Spear2Emu.Caches.Combinations;
 using Spear2Emu.Caches.Core;
 using Spear2Emu.Caches.Description;
 using Spear2Emu.Caches.Energy;
@@ -28,6 +27,8 @@ internal sealed class Hierarchy
         HierarchyDescription description, ulong seed, CounterBank counters, bool classify = false,
         Foresight? foresight = null, ProgramFlow? program = null, ulong interval = 0)
     {
+        // Studies add mechanisms to a description after it has been read.
+        CombinationChecker.Check(description);
         Memory = new MainMemory(description.Memory);
         var surroundings = new CacheSurroundings(
             seed, counters, Clock, Memory, description.LastLevel, foresight, program, description.Energy);
@@ -43,14 +44,16 @@ internal sealed class Hierarchy
         // A fetch can displace the line that data used last, and the other way round.
         unified?.Mechanisms.IgnoreRepeatedHits = false;
         ApplyInclusion(counters);
-        BlockingController.Connect(L1I, L1D);
-        AccountingCache.Connect(this, description);
         foreach (Cache cache in classify ? Caches : [])
         {
             cache.Mechanisms.Classify(new MissClassifier(cache, counters));
         }
 
-        Commits = ExposureTracker.Attach(Caches);
+        foreach (Cache cache in Caches)
+        {
+            Array.ForEach(cache.Mechanisms.OfRole<IJoinsHierarchy>(), mechanism => mechanism.Join(this, description));
+        }
+
         bool ignoresTime = Caches.All(cache => cache.Mechanisms.IgnoreTime);
         Energy = transfers is null ? null : new EnergyMeter(description.Energy!, this, transfers, counters);
         Ticks = IntervalTicks.For(this, interval);
@@ -84,7 +87,7 @@ internal sealed class Hierarchy
     public CorePort Data { get; }
 
     /// <summary>Set if a failure model has to be told which fetches commit.</summary>
-    public FetchCommits? Commits { get; }
+    public FetchCommits? Commits { get; set; }
 
     public EnergyMeter? Energy { get; }
 
@@ -105,6 +108,9 @@ internal sealed class Hierarchy
             return latest;
         }
     }
+
+    /// <summary>Whether the request that is being served is one that the core does not wait for.</summary>
+    public bool WorksInBackground => _buses.Exists(bus => bus.CarriesBackground);
 
     public IEnumerable<string> Warnings =>
         Caches.SelectMany(cache => cache.Mechanisms.OfRole<IWarns>()).Select(mechanism => mechanism.Warning)

@@ -6,7 +6,7 @@ namespace Spear2Emu.Caches.Organisation;
 
 /// <summary>The rest of the line arrives in the background; an access to it waits for its own beat.</summary>
 [Mechanism("early-restart", "A miss ends as soon as the wanted word has arrived.")]
-internal class EarlyRestart : IMemoryPort, IAccessGate
+internal class EarlyRestart : IMemoryPort, IAccessGate, IRestartsEarly
 {
     private readonly IMemoryPort _next;
     private readonly int _busBytes;
@@ -21,8 +21,8 @@ internal class EarlyRestart : IMemoryPort, IAccessGate
     public EarlyRestart(CacheContext cache)
     {
         cache.Require(
-            cache.IsLastLevel, "memory as its next level, since only memory delivers a line in beats; put it on l2");
-        cache.Require(cache.Next is not EarlyRestart, "early-restart to be off, as it includes that");
+            cache.IsLastLevel,
+            "memory as its next level, since only memory delivers a line in beats; put it on the last cache");
         MemorySettings memory = cache.Surroundings.Memory.Settings;
         (_next, _busBytes) = (cache.Next, memory.BusBytes);
         _beatCycles = memory.Kind == MemoryKind.External ? memory.BeatCycles * memory.RelativeFrequency : 0;

@@ -36,7 +36,7 @@ internal sealed class LineLock : IVictimFilter, ICacheObserver, IFollowsLines, I
 
     public long StorageBits => _geometry.Frames;
 
-    public bool MayEvict(int set, int way) => !_isLocked[_geometry.FrameOf(set, way)];
+    public bool MayEvict(int setIndex, int way) => !_isLocked[_geometry.FrameOf(setIndex, way)];
 
     public void OnEvict(int setIndex, int way, ulong lineAddress, bool isDirty) =>
         _isLocked[_geometry.FrameOf(setIndex, way)] = false;

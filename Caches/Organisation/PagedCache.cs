@@ -24,7 +24,7 @@ internal sealed record PagedCacheSettings
 /// and LRU, maps each page to itself.
 /// </summary>
 [Mechanism("paged", "Gives each page in a TLB its own partition of the sets, which shortens the tags.")]
-internal sealed class PagedCache : IAccessGate, ISetMapper, IReportsMetrics, IStorageCost
+internal sealed class PagedCache : IAccessGate, ISetMapper, IReportsMetrics, IStorageCost, IDropsLines
 {
     private readonly Cache _cache;
     private readonly PagedCacheSettings _settings;
@@ -41,8 +41,6 @@ internal sealed class PagedCache : IAccessGate, ISetMapper, IReportsMetrics, ISt
         long partitionBytes = cache.Geometry.SizeBytes / settings.Entries;
         cache.Require(BitOperations.IsPow2(settings.PageSize) && settings.PageSize >= partitionBytes,
             $"a page-size that is a power of two and at least a partition, {partitionBytes} bytes");
-        cache.Require(cache.Cache.Description.Settings.Inclusion != Description.Inclusion.Inclusive,
-            "an L2 that is not inclusive");
         (_cache, _settings, _setsPerPartition) = (cache.Cache, settings, cache.Sets / settings.Entries);
         _linesPerPageShift = BitOperations.Log2((uint)(settings.PageSize / cache.LineBytes));
         _tlb = new RecentKeys(settings.Entries);

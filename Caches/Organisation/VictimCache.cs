@@ -17,7 +17,7 @@ internal sealed record VictimCacheSettings
 
 /// <summary>A miss that it catches still counts as a miss of its cache, but costs only the swap.</summary>
 [Mechanism("victim-cache", "A small fully associative store of the latest victims, searched on a miss.")]
-internal sealed class VictimCache : IMemoryPort, IVictimStore, ILineHolder, IStorageCost
+internal sealed class VictimCache : IMemoryPort, IVictimStore, ILineHolder, IStorageCost, INeedsWholeLines
 {
     private readonly IMemoryPort _next;
     private readonly int _lineBytes;
@@ -30,9 +30,6 @@ internal sealed class VictimCache : IMemoryPort, IVictimStore, ILineHolder, ISto
 
     public VictimCache(CacheContext cache, VictimCacheSettings settings)
     {
-        cache.RequireWholeLines();
-        cache.Require(cache.Cache.Description.Settings.Inclusion != Description.Inclusion.Exclusive,
-            "an L2 that is not exclusive");
         (_next, _lineBytes, _hitCycles) = (cache.Next, cache.LineBytes, settings.HitLatency);
         _lines = new RecentKeys(settings.Entries);
         _isDirty = new bool[settings.Entries];

@@ -16,7 +16,8 @@ internal sealed record WriteBufferSettings
 
 /// <summary>Writes drain in order and are not merged. A read that cannot be forwarded waits for them all.</summary>
 [Mechanism("write-buffer", "Writes to the next level drain in the background; they stall only when it is full.")]
-internal sealed class WriteBuffer(CacheContext cache, WriteBufferSettings settings) : IMemoryPort, IStorageCost
+internal sealed class WriteBuffer(CacheContext cache, WriteBufferSettings settings)
+    : IMemoryPort, IStorageCost, IPostsWrites
 {
     private const int ForwardCycles = 1;
 

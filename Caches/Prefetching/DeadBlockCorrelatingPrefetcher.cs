@@ -11,15 +11,17 @@ namespace Spear2Emu.Caches.Prefetching;
 [Mechanism(
     "dbcp", "Dead-block correlating: when a line is predicted dead, prefetches the line that replaced it last time.")]
 internal sealed class DeadBlockCorrelatingPrefetcher(CacheContext cache, DeadBlockSettings settings)
-    : IPrefetcher, ICacheObserver, INeedsPcs, IStorageCost
+    : IPrefetcher, ICacheObserver, INeedsPcs, IStorageCost, IWaitsForFills
 {
     private readonly CacheGeometry _geometry = cache.Geometry;
     private readonly DeadBlockTable _table = new(cache.Geometry, settings);
 
     // For a frame that holds an unused prefetch, the trace that asked for it.
     private readonly DeadBlockTable.Trace?[] _requesters = new DeadBlockTable.Trace?[cache.Geometry.Frames];
+
+    // For each set, whether its latest miss has evicted a line that was used. Misses in other sets may overlap it.
+    private readonly bool[] _hasVictim = new bool[cache.Sets];
     private DeadBlockTable.Trace _latestRequester;
-    private bool _hasVictim;
     private int _demandFrame = -1;
 
     public long StorageBits => _table.StorageBits(payloadBits: _geometry.TagBits);
@@ -35,7 +37,7 @@ internal sealed class DeadBlockCorrelatingPrefetcher(CacheContext cache, DeadBlo
 
     public void OnLookup(int setIndex, int way, bool isHit, in Access access)
     {
-        _hasVictim = false;
+        _hasVictim[setIndex] &= way >= 0;
         if (access.IsPrefetch)
         {
             return;
@@ -52,7 +54,7 @@ internal sealed class DeadBlockCorrelatingPrefetcher(CacheContext cache, DeadBlo
     public void OnEvict(int setIndex, int way, ulong lineAddress, bool isDirty)
     {
         ref DeadBlockTable.Trace? requester = ref _requesters[_geometry.FrameOf(setIndex, way)];
-        _hasVictim = requester is null;
+        _hasVictim[setIndex] = requester is null;
         if (requester is { } mistaken)
         {
             _table.Weaken(mistaken);
@@ -71,7 +73,7 @@ internal sealed class DeadBlockCorrelatingPrefetcher(CacheContext cache, DeadBlo
         else
         {
             _demandFrame = frame;
-            if (_hasVictim)
+            if (_hasVictim[setIndex])
             {
                 _table.Learn(_table.TraceOf(frame), access.Address >> _geometry.LineShift);
             }

@@ -1,7 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using Spear2Emu.Caches.Core;
-using Spear2Emu.Caches.Hooks;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Memory;
 
@@ -82,6 +81,26 @@ internal sealed class PrefetchUnit : ICacheObserver, IFollowsLines, IIgnoresRepe
                 Prefetch(address, access.After(cycles));
             }
         }
+    }
+
+    /// <summary>For a controller that makes the prefetches itself.</summary>
+    public ReadOnlySpan<ulong> RequestsAfter(in Access access, AccessOutcome outcome)
+    {
+        Prefetcher.OnAccess(access, outcome, _requests);
+        return _requests.Take();
+    }
+
+    /// <summary>For such a controller, once it has served a demand hit.</summary>
+    /// <param name="waitCycles">For how long the access had to wait before its lookup.</param>
+    public AccessOutcome EndHit(ulong waitCycles)
+    {
+        if (_usesPrefetch && waitCycles > 0)
+        {
+            _late.Add();
+            _waitCycles.Add(waitCycles);
+        }
+
+        return _usesOnlyPrefetches ? AccessOutcome.FirstUse : AccessOutcome.Hit;
     }
 
     public void OnLookup(int setIndex, int way, bool isHit, in Access access)

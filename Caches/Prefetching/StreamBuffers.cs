@@ -20,7 +20,7 @@ internal sealed record StreamBufferSettings
 /// as a miss of the cache, which they never pollute.
 /// </summary>
 [Mechanism("stream", "Stream buffers: queues beside the cache that prefetch the lines after a miss.")]
-internal sealed class StreamBuffers : IMemoryPort, IPrefetchBuffer, ILineHolder, IStorageCost
+internal sealed class StreamBuffers : IMemoryPort, IPrefetchBuffer, ILineHolder, IStorageCost, INeedsWholeLines
 {
     private const int HitCycles = 1;
     private const ulong Stale = ulong.MaxValue;
@@ -38,7 +38,6 @@ internal sealed class StreamBuffers : IMemoryPort, IPrefetchBuffer, ILineHolder,
 
     public StreamBuffers(CacheContext cache, StreamBufferSettings settings)
     {
-        cache.RequireWholeLines();
         (_next, _lineShift, _depth) = (cache.Next, cache.Geometry.LineShift, settings.Depth);
         _headLines = new ulong[settings.Buffers];
         _readyCycles = new ulong[settings.Buffers * _depth];

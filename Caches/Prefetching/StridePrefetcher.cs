@@ -19,7 +19,7 @@ internal sealed class StridePrefetcher : IPrefetcher, IUsesPrefetchDistance, INe
 
     public StridePrefetcher(CacheContext cache, StrideSettings settings)
     {
-        cache.Require(!cache.HoldsOnlyCode, "loads and stores to follow; use it on l1d or l2");
+        cache.Require(!cache.HoldsOnlyCode, "loads and stores to follow; use it on any cache but l1i");
         (_lineBytes, _distance) = (cache.LineBytes, cache.PrefetchDistance);
         _entries = new (ulong, ulong, long)[settings.Entries];
     }

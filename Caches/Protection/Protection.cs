@@ -1,7 +1,6 @@
 using System.Numerics;
 using Spear2Emu.Caches.Core;
 using Spear2Emu.Caches.Description;
-using Spear2Emu.Caches.Hooks;
 using Spear2Emu.Caches.Protection.Guards;
 using Spear2Emu.Common.Settings;
 
@@ -61,7 +60,7 @@ internal sealed record DataProtectionSettings : ProtectionSettings
 
 // Without faults every check passes, so these two only add latency and storage. Faults/ does the checking.
 [Mechanism("tag-protection", "Check bits on each tag. A lookup checks every valid tag of its set.")]
-internal sealed class TagProtection : IAddsLatency, IStorageCost, IIgnoresRepeatedHits
+internal sealed class TagProtection : IAddsLatency, IStoresCheckBits, IIgnoresRepeatedHits
 {
     public TagProtection(CacheContext cache, ProtectionSettings settings)
     {
@@ -81,7 +80,7 @@ internal sealed class TagProtection : IAddsLatency, IStorageCost, IIgnoresRepeat
 }
 
 [Mechanism("data-protection", "Check bits on each data word, checked on a read, a partial store and a write-back.")]
-internal sealed class DataProtection : IAddsLatency, IStorageCost, IIgnoresRepeatedHits
+internal sealed class DataProtection : IAddsLatency, IStoresCheckBits, IIgnoresRepeatedHits
 {
     public DataProtection(CacheContext cache, DataProtectionSettings settings)
     {

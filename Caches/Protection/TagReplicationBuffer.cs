@@ -1,7 +1,6 @@
 using Spear2Emu.Caches.Core;
 using Spear2Emu.Caches.Description;
 using Spear2Emu.Caches.Faults;
-using Spear2Emu.Caches.Hooks;
 using Spear2Emu.Caches.Vulnerability;
 using Spear2Emu.Common;
 using Spear2Emu.Common.Metrics;
@@ -13,10 +12,9 @@ namespace Spear2Emu.Caches.Protection;
 /// <summary>Wang, Hu and Ziavras, "Replicating Tag Entries for Reliability Enhancement in Cache Tag Arrays".</summary>
 [Mechanism("trb", "Tag replication buffer: copies of recently used tags, which repair a tag that fails its parity.")]
 [Implies("tag-protection", "code", "parity")]
-internal sealed class TagReplicationBuffer :
-    ICacheObserver, IDirtyObserver, IAccessFinisher, IFollowsLines, IWriteThroughRule, ITagBackup,
-    IHasFaultTargets,
-    IGuardsRepeatedHits, ICountsRepeatedHits, IHasParts, IReportsMetrics, IStorageCost
+internal sealed class TagReplicationBuffer
+    : ICacheObserver, IDirtyObserver, IAccessFinisher, IFollowsLines, IWriteThroughRule, ITagBackup, IHasFaultTargets,
+        IGuardsRepeatedHits, ICountsRepeatedHits, IHasParts, IReportsMetrics, IStorageCost, IRepairsTags
 {
     private readonly Cache _cache;
     private readonly CacheGeometry _geometry;

@@ -11,7 +11,8 @@ namespace Spear2Emu.Caches.Replacement;
 /// </summary>
 [Mechanism(
     "belady", "Evicts the line whose next use is furthest away: the bound. Runs twice; memory grows with the run.")]
-internal sealed class Belady(CacheContext cache) : IReplacementPolicy, ICacheObserver, IWarns, INeedsRehearsal
+internal sealed class Belady(CacheContext cache)
+    : IReplacementPolicy, ICacheObserver, IWarns, INeedsRehearsal, INeedsFreeze
 {
     private readonly CacheGeometry _geometry = cache.Geometry;
     private readonly WayOrder _recency = new(cache.Sets, cache.Ways);

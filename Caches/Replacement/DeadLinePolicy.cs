@@ -12,6 +12,9 @@ internal abstract class DeadLinePolicy(CacheContext cache) : IReplacementPolicy,
     private readonly WayOrder _recency = new(cache.Sets, cache.Ways);
     private readonly Counter _deadVictims = cache.CreateCounter("dead_victims");
 
+    // A non-blocking cache may ask for a victim several times, so one counts only when it leaves.
+    private readonly bool[] _wasChosenAsDead = new bool[cache.Geometry.Frames];
+
     public long StorageBits => _recency.StorageBits + PredictorBits;
 
     protected CacheGeometry Geometry { get; } = cache.Geometry;
@@ -34,7 +37,13 @@ internal abstract class DeadLinePolicy(CacheContext cache) : IReplacementPolicy,
     {
     }
 
-    public void OnEvict(int setIndex, int way, ulong lineAddress, bool isDirty) => End(Geometry.FrameOf(setIndex, way));
+    public void OnEvict(int setIndex, int way, ulong lineAddress, bool isDirty)
+    {
+        int frame = Geometry.FrameOf(setIndex, way);
+        _deadVictims.Add(_wasChosenAsDead[frame] ? 1UL : 0);
+        _wasChosenAsDead[frame] = false;
+        End(frame);
+    }
 
     public int ChooseVictim(int setIndex, ReadOnlySpan<int> candidates, in Access access)
     {
@@ -43,7 +52,7 @@ internal abstract class DeadLinePolicy(CacheContext cache) : IReplacementPolicy,
         {
             if (IsDead(Geometry.FrameOf(setIndex, way)) && candidates.BinarySearch(way) >= 0)
             {
-                _deadVictims.Add();
+                _wasChosenAsDead[Geometry.FrameOf(setIndex, way)] = true;
                 return way;
             }
         }

@@ -1,5 +1,4 @@
 using Spear2Emu.Caches.Core;
-using Spear2Emu.Caches.Hooks;
 using Spear2Emu.Common.Settings;
 using Spear2Emu.Memory;
 

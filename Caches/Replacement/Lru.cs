@@ -1,4 +1,3 @@
-using Spear2Emu.Caches.Hooks;
 using Spear2Emu.Common.Settings;
 using Spear2Emu.Memory;
 
@@ -6,7 +5,8 @@ namespace Spear2Emu.Caches.Replacement;
 
 [Mechanism("lru", "Evicts the line that was used longest ago.")]
 internal sealed class Lru(CacheContext cache)
-    : IReplacementPolicy, IPlainReplacement, IIgnoresRepeatedHits, IOrdersWays, IStorageCost
+    : IReplacementPolicy, IPlainReplacement, IIgnoresRepeatedHits, IOrdersWays, IStorageCost, IEvictsLeastRecent,
+        IFollowsReconfiguration
 {
     public WayOrder Order { get; } = new(cache.Sets, cache.Ways);
 

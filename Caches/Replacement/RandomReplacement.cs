@@ -1,4 +1,3 @@
-using Spear2Emu.Caches.Hooks;
 using Spear2Emu.Common.Settings;
 using Spear2Emu.Memory;
 

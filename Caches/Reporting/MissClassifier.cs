@@ -2,7 +2,6 @@ using System.Numerics;
 using System.Runtime.InteropServices;
 using Spear2Emu.Caches.Core;
 using Spear2Emu.Caches.Description;
-using Spear2Emu.Caches.Hooks;
 using Spear2Emu.Caches.Organisation;
 using Spear2Emu.Caches.Replacement;
 using Spear2Emu.Common.Metrics;

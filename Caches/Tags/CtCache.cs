@@ -1,10 +1,5 @@
 using Spear2Emu.Caches.Core;
 using Spear2Emu.Caches.Description;
-using Spear2Emu.Caches.FailureRates;
-using Spear2Emu.Caches.Organisation;
-using Spear2Emu.Caches.Protection;
-using Spear2Emu.Caches.Replacement;
-using Spear2Emu.Caches.Vulnerability;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Common.Settings;
 using Spear2Emu.Memory;
@@ -16,7 +11,8 @@ namespace Spear2Emu.Caches.Tags;
 /// runs each lookup and times it; its parts place lines and take faults.
 /// </summary>
 [Mechanism("ct-cache", "An L2 whose lines share their upper tag bits through a small global tag table.")]
-internal sealed class CtCache : IAccessGate, IFrameTiming, IAddsLatency, IHasParts, IReportsMetrics, IStorageCost
+internal sealed class CtCache
+    : IAccessGate, IFrameTiming, IAddsLatency, IHasParts, IReportsMetrics, IStorageCost, IPlacesLines, ICompressesTags
 {
     private readonly Cache _cache;
     private readonly CtCacheSettings _settings;
@@ -52,7 +48,7 @@ internal sealed class CtCache : IAccessGate, IFrameTiming, IAddsLatency, IHasPar
     public long WorstCaseSettle => DataCycles + _pool.WorstCaseSave;
 
     /// <summary>The delta tags are counted as the cache's tags. So is an LRU order, which this one lacks.</summary>
-    public long StorageBits => OwnBits - _cache.Mechanisms.OfRole<Lru>()[0].StorageBits;
+    public long StorageBits => OwnBits - _cache.Mechanisms.HolderOf<IPlainReplacement>()!.Order.StorageBits;
 
     private long OwnBits => _bits.TableBits + ((long)_cache.Geometry.Frames * CtPlacement.MruBits);
 
@@ -102,19 +98,14 @@ internal sealed class CtCache : IAccessGate, IFrameTiming, IAddsLatency, IHasPar
     private static void RequireSense(CacheContext cache, CtCacheSettings settings)
     {
         CacheDescription description = cache.Cache.Description;
-        cache.Require(!description.IsFirstLevel, "to be on l2");
-        cache.RequireWholeLines();
+        cache.Require(!description.IsFirstLevel, "to be on l2 or l3");
         cache.Require(
             description is { Settings.Write: WritePolicy.Through, WriteMiss: WriteMissPolicy.Fetch },
-            "l2.write = \"through\" and l2.write-allocate = true, since it drops whole subarrays unwritten");
+            $"{description.Name}.write = \"through\" and {description.Name}.write-allocate = true, "
+            + "since it drops whole subarrays unwritten");
         cache.Require(
             settings.Variant != CtVariant.Static || settings.Subarrays % settings.GttEntries == 0,
             "subarrays to be a multiple of gtt-entries for variant = \"static\"");
         cache.Require(settings.ShrinkBelow <= settings.GrowAbove, "a shrink-below of at most grow-above");
-        cache.RequireOff(
-            other => !(other.Is<CtCache>() || other.Is<Lru>() || other.Is<IPrefetcher>() || other.Is<WriteBuffer>()
-                || other.Is<TagProtection>() || other.Is<DataProtection>() || other.Is<Avf>()
-                || other.Is<FailureModel>()),
-            "it finds and places lines in its own way");
     }
 }

@@ -46,7 +46,9 @@ internal sealed record TagPartitionSettings
 /// Both steps hide behind the data array, so it only counts.
 /// </summary>
 [Mechanism("tag-partition", "Counts the tag bits that a two-step comparison reads, with their energy and MTTF.")]
-internal sealed class TagPartition : ICacheObserver, IFollowsLines, IReportsMetrics, IStorageCost, IHasParts, IWarns
+internal sealed class TagPartition
+    : ICacheObserver, IFollowsLines, IReportsMetrics, IStorageCost, IHasParts, IWarns, INeedsPlainIndex,
+        IReadsStoredTags
 {
     private const int MostSplitsReported = 10;
     private const double SecondsPerHour = 3600;
@@ -72,7 +74,6 @@ internal sealed class TagPartition : ICacheObserver, IFollowsLines, IReportsMetr
         _tagBits = cache.Geometry.TagBits;
         cache.Require(settings.Split <= _tagBits, $"a split of at most the tag's {_tagBits} bits");
         cache.Require(settings.ReadUa < settings.CriticalUa, "a read-ua below critical-ua, or every read would write");
-        cache.RequireOff(other => other.Is<ISetMapper>(), "it stores other tags");
         _split = settings.Split == 0 ? PartitionModel.BestSplit(_tagBits) : settings.Split;
         CounterBank bank = cache.Surroundings.Counters;
         _lookups = bank.Create("lookups");

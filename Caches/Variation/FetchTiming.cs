@@ -33,9 +33,6 @@ internal sealed class FetchTiming : IFrameTiming, IReportsMetrics, IStorageCost,
             cache.Cache.Description.Settings.HitLatency == 1,
             "hit-latency = 1 for its fetch buffer; give the array's time in l1i.variation.latencies");
         cache.Require(
-            !cache.Cache.Description.Mechanisms.Any(choice => choice.Mechanism.Is<ISetMapper>()),
-            "a cache that is not paged, so that an address tells its set");
-        cache.Require(
             !_usesHints || cache.Surroundings.Program is not null,
             $"a program, not a trace, to take the hints of scheme = \"{$"{_scheme}".ToLowerInvariant()}\" from");
         _program = cache.Surroundings.Program ?? ProgramFlow.None;

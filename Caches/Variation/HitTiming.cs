@@ -1,5 +1,4 @@
 using Spear2Emu.Caches.Core;
-using Spear2Emu.Caches.Hooks;
 using Spear2Emu.Common;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Memory;

@@ -1,4 +1,5 @@
 using System.Numerics;
+using Spear2Emu.Caches.Description;
 using Spear2Emu.Caches.Replacement;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Common.Settings;
@@ -14,7 +15,7 @@ internal enum TranslationScheme
     Smcfr,
 }
 
-internal sealed record TlbSettings : IStatesNeeds
+internal sealed record TlbSettings
 {
     [Setting("When a translation takes two cycles; the last two keep the current page in a register.")]
     public TranslationScheme Scheme { get; init; } = TranslationScheme.Hmcfr;
@@ -34,14 +35,12 @@ internal sealed record TlbSettings : IStatesNeeds
 
     public bool KnowsSlowEntries => Scheme == TranslationScheme.Oracle;
 
-    public bool NeedsPcs => false;
-
     public bool NeedsProgram => Scheme == TranslationScheme.Smcfr;
 }
 
 /// <summary>The translation schemes of Kadayif et al. SPEAR2 has no MMU, so each page maps to itself.</summary>
 [Mechanism("tlb", "For l1i: a TLB with slow entries, and a current frame register that spares it. Timing only.")]
-internal sealed class InstructionTlb : IHasParts, IReportsMetrics, IStorageCost
+internal sealed class InstructionTlb : IHasParts, IReportsMetrics, IStorageCost, IDeclaresTraits
 {
     private const int Fast = 1;
     private const int Slow = 2;
@@ -62,7 +61,6 @@ internal sealed class InstructionTlb : IHasParts, IReportsMetrics, IStorageCost
         (_settings, _program) = (settings, cache.Surroundings.Program);
         var variation = cache.Cache.Description.SettingsOf<VariationSettings>();
         cache.Require(cache.HoldsOnlyCode, "to be on l1i, as it translates only fetches");
-        cache.Require(variation is not { Scheme: null }, "l1i.variation to have a scheme, such as \"oracle\"");
         cache.Require(
             BitOperations.IsPow2(settings.PageSize) && settings.PageSize >= cache.LineBytes,
             $"a page-size that is a power of two and at least a line, {cache.LineBytes} bytes");
@@ -90,6 +88,14 @@ internal sealed class InstructionTlb : IHasParts, IReportsMetrics, IStorageCost
     public long WorstCaseCycles => Slow + _settings.MissPenalty;
 
     private bool HasCfr => _settings.Scheme is TranslationScheme.Hmcfr or TranslationScheme.Smcfr;
+
+    public static Type[] TraitsIn(CacheDescription cache)
+    {
+        // Variation's schemes bring the fetch buffer. Without one, the TLB does.
+        bool bringsBuffer = cache.SettingsOf<VariationSettings>()?.Scheme is null;
+        Type[] timing = bringsBuffer ? [typeof(IFrameTiming), typeof(ITimesFetches)] : [];
+        return cache.SettingsOf<TlbSettings>()!.NeedsProgram ? [.. timing, typeof(INeedsProgram)] : timing;
+    }
 
     /// <returns>The cycles that run beside the array's, and those that a miss adds.</returns>
     public (int Cycles, int MissCycles) Translate(in ArrayRead read)

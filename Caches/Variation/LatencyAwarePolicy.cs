@@ -1,5 +1,5 @@
 using Spear2Emu.Caches.Core;
-using Spear2Emu.Caches.Hooks;
+using Spear2Emu.Caches.Description;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Common.Settings;
 using Spear2Emu.Memory;
@@ -17,7 +17,8 @@ internal sealed class LaFifo(CacheContext cache) : LatencyAwarePolicy(cache, evi
 /// Ages are time stamps, which a hit sets with one store and which travel with their lines.
 /// </summary>
 internal abstract class LatencyAwarePolicy
-    : IReplacementPolicy, IIgnoresEmptyWays, IIgnoresRepeatedHits, IFollowsLines, IOrdersWays, IStorageCost, IWarns
+    : IReplacementPolicy, IIgnoresEmptyWays, IIgnoresRepeatedHits, IFollowsLines, IOrdersWays, IStorageCost, IWarns,
+        IDeclaresTraits
 {
     // The stamp of an empty frame, which is thus older than any line.
     private const ulong Empty = 0;
@@ -43,11 +44,15 @@ internal abstract class LatencyAwarePolicy
     public string? Warning => _classes.Length > 0 ? null
         : $"{_context.Key} moves no line without {_context.Cache.Name}.variation and its timing = \"per-block\"";
 
+    public static Type[] TraitsIn(CacheDescription cache) =>
+        cache.SettingsOf<VariationSettings>() is { Scheme: null, Timing: null or TimingKind.PerBlock }
+            ? [typeof(IMovesLines)]
+            : [];
+
     /// <param name="latencies">Of each frame.</param>
     /// <param name="classes">The latencies that there are, rising.</param>
     public void Follow(int[] latencies, int[] classes)
     {
-        _context.RequireMovableLines(_context.Key, withinSets: true);
         (_latencies, _classes) = (latencies, classes);
     }
 

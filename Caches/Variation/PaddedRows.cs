@@ -23,9 +23,7 @@ internal sealed class PaddedRows : IReplacementPolicy, IIgnoresEmptyWays, IVicti
     public PaddedRows(CacheContext cache, VariationSettings settings, LatencyMap map)
     {
         cache.Require(
-            cache.Cache.Description.Settings.Replacement == "lru" && settings.Rearrange is null or Rearrangement.None,
-            "replacement = \"lru\" and rearrange = \"none\" for scheme = \"padded\"");
-        cache.RequireMovableLines($"{cache.Key}.scheme = \"padded\"", withinSets: false);
+            settings.Rearrange is null or Rearrangement.None, "rearrange = \"none\" for scheme = \"padded\"");
         (_cache, _ways) = (cache.Cache, cache.Ways);
         _used = new ulong[cache.Geometry.Frames];
         _holder = [.. Enumerable.Range(0, _used.Length)];
@@ -45,7 +43,7 @@ internal sealed class PaddedRows : IReplacementPolicy, IIgnoresEmptyWays, IVicti
     /// <summary>Tags are wider, to tell apart the sets that share a row.</summary>
     public long StorageBits { get; }
 
-    public bool MayEvict(int set, int way) => _home[(set * _ways) + way] != None;
+    public bool MayEvict(int setIndex, int way) => _home[(setIndex * _ways) + way] != None;
 
     public void OnHit(int setIndex, int way, in Access access) => UseOf(setIndex, way) = ++_now;
 

@@ -1,3 +1,4 @@
+using Spear2Emu.Caches.Description;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Common.Settings;
 
@@ -5,7 +6,7 @@ namespace Spear2Emu.Caches.Variation;
 
 /// <summary>Gives a cache a chip's latencies, and puts together the parts that its settings call for.</summary>
 [Mechanism(Name, "Process variation: slow frames, their rearrangement, and ways to time a hit or a fetch.")]
-internal sealed class ProcessVariation : IHasParts, IReportsMetrics
+internal sealed class ProcessVariation : IHasParts, IReportsMetrics, IDeclaresTraits, IHasLatencyMap
 {
     public const string Name = "variation";
 
@@ -29,6 +30,33 @@ internal sealed class ProcessVariation : IHasParts, IReportsMetrics
     public LatencyMap Map { get; }
 
     public object[] Parts { get; }
+
+    public static Type[] TraitsIn(CacheDescription cache)
+    {
+        VariationSettings settings = cache.SettingsOf<VariationSettings>()!;
+        List<Type> traits = [typeof(IFrameTiming)];
+        if (settings.Scheme is not null)
+        {
+            traits.Add(typeof(ITimesFetches));
+        }
+
+        if (settings.Scheme == FetchScheme.Padded)
+        {
+            traits.Add(typeof(IMovesLinesBetweenSets));
+        }
+
+        if (settings.NeedsPcs)
+        {
+            traits.Add(typeof(INeedsPcs));
+        }
+
+        if (settings.NeedsProgram)
+        {
+            traits.Add(typeof(INeedsProgram));
+        }
+
+        return [.. traits];
+    }
 
     public void Report(Table metrics)
     {

@@ -38,7 +38,7 @@ internal enum FetchScheme
     Padded,
 }
 
-internal sealed record VariationSettings : IStatesNeeds
+internal sealed record VariationSettings
 {
     [Setting("Cycles for a hit in each class of frames, rising; by default [1, 2, 3].", Min = 1, Max = 10_000)]
     public int[]? Latencies { get; init; }

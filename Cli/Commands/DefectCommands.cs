@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.Globalization;
 using Spear2Emu.Caches.Defects;
+using Spear2Emu.Caches.Description;
 using Spear2Emu.Cli.Reports;
 using Spear2Emu.Common;
 using Spear2Emu.Studies.Models.Defects;
@@ -101,8 +102,8 @@ internal static class DefectCommands
     {
         public Option<string> Cache { get; } = new Option<string>("--cache")
         {
-            Description = "The cache to study; by default the one that has faults, or else l1d.",
-        }.AcceptOnlyFromAmong("l1i", "l1d", "l2");
+            Description = "The cache to study; by default the one that has faults, or else the L1 for data.",
+        }.AcceptOnlyFromAmong([.. HierarchyDescription.CacheNames]);
 
         public Option<ulong?> Simulate { get; } = CountOption.Create(
             "--simulate",

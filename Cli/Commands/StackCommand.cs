@@ -56,6 +56,6 @@ internal sealed class StackCommand
     }
 
     private ModelReport Analyse(ModelInput input) => StackReport.Of(StackAnalysis.Run(
-        input.Workloads[0], input.Machine, SettingsFor(input.Machine.Hierarchy.L1I, input.Parsed),
-        SettingsFor(input.Machine.Hierarchy.L1D, input.Parsed), input.Options));
+        input.Workloads[0], input.Machine, SettingsFor(input.Machine.Hierarchy.L1ForCode, input.Parsed),
+        SettingsFor(input.Machine.Hierarchy.L1ForData, input.Parsed), input.Options));
 }

@@ -1,11 +1,11 @@
 using System.CommandLine;
 using System.CommandLine.Parsing;
-using Spear2Emu.Caches.Adaptive.Accounting;
 using Spear2Emu.Cli.Suites;
 using Spear2Emu.Common;
 using Spear2Emu.Emulator.Threads;
 using Spear2Emu.Loader;
 using Spear2Emu.Loader.Traces;
+using Spear2Emu.Memory;
 using Spear2Emu.Studies;
 using Spear2Emu.Studies.Suites;
 using Spear2Emu.Studies.Workloads;
@@ -152,10 +152,10 @@ internal sealed class Workloads(WorkloadOptions options, MachineOptions machine,
     private List<ThreadSource> OpenThreads()
     {
         string[] names = parsed.GetValue(options.Thread) ?? [];
-        if (names.Length >= AccountingCache.MaxThreads)
+        if (names.Length >= AddressSpace.MaxThreads)
         {
             throw new InputException(
-                $"--thread is given {names.Length} times, but the core has {AccountingCache.MaxThreads} threads, "
+                $"--thread is given {names.Length} times, but the core has {AddressSpace.MaxThreads} threads, "
                 + "the first included.");
         }
 

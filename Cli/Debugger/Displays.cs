@@ -85,7 +85,8 @@ internal sealed class Displays(Session session, Locations locations)
 
     public IEnumerable<string> Cache(Words words)
     {
-        Cache cache = CacheNamed(words.Next is ['l', ..] ? words.Take() : "l1d");
+        string forData = session.Machine.Memory.Hierarchy.Data.Cache?.Name ?? "l1d";
+        Cache cache = CacheNamed(words.Next is ['l', ..] ? words.Take() : forData);
         if (words.Next is ['s', ..])
         {
             words.TakeOneOf("set");

@@ -41,7 +41,7 @@ internal sealed class Interpreter
             new("timeline [N]", null, "Charts the latest N cycles.", show.Timeline),
             new("registers", null, "Shows them as the next instruction sees them.", Bare(show.Registers)),
             new("memory ADDRESS [BYTES]", "x", "Shows data memory as a load would find it.", show.Memory),
-            new("cache [CACHE] [set N]", null, "Shows a set, or all valid lines; of the l1d by default.", show.Cache),
+            new("cache [CACHE] [set N]", null, "Shows a set, or all lines; by default of l1d or l1.", show.Cache),
             new("list [LOCATION]", null, "Disassembles ten instructions.", show.List),
             new("statistics", null, "Reports cycles, stalls and misses so far.", Bare(show.Statistics)),
             new("flip ARRAY:PLACE", null, "Flips a bit now, as in l1d.tag:set=3,way=0,bit=5.", _motion.Flip),

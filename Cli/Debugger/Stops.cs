@@ -59,7 +59,7 @@ internal sealed class Stops(Session session, Locations locations)
     private List<string> ExplainStore()
     {
         if (session.Current!.Accesses.FirstOrDefault(
-            access => access is { Kind: AccessKind.Write, Cache: null or "l1d" }) is not { } store)
+            access => access is { Kind: AccessKind.Write, Cache: null or "l1d" or "l1" }) is not { } store)
         {
             return ["A watched place is stored to, without a lookup in the l1d."];
         }

@@ -42,8 +42,8 @@ internal static class MachineForm
         MachineDescription machine = new MachineLoader().Load(preset.Name, [.. request.Settings.OfType<string>()]);
         HierarchyDescription hierarchy = machine.Hierarchy;
         bool isTooLarge = hierarchy.Memory.DataSize > MostDataBytes
-            || new[] { hierarchy.L1I, hierarchy.L1D, hierarchy.L2 }
-                .Any(cache => cache?.Geometry is { SizeBytes: > MostCacheBytes } or { Frames: > MostFrames });
+            || hierarchy.Caches
+                .Any(cache => cache.Geometry is { SizeBytes: > MostCacheBytes } or { Frames: > MostFrames });
         return !isTooLarge ? machine : throw new InputException(
             $"The lab takes up to {ByteSize.Format(MostDataBytes)} of data memory, and caches of up to "
             + $"{ByteSize.Format(MostCacheBytes)} and {MostFrames:N0} lines.");

@@ -25,7 +25,7 @@ internal sealed class Listing(MechanismCatalog catalog)
                 .Select(row => $"{table}.{row.Name.Trim()}");
             return Sections("keys").SelectMany(section => section.Rows).Select(row => row.Name)
                 .Concat(Under("core", CoreContext.Catalog.All)).Concat(Under("CACHE", catalog.All))
-                .SelectMany(key => ((string[])["l1i", "l1d", "l2"]).Select(cache => key.Replace("CACHE", cache)))
+                .SelectMany(key => HierarchyDescription.CacheNames.Select(cache => key.Replace("CACHE", cache)))
                 .Select(key => key.Split(" = ")[0]).Distinct();
         }
     }
@@ -37,7 +37,7 @@ internal sealed class Listing(MechanismCatalog catalog)
         "presets" => [new("Presets (--machine NAME)", Presets.All.Select(preset => (preset.Name, preset.Summary)))],
         "keys" =>
         [
-            new("Keys (--set KEY=VALUE, or in a machine file); CACHE is l1i, l1d or l2",
+            new("Keys (--set KEY=VALUE, or in a machine file); CACHE is l1i, l1d, l1 (unified), l2 or l3",
             [
                 .. KeysOf(typeof(GeneralSettings), ""),
                 .. KeysOf(typeof(CoreSettings), "core."),

@@ -12,6 +12,8 @@ internal static class RunReport
 {
     private const int BarWidth = 24;
 
+    private static readonly string[] Sides = ["instruction", "data"];
+
     /// <param name="host">A line on how the host ran it.</param>
     public static string Format(string name, RunResult result, string host)
     {
@@ -112,6 +114,15 @@ internal static class RunReport
         var table = new TextTable();
         void Describe(string name, Func<CacheDescription, string> cell) => table.Add([name, .. caches.Select(cell)]);
         void Add(string name, Func<Table, string> cell) => table.Add([name, .. metrics.Select(cell)]);
+        void AddSides(string count)
+        {
+            foreach (string side in caches.Exists(cache => cache.HoldsBothSides) ? Sides : [])
+            {
+                string key = $"{side}_{count}";
+                Add($"  {side} {count}", cache => cache.Contains(key) ? $"{cache[key]:N0}" : "-");
+            }
+        }
+
         static ulong Sum(Table cache, params string[] counters) =>
             counters.Aggregate(0UL, (sum, name) => sum + (ulong)cache[name]);
 
@@ -119,17 +130,22 @@ internal static class RunReport
         Describe("size/line", cache => $"{ByteSize.Format(cache.Geometry.SizeBytes)}/{cache.Geometry.LineBytes}B");
         Describe("ways", cache => cache.SettingsOf<IReshapesCache>() is not null ? $"up to {cache.Geometry.Ways}"
             : cache.Geometry.Ways == 1 ? "direct" : $"{cache.Geometry.Ways}, {cache.Settings.Replacement}");
-        Describe("write policy", cache => cache.Name == "l1i" ? "-"
+        Describe("write policy", cache => cache.HoldsOnlyCode ? "-"
             : $"{cache.Settings.Write.ToString().ToLowerInvariant()}, "
                 + $"{(cache.AllocatesOnWrite ? "allocate" : "around")}");
         Add("accesses", cache => $"{Sum(cache, "reads", "writes"):N0}");
         Add("  writes", cache => $"{cache["writes"]:N0}");
+        AddSides("accesses");
         Add("misses", cache => $"{Sum(cache, "read_misses", "write_misses"):N0}");
         Add("  write misses", cache => $"{cache["write_misses"]:N0}");
+        AddSides("misses");
         Add("miss rate", cache => ValueText.Percent((double)cache["miss_rate"], 1));
         Add("MPKI", cache => $"{cache["mpki"]:F2}");
         AddMetrics(table, metrics, prefix: "",
-            ["reads", "writes", "read_misses", "write_misses", "miss_rate", "mpki", "storage_bits"]);
+        [
+            "reads", "writes", "read_misses", "write_misses", "miss_rate", "mpki", "storage_bits",
+            "instruction_accesses", "instruction_misses", "data_accesses", "data_misses",
+        ]);
         return table;
     }
 

@@ -2,6 +2,7 @@ using Spear2Emu.Caches.Energy;
 using Spear2Emu.Cli.Html;
 using Spear2Emu.Cli.Outputs;
 using Spear2Emu.Emulator.Results;
+using Spear2Emu.Emulator.Running;
 using Spear2Emu.Studies.Sweeps;
 
 namespace Spear2Emu.Cli.Reports;
@@ -35,7 +36,7 @@ internal static class SweepFindings
             .Select(warning => sweep.Rankings.Count > 1 ? $"{ranking.Workload}: {warning}" : warning);
         IEnumerable<string> clocks = runs.Where(_ => ranking.Key == RankKey.Cycles)
             .Select(run => run.Result.Machine)
-            .Select(machine => machine.Recycle is null ? machine.Hierarchy.KeyOf<IScalesVoltage>() : "core.recycle")
+            .Select(machine => machine.KeyOfCore<ISetsCoreClock>() ?? machine.Hierarchy.KeyOf<IScalesVoltage>())
             .OfType<string>().Take(1)
             .Select(key => $"{key} changes the clock, so cycles are not time; use --rank time");
         return unranked.Concat(others).Concat(clocks);

@@ -18,6 +18,10 @@ internal sealed class SettingTable(string path, string origin)
 
     public IEnumerable<string> Names => _entries.Keys;
 
+    /// <summary>Whether the user has set anything in it, or in a table under it.</summary>
+    public bool HasUsersKeys =>
+        _entries.Values.Any(entry => entry.IsUsers || entry.Value is SettingTable { HasUsersKeys: true });
+
     public RawSetting? this[string name] => _entries.GetValueOrDefault(name);
 
     public string KeyOf(string name) => path.Length == 0 ? name : $"{path}.{name}";

@@ -1,5 +1,6 @@
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Common.Settings;
+using Spear2Emu.Emulator.Pipeline;
 using Spear2Emu.Emulator.Running;
 
 namespace Spear2Emu.Emulator.Clocking;
@@ -8,7 +9,7 @@ namespace Spear2Emu.Emulator.Clocking;
 /// One chip, clocked as in Tiwari, Sarangi and Torrellas, "ReCycle: Pipeline Adaptation to Tolerate Process Variation".
 /// </summary>
 [Mechanism("recycle", "Process variation in the core, tolerated by clock skew and donor stages.")]
-internal sealed class Recycle
+internal sealed class Recycle : ICoreMechanism, ISetsCoreClock
 {
     public Recycle(CoreContext core, RecycleSettings settings)
     {
@@ -44,6 +45,9 @@ internal sealed class Recycle
 
     public static string NameOf(Stage stage) =>
         stage == Stage.WriteBack ? "write-back" : stage.ToString().ToLowerInvariant();
+
+    public IPipelineDriver? Attach(Machine machine) =>
+        Tuning.Donors.Length > 0 ? new DonorStages(machine, Tuning.JumpStall, Tuning.UseStall) : null;
 
     public Table Report(ulong cycles) => new()
     {

@@ -1,4 +1,6 @@
 using Spear2Emu.Common.Settings;
+using Spear2Emu.Emulator.Description;
+using Spear2Emu.Emulator.Running;
 
 namespace Spear2Emu.Emulator.Clocking;
 
@@ -25,7 +27,7 @@ internal enum Stage
 }
 
 /// <summary>The keys of <c>[core.recycle]</c>. Delays are in FO4, the delay of a gate that drives four more.</summary>
-internal sealed record RecycleSettings
+internal sealed record RecycleSettings : IChecksOwnKeys
 {
     [Setting("How the chip is clocked.")]
     public RecycleMode Mode { get; init; } = RecycleMode.Recycle;
@@ -103,4 +105,8 @@ internal sealed record RecycleSettings
     private static bool IsEdge(double[] edge) =>
         edge.Length is 3 or 4 && edge[2] > 0 && edge[^1] <= edge[2]
         && edge[..2].All(register => double.IsInteger(register) && register < TimingGraph.MaxRegisters);
+
+    /// <returns>Null if the machine's core has no such table.</returns>
+    public static RecycleSettings? Of(MachineDescription machine) =>
+        machine.CoreMechanisms.Select(choice => choice.Settings).OfType<RecycleSettings>().FirstOrDefault();
 }

@@ -16,6 +16,9 @@ internal sealed record TimeBudget(double CoreCycles, double MemoryCycles, double
     /// <summary>A program that gains all that the clock does.</summary>
     public static TimeBudget ClockOnly { get; } = new(1, 0, 0, 0);
 
+    public static bool IsNeededBy(MachineDescription machine) =>
+        RecycleSettings.Of(machine)?.Mode == RecycleMode.DynamicDonor;
+
     /// <summary>Runs the program twice at the nominal clock: with its memory, and with one that never stalls.</summary>
     /// <param name="run">Is told whether the run has to count uses.</param>
     public static TimeBudget Measure(MachineDescription machine, Func<MachineDescription, bool, RunResult> run)

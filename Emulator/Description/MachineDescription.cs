@@ -2,7 +2,6 @@ using Spear2Emu.Caches.Description;
 using Spear2Emu.Common;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Common.Settings;
-using Spear2Emu.Emulator.Clocking;
 using Spear2Emu.Emulator.Running;
 using Spear2Emu.Memory;
 using Spear2Emu.Memory.Modules;
@@ -51,9 +50,6 @@ internal sealed record MachineDescription(
     /// <summary>The tables under <c>[core]</c>.</summary>
     public IReadOnlyList<MechanismChoice> CoreMechanisms { get; init; } = [];
 
-    public RecycleSettings? Recycle =>
-        CoreMechanisms.Select(choice => choice.Settings).OfType<RecycleSettings>().FirstOrDefault();
-
     public ulong Seed => (ulong)General.Seed;
 
     public static MachineDescription Read(SettingTable root, MechanismCatalog catalog)
@@ -93,10 +89,22 @@ internal sealed record MachineDescription(
                    select MechanismChoice.Read(mechanism, own, own.Origin),
             ],
         };
-        return machine.Recycle?.UnmetNeed is { } need
-            ? throw new InputException($"{coreTable.FindTable("recycle")!.Origin}: core.recycle needs {need}.")
-            : machine;
+        foreach (MechanismChoice choice in machine.CoreMechanisms)
+        {
+            if ((choice.Settings as IChecksOwnKeys)?.UnmetNeed is { } need)
+            {
+                throw new InputException($"{choice.Origin}: core.{choice.Mechanism.Name} needs {need}.");
+            }
+        }
+
+        return machine;
     }
+
+    /// <summary>The key of the first mechanism of the core that has a role, if there is one.</summary>
+    public string? KeyOfCore<TRole>() =>
+        CoreMechanisms.FirstOrDefault(choice => choice.Mechanism.Is<TRole>()) is { } first
+            ? $"core.{first.Mechanism.Name}"
+            : null;
 
     /// <summary>The same machine, with the default <c>[energy]</c> if it has none.</summary>
     public MachineDescription WithEnergy() =>

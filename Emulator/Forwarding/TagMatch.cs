@@ -20,7 +20,7 @@ internal sealed record TagMatchSettings
 /// SPEAR2 has no issue queue.
 /// </summary>
 [Mechanism("tag-match", "Lets the forwarding unit's idle comparator check the busy one.")]
-internal sealed class TagMatch : IPipelineDriver, IHasFaultTargets
+internal sealed class TagMatch : IPipelineDriver, ICoreMechanism, ILogsCoreFaults
 {
     private static readonly string[] ClassNames = ["sourceless", "identical", "single", "one_ready", "both_ready"];
 
@@ -48,7 +48,6 @@ internal sealed class TagMatch : IPipelineDriver, IHasFaultTargets
 
     public FaultLog Log { get; private set; } = null!;
 
-    /// <summary>Whether a flip has made an instruction take a wrong operand.</summary>
     public bool HasMisled { get; private set; }
 
     public IEnumerable<IFaultTarget> FaultTargets => new Bits[]
@@ -57,8 +56,14 @@ internal sealed class TagMatch : IPipelineDriver, IHasFaultTargets
         new(this, "payload", 1, SourceTags.PayloadBits),
     }.Take(_scheme switch { TagMatchScheme.None => 1, TagMatchScheme.OneReady => 3, _ => 2 });
 
-    /// <summary>Call it once the machine has its clock.</summary>
-    public void Attach(Clock clock) => (_clock, Log) = (clock, new FaultLog(clock));
+    public bool Owns(IFaultTarget target) => target is Bits;
+
+    public IPipelineDriver Attach(Machine machine)
+    {
+        _clock = machine.Memory.Hierarchy.Clock;
+        Log = new FaultLog(_clock);
+        return this;
+    }
 
     public void Step(PipelineEngine pipeline, ulong maxCycles)
     {
@@ -82,7 +87,7 @@ internal sealed class TagMatch : IPipelineDriver, IHasFaultTargets
         _coveredBitCycles.Add(SourceTags.Covers(_scheme, tags.Class) ? bitCycles : 0);
     }
 
-    public Table Report()
+    public Table Report(ulong cycles)
     {
         Table shares = [];
         double all = _instructions.Sum(counter => (double)counter.Value);

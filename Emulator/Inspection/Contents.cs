@@ -16,7 +16,7 @@ internal static class Contents
         Dictionary<int, int>? ranks = (cache.Mechanisms.Replacement as IOrdersWays)?.NextVictimFirst(set)
             .Index().ToDictionary(way => way.Item, way => way.Index);
         ITagBackup? backup = cache.Mechanisms.TagBackup;
-        LatencyMap? map = cache.Mechanisms.OfRole<ProcessVariation>().FirstOrDefault()?.Map;
+        LatencyMap? map = cache.Mechanisms.HolderOf<IHasLatencyMap>()?.Map;
         FrameView View(int way)
         {
             int frame = geometry.FrameOf(set, way);
@@ -39,9 +39,9 @@ internal static class Contents
 
         // Caches that hold real bits may have newer ones, or wrong ones.
         Hierarchy hierarchy = session.Machine.Memory.Hierarchy;
-        foreach (Cache? cache in (Cache?[])[hierarchy.L2, hierarchy.L1D])
+        foreach (Cache cache in hierarchy.Caches.Where(cache => cache != hierarchy.L1I).Reverse())
         {
-            for (int i = 0; cache?.Bits is { } bits && i < bytes.Length; i++)
+            for (int i = 0; cache.Bits is { } bits && i < bytes.Length; i++)
             {
                 if (cache.Locate((ulong)(start + i)) is (int set, >= 0 and int way))
                 {

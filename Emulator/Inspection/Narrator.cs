@@ -31,9 +31,10 @@ internal sealed class Narrator(Names names)
             int frozenFor = (int)(cycle - beat.Start);
             (Freeze freeze, string? cause) = beat.IsAsleep ? (Freeze.Sleep, "asleep until an interrupt")
                 : frozenFor == 0 ? (Freeze.None, null)
-                : frozenFor <= beat.FetchStall ? (Freeze.Fetch, CauseOf(accesses, hierarchy.L1I, AccessKind.Fetch))
+                : frozenFor <= beat.FetchStall
+                    ? (Freeze.Fetch, CauseOf(accesses, hierarchy.Instructions.Cache, AccessKind.Fetch))
                 : frozenFor <= beat.FetchStall + beat.DataStall
-                    ? (Freeze.Data, CauseOf(accesses, hierarchy.L1D, beat.Data?.Kind))
+                    ? (Freeze.Data, CauseOf(accesses, hierarchy.Data.Cache, beat.Data?.Kind))
                 : (Freeze.Core, "donor stage");
             yield return new CycleView(
                 cycle, stages, freeze, cause, frozenFor, (int)(beat.End - beat.Start), beat.Target is not null,
@@ -54,8 +55,11 @@ internal sealed class Narrator(Names names)
     private static string CauseOf(List<AccessView> accesses, Cache? cache, AccessKind? kind)
     {
         string what = kind switch { AccessKind.Fetch => "fetch", AccessKind.Read => "load", _ => "store" };
+
+        // A unified L1 may serve both a fetch and a load or store in one cycle.
+        bool hasMissed = accesses.Exists(access => access.Cache == cache?.Name && access.Kind == kind && access.IsMiss);
         return cache is null ? $"uncached {what}"
-            : accesses.Exists(access => access.Cache == cache.Name && access.IsMiss) ? $"{cache.Name} {what} miss"
+            : hasMissed ? $"{cache.Name} {what} miss"
             : kind == AccessKind.Write && WritesThrough(cache) ? $"{cache.Name} write-through"
             : $"{cache.Name} slow {what} hit";
     }
@@ -125,12 +129,12 @@ internal sealed class Narrator(Names names)
     {
         AccessView View(AccessKind kind, ulong address, int size) => new(
             null, kind, address, -1, -1, false, "uncached", $"{Subject(kind, address, size)}: no L1 serves it.");
-        if (hierarchy.L1I is null)
+        if (hierarchy.Instructions.Cache is null)
         {
             yield return View(AccessKind.Fetch, AddressSpace.OfInstruction(beat.FetchPc), 0);
         }
 
-        if (hierarchy.L1D is null && beat.Data is (AccessKind kind, uint address, int size))
+        if (hierarchy.Data.Cache is null && beat.Data is (AccessKind kind, uint address, int size))
         {
             yield return View(kind, address, size);
         }

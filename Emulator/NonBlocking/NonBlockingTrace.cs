@@ -50,5 +50,5 @@ internal sealed class NonBlockingTrace : ITraceTiming
         _memory.Sleep(cycles);
     }
 
-    public void Finish() => _timing.Drain(NoLimit);
+    public void Finish() => _timing.End();
 }

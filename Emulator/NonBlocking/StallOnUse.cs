@@ -59,7 +59,7 @@ internal sealed class StallOnUse
 
             // A fill takes its whole cycle, so what counts is whether the caches were idle before this one.
             _caches.AdvanceTo(cycle - 1);
-            bool isDraining = drains ? !_caches.IsIdle : _freezesOnMiss && !_caches.Data.IsIdle;
+            bool isDraining = drains ? !_caches.IsIdle : _freezesOnMiss && _caches.Data.HasDemandMiss;
             Advance(cycle);
             long needed = _fetchesMade - FetchLead;
             if (needed >= 0 && !(needed < _fetchesTaken && FetchAt(needed).Word.IsReady(cycle - 1)))
@@ -111,6 +111,13 @@ internal sealed class StallOnUse
             CountDataStall(_drain);
             Advance(++_clock.Now);
         }
+    }
+
+    /// <summary>Stalls until no miss is left, for good.</summary>
+    public void End()
+    {
+        Drain(ulong.MaxValue);
+        _caches.End();
     }
 
     private static bool AreReady(ReadOnlySpan<AwaitedData?> operands, ulong cycle)

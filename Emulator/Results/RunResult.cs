@@ -2,6 +2,7 @@ using Spear2Emu.Caches.Levels;
 using Spear2Emu.Caches.Tags;
 using Spear2Emu.Common;
 using Spear2Emu.Common.Metrics;
+using Spear2Emu.Emulator.Clocking;
 using Spear2Emu.Emulator.Description;
 using Spear2Emu.Emulator.Pipeline;
 using Spear2Emu.Emulator.Running;
@@ -145,7 +146,7 @@ internal sealed record RunResult(StopReason Stop, MachineDescription Machine)
             JumpBubbles = core.JumpBubbles.Value,
             Interrupts = core.Interrupts.Value,
             CoreStalls = machine.Memory.CoreStalls.Value,
-            ResultUses = machine.Donors?.Uses.Value ?? 0,
+            ResultUses = (machine.Driver as DonorStages)?.Uses.Value ?? 0,
             DependsOnTime = machine.Modules.TimeWasRead,
             Core = machine.ReportCore(),
             Modules = machine.ReportModules(),

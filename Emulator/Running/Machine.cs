@@ -1,4 +1,6 @@
-using Spear2Emu.Caches.Adaptive.Resizing;
+using Spear2Emu.Caches;
+using Spear2Emu.Caches.Combinations;
+using Spear2Emu.Caches.Core;
 using Spear2Emu.Caches.Description;
 using Spear2Emu.Caches.Faults;
 using Spear2Emu.Caches.Levels;
@@ -7,7 +9,6 @@ using Spear2Emu.Common.Metrics;
 using Spear2Emu.Common.Settings;
 using Spear2Emu.Emulator.Clocking;
 using Spear2Emu.Emulator.Description;
-using Spear2Emu.Emulator.Forwarding;
 using Spear2Emu.Emulator.Observers;
 using Spear2Emu.Emulator.Pipeline;
 using Spear2Emu.Emulator.Results;
@@ -23,6 +24,7 @@ namespace Spear2Emu.Emulator.Running;
 internal sealed class Machine : ICodeWriter, IRegionListener
 {
     private readonly List<(string Name, ModuleContext Context)> _plugInModules = [];
+    private readonly List<(string Name, ICoreMechanism Mechanism)> _coreMechanisms = [];
     private readonly bool _ignoresMarks;
 
     public Machine(MachineDescription description, ProgramImage program, RunOptions options)
@@ -33,20 +35,17 @@ internal sealed class Machine : ICodeWriter, IRegionListener
         Isa = InstructionSet.For(program.Width);
         Alu = new Alu(program.Width);
         Counters = new CoreCounters(Bank);
-        List<object> mechanisms = [.. Description.CoreMechanisms
-            .Select(choice => choice.Create(new CoreContext(choice, Description.Seed, Bank, options)))];
-        Recycle = mechanisms.OfType<Recycle>().FirstOrDefault();
-        TagMatch = mechanisms.OfType<TagMatch>().FirstOrDefault();
-        Tuning? tuning = Recycle?.Tuning;
-        Donors = tuning?.Donors.Length > 0 || options.CountsResultUses
-            ? new DonorStages(this, tuning?.JumpStall ?? 0, tuning?.UseStall ?? 0)
-            : null;
-        Driver = Donors is not null && TagMatch is not null
-            ? throw new InputException($"{Description.Name}: core.tag-match cannot have donor stages; remove one.")
-            : (IPipelineDriver?)Donors ?? TagMatch;
+        double relativeFrequency = 1;
+        foreach (MechanismChoice choice in Description.CoreMechanisms)
+        {
+            var mechanism = (ICoreMechanism)choice.Create(new CoreContext(choice, Description.Seed, Bank, options));
+            _coreMechanisms.Add((choice.Mechanism.Name, mechanism));
+            relativeFrequency *= (mechanism as ISetsCoreClock)?.RelativeFrequency ?? 1;
+        }
+
         HierarchyDescription clocked = Description.Hierarchy with
         {
-            Memory = Description.Hierarchy.Memory with { RelativeFrequency = Recycle?.RelativeFrequency ?? 1 },
+            Memory = Description.Hierarchy.Memory with { RelativeFrequency = relativeFrequency },
         };
         var hierarchy = new Hierarchy(
             clocked, Description.Seed, Bank, options.Classify, options.Foresight, JumpScan.For(clocked, program),
@@ -59,7 +58,7 @@ internal sealed class Machine : ICodeWriter, IRegionListener
             Observe(new TickReporter(ticks, Counters.Instructions));
         }
 
-        TagMatch?.Attach(hierarchy.Clock);
+        Driver = options.CountsResultUses ? new DonorStages(this, 0, 0) : AttachCoreMechanisms();
         Data = new DataMemory(Description.Hierarchy.Memory.DataSize!.Value);
         Control = new ControlModule(program.Width, Interrupts);
         Modules = new ModuleBus(Interrupts);
@@ -104,11 +103,9 @@ internal sealed class Machine : ICodeWriter, IRegionListener
 
     public CoreCounters Counters { get; }
 
-    public Recycle? Recycle { get; }
-
-    public DonorStages? Donors { get; }
-
-    public TagMatch? TagMatch { get; }
+    /// <summary>The mechanism of the core whose own bits can be flipped, if there is one.</summary>
+    public ILogsCoreFaults? CoreFaults =>
+        _coreMechanisms.Select(each => each.Mechanism).OfType<ILogsCoreFaults>().SingleOrDefault();
 
     public IPipelineDriver? Driver { get; set; }
 
@@ -149,14 +146,9 @@ internal sealed class Machine : ICodeWriter, IRegionListener
     public Table ReportCore()
     {
         Table core = [];
-        if (Recycle is not null)
+        foreach ((string name, ICoreMechanism mechanism) in _coreMechanisms)
         {
-            core["recycle"] = Recycle.Report(Memory.Cycles);
-        }
-
-        if (TagMatch is not null)
-        {
-            core["tag-match"] = TagMatch.Report();
+            core[name] = mechanism.Report(Memory.Cycles);
         }
 
         return core;
@@ -174,6 +166,25 @@ internal sealed class Machine : ICodeWriter, IRegionListener
         return modules;
     }
 
+    /// <returns>What steps the pipeline for one of them, if any needs that.</returns>
+    private IPipelineDriver? AttachCoreMechanisms()
+    {
+        // Whether one does may depend on the chip that it draws, so the checker is asked only now.
+        IPipelineDriver? driver = null;
+        List<Feature> steering = [];
+        foreach ((string name, ICoreMechanism mechanism) in _coreMechanisms)
+        {
+            if (mechanism.Attach(this) is { } own)
+            {
+                driver = own;
+                steering.Add(new Feature($"core.{name}", typeof(IStepsPipeline)) { Origin = Description.Name });
+                CombinationChecker.Check(steering);
+            }
+        }
+
+        return driver;
+    }
+
     private void AttachModules(IConsole console)
     {
         IExtensionModule[] builtIn =
@@ -188,9 +199,12 @@ internal sealed class Machine : ICodeWriter, IRegionListener
             Host,
         ];
         Array.ForEach(builtIn, Modules.Attach);
-        if (Description.Hierarchy.IsSteeredByProgram)
+        foreach (Cache cache in Memory.Hierarchy.Caches)
         {
-            Modules.Attach(Memory.Hierarchy.L1D!.Mechanisms.OfRole<PhaseResizing>()[0].Register!);
+            if (cache.Mechanisms.HolderOf<IHasRegisters>()?.Registers is { } registers)
+            {
+                Modules.Attach(registers);
+            }
         }
 
         foreach (MechanismChoice choice in Description.Modules)

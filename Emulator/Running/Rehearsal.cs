@@ -15,7 +15,7 @@ internal static class Rehearsal
     public static RunOptions Prepare(
         MachineDescription machine, ProgramImage program, RunOptions options, CancellationToken cancellation)
     {
-        bool needsBudget = options.Budget is null && machine.Recycle?.Mode == RecycleMode.DynamicDonor;
+        bool needsBudget = options.Budget is null && TimeBudget.IsNeededBy(machine);
         if (!needsBudget && (options.Foresight is not null || !machine.Hierarchy.NeedsRehearsal))
         {
             return options;

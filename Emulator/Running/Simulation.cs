@@ -81,7 +81,7 @@ internal sealed class Simulation : IDisposable
     public IEnumerable<IFaultTarget> CoreFaultTargets =>
     [
         new RegisterBits(_pipeline, _program.Width), new FramePointerBits(Machine),
-        .. Machine.TagMatch?.FaultTargets ?? [],
+        .. Machine.CoreFaults?.FaultTargets ?? [],
     ];
 
     public static RunResult Run(MachineDescription description, ProgramImage program, RunOptions options)

@@ -9,7 +9,7 @@ internal sealed class HardwareThread(int number, CounterBank bank)
 {
     // Far apart, and each about a third of any way's size on from the last. Programs are all linked to the same
     // addresses, and would otherwise meet in the same sets, which paging prevents on a real machine.
-    private const ulong SpaceDistance = (1UL << 60) + 0x15540;
+    private const ulong SpaceDistance = (1UL << AddressSpace.ThreadShift) + 0x15540;
 
     // So that stalls which add up to a whole cycle make one, although their sum falls a bit short.
     private const double Rounding = 1e-9;

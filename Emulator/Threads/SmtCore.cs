@@ -1,4 +1,4 @@
-using Spear2Emu.Caches.Adaptive.Accounting;
+using Spear2Emu.Caches;
 using Spear2Emu.Caches.Core;
 using Spear2Emu.Caches.Levels;
 using Spear2Emu.Common.Metrics;
@@ -18,13 +18,13 @@ internal sealed class SmtCore
     private readonly MemorySystem _memory;
     private readonly Hierarchy _hierarchy;
     private readonly Clock _clock;
-    private readonly AccountingCache? _accounting;
+    private readonly ITimesThreads? _timing;
     private int _turn;
 
     public SmtCore(MemorySystem memory, CounterBank bank, int threads)
     {
         (_memory, _hierarchy, _clock) = (memory, memory.Hierarchy, memory.Hierarchy.Clock);
-        _accounting = _hierarchy.L1D?.Mechanisms.OfRole<AccountingCache>().FirstOrDefault();
+        _timing = _hierarchy.Data.Cache?.Mechanisms.HolderOf<ITimesThreads>();
         Threads = [.. Enumerable.Range(0, threads).Select(number => new HardwareThread(number, bank))];
         _hierarchy.Departure = Departure;
     }
@@ -66,9 +66,13 @@ internal sealed class SmtCore
     public void Serve(HardwareThread thread, in Access access)
     {
         CorePort port = access.Kind == AccessKind.Fetch ? _hierarchy.Instructions : _hierarchy.Data;
-        Access own = access with { Address = thread.Translate(access.Address), Cycle = thread.StallsUntil };
-        thread.Stall(access.Kind, _accounting?.Serve(thread.Number, port, own)
-            ?? port.Serve(own.Kind, own.Address, own.SizeBytes, own.Pc, own.Cycle));
+
+        // PCs move with the addresses, or predictors would take two threads' instructions for the same one.
+        ulong pc = access.Pc == 0 ? 0 : thread.Translate(access.Pc);
+        var own = new Access(access.Kind, thread.Translate(access.Address), access.SizeBytes, pc, thread.StallsUntil);
+        double stall = _timing?.Serve(thread.Number, port, own)
+            ?? port.Serve(own.Kind, own.Address, own.SizeBytes, own.Pc, own.Cycle);
+        thread.Stall(access.Kind, stall);
     }
 
     public void InvalidateCode(HardwareThread thread, ulong address) =>

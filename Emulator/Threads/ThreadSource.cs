@@ -17,4 +17,7 @@ internal sealed record ProgramSource(
 }
 
 /// <param name="Steps">One without a kind is a sleep, of as many cycles as its address says.</param>
-internal sealed record TraceSource(TraceFile Trace, List<TraceStep> Steps) : ThreadSource(Trace.Name);
+internal sealed record TraceSource(TraceFile Trace, List<TraceStep> Steps) : ThreadSource(Trace.Name)
+{
+    public bool HasPcs { get; init; } = true;
+}

@@ -1,5 +1,6 @@
 using Spear2Emu.Caches.Description;
 using Spear2Emu.Caches.Faults;
+using Spear2Emu.Caches.Vulnerability;
 using Spear2Emu.Emulator.Description;
 using Spear2Emu.Loader;
 

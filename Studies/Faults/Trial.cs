@@ -1,5 +1,4 @@
 using Spear2Emu.Caches.Faults;
-using Spear2Emu.Emulator.Forwarding;
 using Spear2Emu.Emulator.Pipeline;
 using Spear2Emu.Emulator.Results;
 using Spear2Emu.Loader;
@@ -29,7 +28,7 @@ internal sealed class Trial
         _subject = subject;
         _golden = golden;
         _symbols = symbols;
-        Log = subject.DataPath?.Log ?? subject.Simulation?.Machine.TagMatch?.Log;
+        Log = subject.DataPath?.Log ?? subject.Simulation?.Machine.CoreFaults?.Log;
         if (subject.Simulation is { } program)
         {
             program.MaxCycles = golden.CycleLimit;
@@ -55,7 +54,7 @@ internal sealed class Trial
         _eventsAtFlip = Log?.Events.Count ?? 0;
         _holder = _subject.DataPath is null ? holding.Text : NameOf(holding.Address);
         _onlyRegister = target is RegisterBits ? fault.Row : null;
-        _isInForwardingUnit = target is TagMatch.Bits;
+        _isInForwardingUnit = _subject.Simulation?.Machine.CoreFaults?.Owns(target) == true;
         return holding;
     }
 
@@ -79,7 +78,7 @@ internal sealed class Trial
             return TrialResult.Masked;
         }
 
-        if (_subject.Simulation?.Machine is { DataPath: null, TagMatch: { } unit } machine)
+        if (_subject.Simulation?.Machine is { DataPath: null, CoreFaults: { } unit } machine)
         {
             // A flip in the forwarding unit is gone after one cycle. The unit is then only in the fast engine's way.
             for (ulong cycle = _subject.Hierarchy.Clock.Cycle;

@@ -1,6 +1,6 @@
-using Spear2Emu.Caches.Description;
+using Spear2Emu.Caches;
+using Spear2Emu.Caches.Combinations;
 using Spear2Emu.Caches.Levels;
-using Spear2Emu.Common;
 using Spear2Emu.Loader.Traces;
 
 namespace Spear2Emu.Studies.Replay;
@@ -28,6 +28,9 @@ internal static class CacheCommands
     }
 
     /// <param name="model">A timing model under which misses may still be under way when such a record comes.</param>
-    public static InputException Conflict(string model) =>
-        OwnTiming.Conflict(model, "A trace with copy-back or invalidate records");
+    public static void RefuseUnder(string model) => CombinationChecker.Check(
+    [
+        new Feature("A trace with copy-back or invalidate records", typeof(INeedsFreeze)),
+        new Feature(model, typeof(ILiftsFreeze)),
+    ]);
 }

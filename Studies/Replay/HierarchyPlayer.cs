@@ -201,7 +201,7 @@ internal sealed class HierarchyPlayer
         }
         else if (segment.EndsWithCacheCommand && _timingName is not null)
         {
-            throw CacheCommands.Conflict(_timingName);
+            CacheCommands.RefuseUnder(_timingName);
         }
         else if (segment.EndsWithCacheCommand)
         {

@@ -1,3 +1,4 @@
+using Spear2Emu.Caches.Description;
 using Spear2Emu.Common;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Emulator.Results;
@@ -42,8 +43,7 @@ internal sealed record Sweep(SweepGrid Grid, IReadOnlyList<SweepRun> Runs, IRead
     /// <summary>The names of the caches that any machine has, from the core outwards.</summary>
     public IReadOnlyList<string> Caches => field ??=
     [
-        .. Runs.SelectMany(run => run.Result.Caches).Select(cache => cache.Key).Distinct()
-            .OrderBy(name => name != "l1i").ThenBy(name => name != "l1d"),
+        .. HierarchyDescription.CacheNames.Where(name => Runs.Any(run => run.Result.Caches.Contains(name))),
     ];
 
     /// <param name="shard">Limits it to that shard's runs.</param>

@@ -147,19 +147,29 @@ internal sealed class AccountingCacheTests
 
     [TestCase("l2=off", "needs an l2")]
     [TestCase("l2.ways=4", "as many ways in l2")]
-    [TestCase("l2.replacement=fifo", "l2.replacement = \"lru\"")]
+    [TestCase("l2.replacement=fifo", "l1d.accounting cannot be combined with l2.fifo")]
     [TestCase("l2.hit-latency=12", "l2.hit-latency to stay 1")]
     [TestCase("l1d.ways=4 l2.ways=4", "no more A ways")]
     [TestCase("l1d.accounting.configs=[[1,0,2,7,12,42]]", "configs such as")]
     [TestCase("l1d.accounting.start=d4", "from d0 to d3")]
     [TestCase("l2.accounting=on", "to be on l1d")]
-    [TestCase("l1i.prefetch=miss", "l1i.miss cannot be combined with l1d.accounting")]
+    [TestCase("l1i.replacement=belady", "l1i.belady cannot be combined with l1d.accounting")]
     [TestCase("l1d.dvfs=on", "l1d.accounting")]
     [TestCase("l1d.way-reconfig=on", "l1d.accounting")]
     [TestCase("l1d.resize.policy=fixed", "l1d.accounting")]
     public void WhatDoesNotSuitItIsRefused(string settings, string message) => Assert.That(
         () => TraceRuns.Replay("0 0\n"u8.ToArray(), Runs.Machine("smt-scaled", settings)),
         Throws.TypeOf<InputException>().With.Message.Contains(message));
+
+    [Test]
+    public void NoThreadIsChargedForAPrefetch()
+    {
+        // The one miss is over before its prefetch starts.
+        static Table Replay(string settings) => TraceRuns.Replay("0 0\n"u8.ToArray(), Runs.Machine("smt", settings));
+        Table prefetching = Replay("l1d.prefetch=miss");
+        Assert.That(prefetching.Count("caches.l2.reads"), Is.EqualTo(2));
+        Assert.That(prefetching["cycles"], Is.EqualTo(Replay("")["cycles"]));
+    }
 
     /// <summary>Reads some lines of one set in turn, so that each hit is at depth lines - 1.</summary>
     private static string Loop(int lines, int reads) =>

@@ -54,8 +54,8 @@ internal sealed class BlockingControllerTests
     [TestCase("l1i.controller=off", "set l1i.controller.kind=blocking")]
     [TestCase("l1i=off", "both an l1i and an l1d")]
     [TestCase("l2.size=8KiB l2.line=32", "set l2=off")]
-    [TestCase("l1d.write-buffer=on", "remove l1d.write-buffer")]
-    [TestCase("l1i.prefetch=tagged", "remove l1i.tagged")]
+    [TestCase("l1d.write-buffer=on", "cannot be combined with l1d.write-buffer")]
+    [TestCase("l1i.prefetch=tagged", "cannot be combined with l1i.tagged")]
     [TestCase("l1d.controller.mshrs=2", "l1d.controller.mshrs has no effect")]
     public void WhatThePaperDoesNotDescribeIsRefused(string settings, string message) => Assert.That(
         () => Runs.Machine("rtl-l1", settings), Throws.TypeOf<InputException>().With.Message.Contains(message));

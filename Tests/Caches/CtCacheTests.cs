@@ -194,8 +194,8 @@ internal sealed class CtCacheTests
     [TestCase("l2.ct-cache.delta-bits=26", "below the tag's 26")]
     [TestCase("l2.ct-cache.variant=static l2.ct-cache.gtt-entries=3", "a multiple of gtt-entries")]
     [TestCase("l2.ct-cache.shrink-below=0.5", "at most grow-above")]
-    [TestCase("l2.replacement=fifo", "fifo to be off")]
-    [TestCase("l2.tag-partition=on", "tag-partition to be off")]
+    [TestCase("l2.replacement=fifo", "cannot be combined with l2.fifo")]
+    [TestCase("l2.tag-partition=on", "cannot be combined with l2.tag-partition")]
     [TestCase("l1d.size=4KiB l1d.line=16 l1d.ct-cache=on", "to be on l2")]
     public void SenselessSettingsAreRefused(string setting, string message) => Assert.That(
         () => CacheBench.Play($"{Small} {setting}", ""),

@@ -104,9 +104,4 @@ internal sealed class DefectTests
     public void SenselessFaultsAreRefused(string keys, string message) => Assert.That(
         () => CacheBench.Play($"{TwoSets} l1d.faults.{keys.Replace(" ", " l1d.faults.")}", ""),
         Throws.TypeOf<InputException>().With.Message.Contains(message));
-
-    [Test]
-    public void LockingIsRefusedByName() => Assert.That(
-        () => CacheBench.Play($"{TwoSets} l1d.faults=on l1d.lock.ranges=[[0,16]]", ""),
-        Throws.TypeOf<InputException>().With.Message.Contains("lock to be off"));
 }

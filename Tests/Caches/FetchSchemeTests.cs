@@ -126,9 +126,9 @@ internal sealed class FetchSchemeTests
 
     [TestCase("l1i.variation.scheme=lce", "a program, not a trace, to take the hints of scheme = \"lce\"")]
     [TestCase("l1i.tlb.scheme=smcfr", "a program, not a trace")]
-    [TestCase("l1i.tlb=on l1i.variation=on", "l1i.variation to have a scheme")]
+    [TestCase("l1i.tlb=on l1i.variation=on", "has no scheme for that buffer")]
     [TestCase("l1i.tlb=on l1i.hit-latency=2", "hit-latency = 1")]
-    [TestCase("l1i.variation.scheme=padded l1i.avf=on", "l1i.avf cannot follow")]
+    [TestCase("l1i.variation.scheme=padded l1i.avf=on", "with l1i.avf, since the first moves lines")]
     public void WhatCannotWorkOnATraceOrAtAllIsRefused(string settings, string message) => Assert.That(
         () => TraceRuns.Replay("2 10\n", $"{EightSets} {settings}"),
         Throws.TypeOf<InputException>().With.Message.Contains(message));

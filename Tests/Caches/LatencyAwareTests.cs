@@ -256,7 +256,7 @@ internal sealed class LatencyAwareTests
     [TestCase("l1d.variation.fractions=[0.5]", "one entry for each latency but the first")]
     [TestCase("l1d.variation.fractions=[0.6,0.6]", "add up to at most 1")]
     [TestCase("l1d.variation.scheme=ce", "which is for l1i")]
-    [TestCase("l1d.prefetch=dbcp", "l1d.la-lru moves lines between frames, which l1d.dbcp cannot follow")]
+    [TestCase("l1d.prefetch=dbcp", "l1d.la-lru cannot be combined with l1d.dbcp, since the first moves lines")]
     [TestCase("l1d.sub-line=4", "whole lines")]
     public void WhatMakesNoSenseIsRefused(string settings, string message) => Assert.That(
         () => CacheBench.PlayLetters(4, $"l1d.replacement=la-lru l1d.variation=on {settings}", ""),

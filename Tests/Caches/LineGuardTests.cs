@@ -177,8 +177,8 @@ internal sealed class LineGuardTests
     [TestCase("l1d.shadow.entries=3 l1d.shadow.ways=1", "power of two")]
     [TestCase("l1d.selective-check=on", "fewer lines than the cache has ways")]
     [TestCase("l1d.ways=2 l1d.selective-check.mode=enhanced", "code = \"parity\"")]
-    [TestCase("l1d.ways=2 l1d.selective-check=on l1d.shadow.entries=4", "the only one")]
-    [TestCase("l1d.shadow.entries=4 l1d.trb=on", "without trb")]
+    [TestCase("l1d.ways=2 l1d.selective-check=on l1d.shadow.entries=4", "both repair damaged tags")]
+    [TestCase("l1d.shadow.entries=4 l1d.trb=on", "l1d.trb cannot be combined with l1d.shadow")]
     [TestCase("l1d.scrub=on", "whose lines it checks")]
     [TestCase("l1d.inject.after=5 l1d.inject.until=5", "later than after")]
     public void RefusesWhatItCannotDo(string settings, string message) => Assert.That(

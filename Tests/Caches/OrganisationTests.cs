@@ -100,7 +100,7 @@ internal sealed class OrganisationTests
     [TestCase(OneLine + "l1d.prefetch=flow-block", "use it on l1i")]
     [TestCase(OneLine + "l1d.victim-cache.entires=2", "Did you mean 'l1d.victim-cache.entries'?")]
     [TestCase(OneLine + "l1d.victim-cache=on l1d.sub-line=4", "needs whole lines")]
-    [TestCase(OneLine + "l1d.early-restart=on l2.size=64 l2.line=16", "put it on l2")]
+    [TestCase(OneLine + "l1d.early-restart=on l2.size=64 l2.line=16", "put it on the last cache")]
     [TestCase(OneLine + "l1d.inclusion=inclusive", "set l2.inclusion")]
     [TestCase(OneLine + "l2.size=64 l2.line=16 l2.inclusion=exclusive", "needs write-back")]
     [TestCase(OneLine + "l1d.lock=on", "l1d.lock.ranges is missing")]

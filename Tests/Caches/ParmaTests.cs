@@ -155,9 +155,10 @@ internal sealed class ParmaTests
     [TestCase("l2.parma.schemes=[]", "at least one")]
     [TestCase("l2.parma.fit-per-mbit=0", "fit-per-mbit")]
     [TestCase("l2.parma.unread-bytes=carry l2.parma.schemes=['parity']", "a code checks unread bytes")]
-    [TestCase("l2.parma=on l2.inclusion=exclusive", "not exclusive")]
-    [TestCase("l2.parma=on l1d.victim-cache=on", "no l1d.victim-cache")]
-    [TestCase("l2.parma=on l1d.sub-line=4", "no l1d.sub-line")]
+    [TestCase("l2.parma=on l2.inclusion=exclusive", "cannot be combined with l2.inclusion")]
+    [TestCase("l2.parma=on l1d.victim-cache=on", "cannot be combined with l1d.victim-cache")]
+    [TestCase("l2.parma=on l1d.sub-line=4", "cannot be combined with l1d.sub-line")]
+    [TestCase("l3.size=4KiB l3.line=64 l3.parma=on", "only one cache above it")]
     [TestCase("l2.parma=on l2.sub-line=4", "whole lines")]
     public void SenselessSettingsAreRefused(string settings, string message) =>
         Assert.That(() => new ExposureBench(settings), Throws.TypeOf<InputException>().With.Message.Contains(message));

@@ -97,7 +97,7 @@ internal sealed class SmartagTests
     [TestCase("l1d.ways=1", "from 2 to 64 ways")]
     [TestCase("l1d.smartag.upper-bits=6", "upper-bits from 7")]
     [TestCase("l1d.tag-protection.code=secded", "parity")]
-    [TestCase("l1d.trb=on", "without trb")]
+    [TestCase("l1d.trb=on", "l1d.trb cannot be combined with l1d.smartag")]
     public void RefusesWhatItCannotDo(string settings, string message) => Assert.That(
         () => CacheBench.Play(Paper + settings, ""), Throws.TypeOf<InputException>().With.Message.Contains(message));
 

@@ -133,7 +133,7 @@ internal sealed class TagPartitionTests
 
     [TestCase("l1d.tag-partition.split=17", "at most the tag's 16 bits")]
     [TestCase("l1d.tag-partition.read-ua=250", "below critical-ua")]
-    [TestCase("l1d.paged.page-size=64KiB", "paged to be off")]
+    [TestCase("l1d.paged.page-size=64KiB", "cannot be combined with l1d.paged")]
     public void SenselessSettingsAreRefused(string setting, string message) => Assert.That(
         () => CacheBench.Play($"{Cache} {setting}", ""),
         Throws.TypeOf<InputException>().With.Message.Contains(message));

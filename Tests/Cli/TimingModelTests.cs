@@ -46,7 +46,7 @@ internal sealed class TimingModelTests
     [TestCase("run hello --machine smt --flip l1d.tag:set=0,way=0,bit=0@9", "cannot be combined with l1d.accounting")]
     [TestCase("debug hello --machine nonblocking-2l", "The debugger, the lab or --timeline cannot")]
     [TestCase("run hello --machine smt --engine fast", "--engine fast cannot")]
-    [TestCase("run hello --machine nonblocking-2l --thread hello", "l1i.controller cannot be combined with --thread")]
+    [TestCase("run hello --machine nonblocking-2l --thread hello", "controller cannot be combined with --thread")]
     [TestCase("run hello --set l1d.replacement=belady --thread hello", "l1d.belady cannot be combined with --thread")]
     [TestCase("run hello --thread hello --profile", "--profile follows a single program")]
     [TestCase("run hello --thread hello --thread hello --thread hello --thread hello", "the core has 4 threads")]

@@ -37,6 +37,71 @@ internal sealed class StallOnUseTests
     public void StallsAreCountedByCause(string code, string settings, string cause, int cycles) =>
         Assert.That(Run(code, settings).Caches.Count($"l1d.controller.stall_cycles.{cause}"), Is.EqualTo(cycles));
 
+    // The first miss is in cycle t, and the second load in t + 25. A prefetch takes its turn three cycles after that
+    // miss, is filled in t + 26, and the load is tried again in t + 27. A stream buffer's line is there by then, but
+    // the second load has to miss: it is sent after three cycles, answered after one more, and filled.
+    [TestCase("", 23 + 23)]
+    [TestCase("l1d.data-protection.extra-latency=2", 25 + 25)]
+    [TestCase("l1d.registered=on", 24 + 24)]
+    [TestCase("l1d.prefetch=miss", 23 + 2)]
+    [TestCase("l1d.prefetch=stream", 23 + 4)]
+    [TestCase("l1d.prefetch=stream memory.latency=40", 43 + 4)]
+    public void MechanismsChangeWhatTwoMissesCost(string settings, int use) => Assert.That(
+        Run("ldw r1, r0; add r2, r1; ldw r4, r3; add r2, r4", settings).Caches
+            .Count("l1d.controller.stall_cycles.use"),
+        Is.EqualTo(use));
+
+    [Test]
+    public void AMissThatAStreamBufferCatchesWaitsForItsPrefetch()
+    {
+        // Both lines are asked for in t + 3 and come in t + 23. The second is filled a cycle after the first.
+        Table l1d = (Table)Run("ldw r1, r0; ldw r4, r3; add r2, r4", "l1d.prefetch=stream").Caches["l1d"];
+        Assert.That((l1d.Count("stream.hits"), l1d.Count("controller.stall_cycles.use")), Is.EqualTo((1, 23)));
+    }
+
+    [Test]
+    public void ALoadThatMeetsItsPrefetchUnderWayIsLate()
+    {
+        Table l1d = (Table)Run("ldw r1, r0; add r2, r1; ldw r4, r3; add r2, r4", "l1d.prefetch=miss").Caches["l1d"];
+        Assert.That(
+            (l1d["read_misses"], l1d["prefetches_late"], l1d["prefetch_wait_cycles"]), Is.EqualTo((1, 1, 2)));
+    }
+
+    [Test]
+    public void AVictimCacheOfOneLineSwapsItAndKeepsItDirty()
+    {
+        Table l1d = (Table)Run(
+            "stw r1, r0; ldw r4, r3; add r2, r4; ldw r1, r0; add r2, r1",
+            "l1d.size=32 l1d.victim-cache.entries=1").Caches["l1d"];
+        Assert.That((l1d.Count("victim-cache.hits"), l1d["dirty_lines"]), Is.EqualTo((1, 1)));
+    }
+
+    [Test]
+    public void ALineIsVulnerableFromItsFillAndNotFromItsMiss()
+    {
+        // The fill is in t + 23, the load is tried again in t + 24, and its reader runs in t + 25. Three cycles follow.
+        RunResult result = Run("stw r1, r0; ldw r2, r0; add r4, r2; nop; nop", "l1d.avf=on");
+        Assert.That(result.Caches.At("l1d.avf.dor_avf"), Is.EqualTo(5.0 / (32 * result.Cycles)).Within(1e-12));
+    }
+
+    // Each level adds a cycle down its FIFO, three to send the miss, one to fill, and one back.
+    [TestCase("", 23 + 6)]
+    [TestCase("l3.size=8KiB l3.line=32 l3.write=back l3.controller.kind=non-blocking", 23 + 6 + 6)]
+    public void EachFurtherLevelAddsItsStepsToAMiss(string settings, int use) => Assert.That(
+        Run("ldw r1, r0; add r2, r1", "l1i.line=32 l2.size=8KiB l2.line=32 l2.write=back "
+            + $"l2.controller.kind=non-blocking {settings}").Caches.Count("l1d.controller.stall_cycles.use"),
+        Is.EqualTo(use));
+
+    [Test]
+    public void AUnifiedL1ServesBothSides()
+    {
+        RunResult result = Run(
+            "ldw r1, r0; add r2, r1",
+            "l1i=off l1.size=1KiB l1.line=256 l1.ways=2 l1.write=back l1.controller.kind=non-blocking");
+        Assert.That((result.FetchStalls, result.DataStalls), Is.EqualTo((23, 23)));
+        Assert.That(result.Caches.Count("l1.data_misses"), Is.EqualTo(1));
+    }
+
     [Test]
     public void AFetchMissCostsItsWholeTimeAndTheReportNamesTheDeparture()
     {
@@ -107,9 +172,9 @@ internal sealed class StallOnUseTests
         Assert.That(result.OtherCycles, Is.LessThanOrEqualTo(2));
     });
 
-    [TestCase("l1d.avf=on", "l1d.avf cannot be combined with a non-blocking controller")]
+    [TestCase("l1d.parma=on", "l1d.parma cannot be combined with a non-blocking controller")]
     [TestCase("l2.replacement=belady", "l2.belady cannot")]
-    [TestCase("l2.inclusion=inclusive", "l2.inclusion cannot")]
+    [TestCase("l2.inclusion=inclusive", "l2.inclusion = \"inclusive\" cannot")]
     [TestCase("core.tag-match=on", "core.tag-match cannot")]
     [TestCase("l1d.write=through", "write = \"back\"")]
     [TestCase("l1i.line=64", "lines no longer")]

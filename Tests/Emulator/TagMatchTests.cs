@@ -47,13 +47,14 @@ internal sealed class TagMatchTests
     [TestCase(TagMatchScheme.OneReady, 100, 7)]
     public void CoverageWeighsSourcesByTheirCycles(TagMatchScheme scheme, int covered, int storageBits)
     {
-        TagMatch unit = new Machine(MachineFor(scheme), Assembler.Assemble(Source, 32), new RunOptions()).TagMatch!;
+        var machine = new Machine(MachineFor(scheme), Assembler.Assemble(Source, 32), new RunOptions());
+        var unit = (TagMatch)machine.CoreFaults!;
         foreach (string line in (string[])["ldli r1, 0", "addi r1, 1", "add r1, r1", "add r1, r2", "add r1, r7"])
         {
             unit.Count(SourceTags.For(Decode(line), bus: 7, scheme), line.EndsWith('7') ? 11UL : 1);
         }
 
-        Table report = unit.Report();
+        Table report = unit.Report(cycles: 0);
         Assert.That(
             (report["coverage"], report["vulnerable_bit_cycles"], report["storage_bits"]),
             Is.EqualTo((covered / 108.0, 108UL, (ulong)storageBits)));

@@ -67,14 +67,14 @@ internal sealed class AdaptiveRunTests
         Assert.That(result.Error, Does.Match($@"\n1 +{best} "));
     }
 
-    [TestCase("dvfs", "l1d.replacement=fifo", "l1d.dvfs needs replacement = \"lru\"")]
-    [TestCase("dvfs", "l1d.way-reconfig=on", "remove l1d.way-reconfig")]
+    [TestCase("dvfs", "l1d.replacement=fifo", "needs replacement = \"lru\"")]
+    [TestCase("dvfs", "l1d.way-reconfig=on", "l1d.dvfs cannot be combined with l1d.way-reconfig")]
     [TestCase("dvfs", "l1d.hit-latency=1", "a hit-latency of at least 2")]
     [TestCase("dvfs", "l2.early-restart=on", "l2.early-restart")]
     [TestCase("dvfs", "energy=off", "cannot be off while l1d.dvfs is on")]
     [TestCase("dvfs", "l2.dvfs=on", "l2.dvfs needs to be on l1d")]
-    [TestCase("way-reconfig", "l1d.victim-cache=on", "remove l1d.victim-cache")]
-    [TestCase("way-reconfig", "l2.inclusion=inclusive", "neither inclusive nor exclusive")]
+    [TestCase("way-reconfig", "l1d.victim-cache=on", "cannot be combined with l1d.victim-cache")]
+    [TestCase("way-reconfig", "l2.inclusion=inclusive", "cannot be combined with l2.inclusion")]
     [TestCase("resize", "l1d.write=back", "write = \"through\"")]
     [TestCase("resize", "l1d.size=16KiB", "four banks")]
     [TestCase("resize", "l1d.resize.config=8k1w", "for config")]

@@ -75,7 +75,7 @@ internal sealed class CacheBench
         }
 
         ulong[] numbers = [.. step[1..].Split('@').Select(hex => Convert.ToUInt64(hex, 16))];
-        Cache? first = step[0] == 'I' ? Hierarchy.L1I : Hierarchy.L1D;
+        Cache? first = step[0] == 'I' ? Hierarchy.Instructions.Cache : Hierarchy.Data.Cache;
         ulong? missesBefore = first?.Counters.Misses;
         Hierarchy.Ticks?.BeginCycle(executes: true);
         Memory.PassCycles(1);

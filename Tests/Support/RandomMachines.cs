@@ -14,10 +14,12 @@ internal sealed class RandomMachines(SeededRandom random)
 {
     private static readonly List<string> Policies = new MachineLoader().Catalog.NamesOf<IReplacementPolicy>();
 
+    private static readonly string[] SplitL1 = ["l1i", "l1d"];
+
     private static readonly string[] Extras =
     [
         "prefetch=always", "prefetch=miss", "prefetch=tagged", "prefetch=stride", "prefetch=dbcp",
-        "prefetch=flow-block", "sub-line=2 prefetch=tagged", "sub-line=2 prefetch=load-forward",
+        "sub-line=2 prefetch=tagged", "sub-line=2 prefetch=load-forward",
         "sub-line=2 prefetch=sub-line", "size=16 line=1 ways=2", "size=64 line=2 ways=4",
         "tag-partition=on",
         "write=through write-allocate=true replacement=lru ct-cache.subarrays=4 ct-cache.gtt-entries=2",
@@ -37,10 +39,12 @@ internal sealed class RandomMachines(SeededRandom random)
         "variation=on", "variation.fractions=[0.3,0.3] variation.rearrange=spread replacement=la-lru",
         "variation.fractions=[0.5,0.2] replacement=la-fifo", "variation.timing=predicted variation.rearrange=gather",
         "variation.scheme=oracle variation.latencies=[3,4,5] variation.pipelined=true",
-        "variation.scheme=padded variation.fractions=[0.6] replacement=lru", "tlb.page-size=64 tlb.entries=2",
+        "variation.scheme=padded variation.fractions=[0.6] replacement=lru",
         "faults.count=3 faults.seed=1", "faults.p-fail=0.003 faults.dead-set=buffer faults.seed=1", "faults.scheme=way",
         "faults.scheme=word",
     ];
+
+    private static readonly string[] L1IExtras = ["prefetch=flow-block", "tlb.page-size=64 tlb.entries=2"];
 
     // Each has its L1D to itself, and so states all that it needs.
     private static readonly string[] Adaptive =
@@ -68,16 +72,17 @@ internal sealed class RandomMachines(SeededRandom random)
             $"memory.data-size={Pick(RandomPrograms.DataBytes, RandomPrograms.DataBytes - 4)}",
         ];
         int? commonLine = random.Next(3) == 0 ? 16 : null;
-        string[] caches = [.. ((string[])["l1i", "l1d", "l2"]).Where(cache => random.Next(cache == "l2" ? 2 : 6) > 0)];
+        List<string> caches = Levels();
         settings.AddRange(
             caches.SelectMany(cache => Cache(isPlain, commonLine).Select(setting => $"{cache}.{setting}")));
         if (!isPlain)
         {
             AddIfPossible(settings, $"l1i.controller=on l1d.controller={Pick("on", "off")}");
             AddIfPossible(settings, $"l2.inclusion={(commonLine is null ? Pick("none", "inclusive") : "exclusive")}");
+            AddIfPossible(settings, $"l3.inclusion={Pick("none", "inclusive", "exclusive")}");
             foreach (string cache in caches.SelectMany(cache => Enumerable.Repeat(cache, random.Next(4))))
             {
-                AddIfPossible(settings, On(cache, Pick(Extras)));
+                AddIfPossible(settings, On(cache, Pick(cache == "l1i" && random.Next(8) == 0 ? L1IExtras : Extras)));
             }
         }
 
@@ -89,8 +94,8 @@ internal sealed class RandomMachines(SeededRandom random)
         return string.Join(' ', settings);
     }
 
-    /// <summary>Replaces whatever L1D the settings before it have.</summary>
-    public string AdaptiveL1D() => "l1d=off " + On("l1d", $"line=16 write-allocate=true {Pick(Adaptive)}");
+    /// <summary>Replaces whatever L1D or unified L1 the settings before it have.</summary>
+    public string AdaptiveL1D() => "l1=off l1d=off " + On("l1d", $"line=16 write-allocate=true {Pick(Adaptive)}");
 
     private static string On(string cache, string settings) =>
         string.Join(' ', settings.Split(' ').Select(setting => $"{cache}.{setting}"));
@@ -107,6 +112,17 @@ internal sealed class RandomMachines(SeededRandom random)
         {
             // The machine stays as it was.
         }
+    }
+
+    private List<string> Levels()
+    {
+        List<string> caches = random.Next(6) == 0 ? ["l1"] : [.. SplitL1.Where(_ => random.Next(6) > 0)];
+        if (random.Next(2) == 0)
+        {
+            caches.AddRange(random.Next(3) == 0 ? ["l2", "l3"] : ["l2"]);
+        }
+
+        return caches;
     }
 
     private IEnumerable<string> Cache(bool isPlain, int? commonLine)

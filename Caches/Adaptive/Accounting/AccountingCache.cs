@@ -13,10 +13,9 @@ namespace Spear2Emu.Caches.Adaptive.Accounting;
 /// makes, and chooses for each interval the configuration that would have been best in the one before.
 /// </summary>
 [Mechanism("accounting", "Splits the L1D and the L2 into a fast and a slow part, as suits the threads that run.")]
-internal sealed class AccountingCache : IActsAtIntervals, IReportsMetrics, IWarns
+internal sealed class AccountingCache
+    : IActsAtIntervals, IReportsMetrics, IWarns, ITimesThreads, ISplitsByRecency, IJoinsHierarchy
 {
-    public const int MaxThreads = 4;
-
     private const int MaxWays = 64;
     private const int MaxConfigs = 16;
 
@@ -30,8 +29,8 @@ internal sealed class AccountingCache : IActsAtIntervals, IReportsMetrics, IWarn
     private readonly TimeShares _shares;
     private readonly DecisionLog _log;
     private PartitionedLevel[] _levels = [];
+    private Hierarchy _hierarchy = null!;
     private double _coreGhz;
-    private int _l2HitCycles;
     private ulong _intervalEnd;
     private (int Config, ulong Cycle)? _pending;
 
@@ -56,7 +55,7 @@ internal sealed class AccountingCache : IActsAtIntervals, IReportsMetrics, IWarn
             _configs, config => config.Name.Equals(settings.Start, StringComparison.OrdinalIgnoreCase));
         cache.Require(first >= 0, $"a start from d0 to {_configs[^1].Name}");
         (_context, _settings, _intervalEnd) = (cache, settings, (ulong)settings.Interval);
-        _accounts = [.. Enumerable.Range(0, MaxThreads).Select(_ => new ThreadAccount(cache.Ways))];
+        _accounts = [.. Enumerable.Range(0, AddressSpace.MaxThreads).Select(_ => new ThreadAccount(cache.Ways))];
         (_shares, _log) = (new TimeShares(cache, _configs.Length, first), new DecisionLog(cache.Key));
     }
 
@@ -66,24 +65,20 @@ internal sealed class AccountingCache : IActsAtIntervals, IReportsMetrics, IWarn
 
     private ulong Now => _context.Surroundings.Clock.Now;
 
-    /// <summary>Lets the L1D's mechanism, if it has this one, watch both caches.</summary>
-    public static void Connect(Hierarchy hierarchy, HierarchyDescription description)
+    public void Join(Hierarchy hierarchy, HierarchyDescription description)
     {
-        if (description.L1D?.SettingsOf<AccountingSettings>() is not null)
-        {
-            hierarchy.L1D!.Mechanisms.OfRole<AccountingCache>()[0]
-                .Watch([hierarchy.L1D, hierarchy.L2!], (description.Energy ?? new()).ClockMhz / 1000);
-        }
+        _hierarchy = hierarchy;
+        _coreGhz = (description.Energy ?? new()).ClockMhz / 1000;
+        Watch([hierarchy.L1D!, hierarchy.L2!]);
     }
 
-    /// <summary>Makes an access of a thread.</summary>
-    /// <returns>Its stall in core cycles, which need not be whole.</returns>
     public double Serve(int thread, CorePort port, in Access access)
     {
         bool isData = access.Kind != AccessKind.Fetch;
         (_charged, _domainCycles, _l2Lookups) = (isData ? _accounts[thread] : null, 0, 0);
-        int elsewhere = port.Serve(access.Kind, access.Address, access.SizeBytes, access.Pc, access.Cycle)
-            - (_l2Lookups * _l2HitCycles);
+
+        // The configuration gives the time of each L2 lookup, in place of that cache's hit latency of one cycle.
+        int elsewhere = port.Serve(access.Kind, access.Address, access.SizeBytes, access.Pc, access.Cycle) - _l2Lookups;
         if (_domainCycles == 0)
         {
             return elsewhere;
@@ -99,6 +94,12 @@ internal sealed class AccountingCache : IActsAtIntervals, IReportsMetrics, IWarn
 
     public void Charge(int level, int depth)
     {
+        // No thread waits for a prefetch or a buffered write, so none is charged for it.
+        if (_hierarchy.WorksInBackground)
+        {
+            return;
+        }
+
         _charged?.Count(level, depth);
         _domainCycles += Current.CyclesAt(level, depth);
         _l2Lookups += level == ThreadAccount.L2 ? 1 : 0;
@@ -133,13 +134,11 @@ internal sealed class AccountingCache : IActsAtIntervals, IReportsMetrics, IWarn
         _log.Report(metrics);
     }
 
-    private void Watch(Cache[] caches, double coreGhz)
+    private void Watch(Cache[] caches)
     {
-        (_coreGhz, _l2HitCycles) = (coreGhz, caches[ThreadAccount.L2].HitCycles);
         foreach ((int level, Cache cache) in caches.Index())
         {
             CacheSettings settings = cache.Description.Settings;
-            _context.Require(settings.Replacement == "lru", $"{cache.Name}.replacement = \"lru\"");
             _context.Require(cache.Geometry.Ways == _context.Ways, "as many ways in l2 as in l1d");
             _context.Require(
                 settings.HitLatency == 1, $"{cache.Name}.hit-latency to stay 1, since its configs give the times");

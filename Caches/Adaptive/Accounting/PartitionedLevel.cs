@@ -22,7 +22,10 @@ internal sealed class PartitionedLevel : ICacheObserver, IScalesPower, IHasConfi
 
     public PartitionedLevel(AccountingCache owner, int level, Cache cache, CounterBank bank)
     {
-        (_owner, _level, _geometry, _order) = (owner, level, cache.Geometry, cache.Mechanisms.OfRole<Lru>()[0].Order);
+        _owner = owner;
+        _level = level;
+        _geometry = cache.Geometry;
+        _order = cache.Mechanisms.HolderOf<IPlainReplacement>()!.Order;
         (_aHits, _bHits) = (bank.Create("a_hits"), bank.Create("b_hits"));
     }
 
@@ -37,6 +40,11 @@ internal sealed class PartitionedLevel : ICacheObserver, IScalesPower, IHasConfi
 
     public void OnLookup(int setIndex, int way, bool isHit, in Access access)
     {
+        if (access.IsPrefetch)
+        {
+            return;
+        }
+
         int depth = isHit ? 0 : _geometry.Ways;
         for (int newest = _order.Newest(setIndex); isHit && way != newest; way = _order.Newer(setIndex, way))
         {

@@ -94,8 +94,9 @@ internal sealed class UtilisationDvfs
     public override void EndInterval(IntervalTicks run)
     {
         Hierarchy hierarchy = run.Hierarchy;
-        ulong lastLevelMisses =
-            hierarchy.L2?.Counters.Misses ?? Cache.Counters.Misses + (hierarchy.L1I?.Counters.Misses ?? 0);
+        ulong lastLevelMisses = hierarchy.L2 is not null
+            ? hierarchy.Caches[^1].Counters.Misses
+            : Cache.Counters.Misses + (hierarchy.L1I?.Counters.Misses ?? 0);
         (Totals start, Totals end) = (_windowStart, new(
             run.Instructions, _clock.Now, Cache.Counters.Accesses, Cache.Counters.Misses, _missCycles,
             _deltaMisses.Value, lastLevelMisses));

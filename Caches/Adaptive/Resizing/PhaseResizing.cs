@@ -6,6 +6,7 @@ using Spear2Emu.Caches.Rehearsals;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Common.Settings;
 using Spear2Emu.Memory;
+using Spear2Emu.Memory.Modules;
 
 namespace Spear2Emu.Caches.Adaptive.Resizing;
 
@@ -15,7 +16,8 @@ namespace Spear2Emu.Caches.Adaptive.Resizing;
 /// the copies that it does not write.
 /// </summary>
 [Mechanism("resize", "Gives each phase its own size and associativity, and lets the spare banks drowse.")]
-internal sealed class PhaseResizing : AdaptiveCache, IScalesPower, IAccessGate, ILineFinder
+internal sealed class PhaseResizing
+    : AdaptiveCache, IScalesPower, IAccessGate, ILineFinder, IHasRegisters, IDeclaresTraits
 {
     private readonly ResizeSettings _settings;
     private readonly ResizeSchedule _schedule;
@@ -58,6 +60,8 @@ internal sealed class PhaseResizing : AdaptiveCache, IScalesPower, IAccessGate, 
     /// <summary>For the machine to attach, if the program is to choose.</summary>
     public ResizeRegister? Register { get; }
 
+    IExtensionModule? IHasRegisters.Registers => Register;
+
     public override string Configuration => _layout.Name;
 
     public PowerState Power => _settings.Policy == ResizePolicy.BestStatic
@@ -71,6 +75,9 @@ internal sealed class PhaseResizing : AdaptiveCache, IScalesPower, IAccessGate, 
     private bool Floats => _settings.Banks == BankChoice.Floating && _layout.Banks < BankLayout.AllBanks;
 
     private uint AwakeAtRest => Floats ? FloatingBanks(address: 0) : _layout.Used;
+
+    public static Type[] TraitsIn(CacheDescription cache) =>
+        cache.SettingsOf<ResizeSettings>()!.Policy == ResizePolicy.Software ? [typeof(ISteeredByProgram)] : [];
 
     public override bool IsDue(IntervalTicks run) =>
         _recording is not null ? run.UnfrozenCycles == (ulong)(_recording.Intervals.Count * _settings.IntervalCycles)

@@ -1,3 +1,4 @@
+using Spear2Emu.Caches.Energy;
 using Spear2Emu.Caches.Rehearsals;
 using Spear2Emu.Common.Settings;
 
@@ -22,7 +23,7 @@ internal enum BankChoice
 }
 
 /// <summary>The keys of <c>[l1d.resize]</c>.</summary>
-internal sealed record ResizeSettings : IMayNeedRehearsal
+internal sealed record ResizeSettings : IMayNeedRehearsal, IPowersBanks
 {
     [Setting("What picks the configuration; profile and best-static rehearse the run first.")]
     public ResizePolicy Policy { get; init; }
@@ -60,6 +61,13 @@ internal sealed record ResizeSettings : IMayNeedRehearsal
     public bool WakesBanks =>
         Policy is not (ResizePolicy.Fixed or ResizePolicy.BestStatic)
         || (Banks == BankChoice.Floating && MaySpareBanks);
+
+    public bool LetsBanksDrowse => MaySpareBanks && !SwitchesBanksOff;
+
+    public bool SwitchesBanksOff => Policy == ResizePolicy.BestStatic;
+
+    public IEnumerable<(long SizeBytes, int Ways)> Shapes =>
+        BankLayout.Configs.Select(BankLayout.Of).Select(layout => ((long)layout.SizeBytes, layout.Ways));
 
     public bool ClustersConfigs => Policy == ResizePolicy.Profile;
 

@@ -1,5 +1,4 @@
 using Spear2Emu.Caches.Core;
-using Spear2Emu.Caches.Protection.Smartag;
 using Spear2Emu.Common;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Common.Settings;
@@ -35,8 +34,8 @@ internal sealed record InjectSettings
 
 /// <summary>Kim and Somani's four error models. They strike the lines and their guard's entries alike.</summary>
 [Mechanism("inject", "Follows random errors through one undisturbed run, and counts those that would propagate.")]
-internal sealed class ErrorInjector :
-    IAccessGate, ICacheObserver, IDirtyObserver, IAccessFinisher, IReportsMetrics, IWarns
+internal sealed class ErrorInjector
+    : IAccessGate, ICacheObserver, IDirtyObserver, IAccessFinisher, IReportsMetrics, IWarns, IInjectsErrors
 {
     private readonly CacheContext _context;
     private readonly CacheGeometry _geometry;
@@ -57,10 +56,6 @@ internal sealed class ErrorInjector :
         cache.Require(settings.Until == 0 || settings.Until > settings.After, "until to be later than after");
         cache.Require(
             settings.Model != ErrorModel.Adjacent || cache.Sets > 1, "two sets for a line to have a neighbour");
-        cache.Require(
-            cache.Cache.Mechanisms.OfRole<TagReplicationBuffer>() is []
-                && cache.Cache.Mechanisms.OfRole<SmartTags>() is [],
-            "a cache without trb or smartag, whose repairs it does not model; 'spear2 inject' does");
         LineLayout layout = LineLayout.Of(cache);
         (_lineBits, Errors) = (layout.Bits, new ErrorPatterns(cache.Cache, layout));
         _rate = settings.Rate

@@ -1,5 +1,4 @@
 using Spear2Emu.Caches.Core;
-using Spear2Emu.Caches.Protection.Smartag;
 using Spear2Emu.Common;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Memory;
@@ -10,7 +9,8 @@ namespace Spear2Emu.Caches.Protection.Guards;
 /// Keeps codes or copies for the lines that were used last, and for no others: what the three schemes of Kim and
 /// Somani, "Area Efficient Architectures for Information Integrity in Cache Memories", have in common.
 /// </summary>
-internal abstract class LineGuard : ICacheObserver, IReportsMetrics, IStorageCost
+internal abstract class LineGuard
+    : ICacheObserver, IReportsMetrics, IStorageCost, IRepairsTags, IRepairsInjectedErrors, INeedsWholeLines
 {
     private readonly CacheGeometry _geometry;
     private readonly Counter _readHits;
@@ -18,16 +18,10 @@ internal abstract class LineGuard : ICacheObserver, IReportsMetrics, IStorageCos
 
     protected LineGuard(CacheContext cache, GuardEntries entries, LineCode code, bool hasTags)
     {
-        CacheMechanisms others = cache.Cache.Mechanisms;
-        cache.Require(
-            others.OfRole<LineGuard>() is [], "to be the only one of parity-cache, shadow and selective-check");
-        cache.Require(
-            others.OfRole<TagReplicationBuffer>() is [] && others.OfRole<SmartTags>() is [],
-            "a cache without trb or smartag, as it guards the tags itself");
         (_geometry, Key, Entries, Code, HasTags) = (cache.Geometry, cache.Key, entries, code, hasTags);
         Contents = new EntryContents(entries, code, cache.Cache);
         (_readHits, _checkedReadHits) = (cache.CreateCounter("read_hits"), cache.CreateCounter("checked_read_hits"));
-        others.OfRole<ErrorInjector>().FirstOrDefault()?.Errors.Guard = this;
+        cache.Cache.Mechanisms.HolderOf<ErrorInjector>()?.Errors.Guard = this;
     }
 
     public string Key { get; }
@@ -46,7 +40,7 @@ internal abstract class LineGuard : ICacheObserver, IReportsMetrics, IStorageCos
     public long StorageBits => ((long)Entries.Count * Code.EntryBits)
         + (HasTags ? Entries.Tags.StorageBits + ((long)Entries.Count * CacheGeometry.BitsFor(Entries.Ways)) : 0);
 
-    public static LineGuard? Of(Cache cache) => cache.Mechanisms.OfRole<LineGuard>().FirstOrDefault();
+    public static LineGuard? Of(Cache cache) => cache.Mechanisms.HolderOf<LineGuard>();
 
     public void OnLookup(int setIndex, int way, bool isHit, in Access access)
     {

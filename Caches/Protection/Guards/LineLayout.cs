@@ -18,7 +18,6 @@ internal readonly record struct LineLayout(int DataWords, int TagBits, int Statu
 
     public static LineLayout Of(CacheContext cache)
     {
-        cache.RequireWholeLines();
         cache.Require(cache.LineBytes >= WordBytes, $"lines of at least {WordBytes} bytes");
         cache.Require(cache.Geometry.TagBits > 0, "a cache that has tag bits; raise address-bits");
         return new(

@@ -17,7 +17,7 @@ internal sealed record ScrubSettings
 /// the idle cycles are made up for before the next access or flip, and are merely counted while nothing is damaged.
 /// </summary>
 [Mechanism("scrub", "Checks and repairs a line of parity-cache, shadow or selective-check in each idle cycle.")]
-internal sealed class Scrubber : IAccessGate, IAccessFinisher, IReportsMetrics, IWarns
+internal sealed class Scrubber : IAccessGate, IAccessFinisher, IReportsMetrics, IWarns, INeedsFreeze
 {
     private readonly CacheContext _context;
     private readonly Cache _cache;

@@ -45,7 +45,7 @@ internal sealed class LastStorePredictor :
         (_cache, _signatureBits) = (cache.Cache, settings.SignatureBits);
         int signatures = 1 << _signatureBits;
         int entries = settings.Entries == 0 ? signatures : settings.Entries;
-        cache.Require(_cache.Description.IsFirstLevel && !cache.HoldsOnlyCode, "to be in l1d, which alone sees stores");
+        cache.Require(_cache.Description.IsFirstLevel && !cache.HoldsOnlyCode, "to be in l1d or l1, to see stores");
         cache.Require(_cache.Description.Settings.Write == WritePolicy.Back, "write = \"back\"");
         cache.Require(settings.Entries > 0 || settings.Ways == 1, "a number of entries for ways to have an effect");
         cache.Require(entries <= signatures, $"at most {signatures} entries, one for each signature");

@@ -23,8 +23,9 @@ internal sealed record SmartagSettings
 /// </summary>
 [Mechanism(Name, "SMARTag: two tags with the same upper bits keep them once, and a SEC-DED code in their place.")]
 [Implies("tag-protection", "code", "parity")]
-internal sealed class SmartTags :
-    ICacheObserver, IDirtyObserver, IAccessFinisher, IReportsMetrics, IStorageCost, IWarns, IKeepsExposure
+internal sealed class SmartTags
+    : ICacheObserver, IDirtyObserver, IAccessFinisher, IReportsMetrics, IStorageCost, IWarns, IKeepsExposure,
+        IRepairsTags
 {
     public const string Name = "smartag";
 
@@ -56,7 +57,6 @@ internal sealed class SmartTags :
             .FirstOrDefault(bits => PairedTags.HoldsCode(tagBits, bits));
         cache.Require(cache.Ways is >= 2 and <= PairedTags.MostWays, $"from 2 to {PairedTags.MostWays} ways");
         cache.Require(protection.Code == CodeKind.Parity, "tag-protection.code = \"parity\"");
-        cache.Require(cache.Cache.Mechanisms.OfRole<TagReplicationBuffer>() is [], "a cache without trb");
         cache.Require(fewest > 0, $"tags of at least 4 bits, not {tagBits}");
         UpperBits = settings.UpperBits ?? fewest;
         cache.Require(

@@ -54,7 +54,8 @@ function forwardingPath(cycle, to, stage, y) {
 /** @param {CycleView | null} cycle @param {string} name @param {number} stage @param {Freeze} freeze */
 function memoryPort(cycle, name, stage, freeze) {
   const isFetch = freeze === "fetch";
-  const access = cycle?.accesses.find(each => (each.cache ?? name) === name && (each.kind === "fetch") === isFetch);
+  const access = cycle?.accesses.find(
+    each => [name, "l1"].includes(each.cache ?? name) && (each.kind === "fetch") === isFetch);
   const outcome = !access ? "idle" : !access.cache ? "uncached" : access.isMiss ? "✗ miss" : "✓ hit";
   const [x, y] = [middle(stage) + (isFetch ? 0 : 20), BOTTOM + 28];
   const wait = cycle?.freeze === freeze ? `, waiting` : "";

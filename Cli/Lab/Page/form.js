@@ -1,6 +1,14 @@
 import { html, redraw, toggle } from "./dom.js";
 
-const NEW_CACHE = { l1i: ["size=512", "line=8"], l1d: ["size=1KiB", "line=16"], l2: ["size=16KiB", "line=32"] };
+const NEW_CACHE = {
+  l1i: ["size=512", "line=8"],
+  l1d: ["size=1KiB", "line=16"],
+  l1: ["size=1KiB", "line=16"],
+  l2: ["size=16KiB", "line=32"],
+  l3: ["size=128KiB", "line=32"],
+};
+
+const UNIFIED_HELP = "One cache for instructions and data, in place of l1i and l1d.";
 
 /** The form for the machines. It knows no key or mechanism itself: the catalog lists them. */
 export class MachineForm {
@@ -53,7 +61,7 @@ export class MachineForm {
         },
       }, `${setting} ×`))),
       ...Object.entries(NEW_CACHE).map(([name, defaults]) => this.#section(name,
-        this.#switch(name, "present", "Whether the machine has this cache.", defaults),
+        this.#switch(name, "present", name === "l1" ? UNIFIED_HELP : "Whether the machine has this cache.", defaults),
         ...this.#valueOf(name) === "on" ? this.#fields(`${name}.`, catalog.cache) : [])),
       this.#section("memory", ...this.#fields("memory.", catalog.memory)),
       this.#section("energy",

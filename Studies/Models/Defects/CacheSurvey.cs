@@ -1,3 +1,4 @@
+using Spear2Emu.Caches;
 using Spear2Emu.Caches.Defects;
 using Spear2Emu.Caches.Description;
 using Spear2Emu.Caches.Levels;
@@ -35,7 +36,8 @@ internal sealed class CacheSurvey
     {
         (Workload, _machine) = (workload.Name, machine);
         Cache = machine.Cache(
-            cache ?? machine.Hierarchy.Caches.FirstOrDefault(each => FaultsOf(each) is not null)?.Name ?? "l1d");
+            cache ?? machine.Hierarchy.Caches.FirstOrDefault(each => FaultsOf(each) is not null)?.Name
+                ?? machine.Hierarchy.L1ForData?.Name ?? "l1d");
         Probes.RequireRoom(machine, Cache);
         Given = (DefectSettings?)FaultsOf(Cache)?.Settings ?? new DefectSettings();
         Settings = settle(Given);
@@ -165,8 +167,8 @@ internal sealed class CacheSurvey
             (keys.Prefetch != "none", "it assumes no prefetching"),
             (Cache.TracksPartsOfLines, "it assumes that a miss loads the whole line"),
             (Settings.DeadSet == DeadSetRule.Buffer, "it takes no account of the buffer for dead sets"),
-            (_machine.Hierarchy.L2?.Settings.Inclusion is not (null or Inclusion.None),
-                "with an inclusive or exclusive L2, faults change the references"),
+            (_machine.Hierarchy.KeyOf<ITiesLevels>() is not null,
+                "with an inclusive or exclusive cache, faults change the references"),
         ];
         return assumptions.Where(each => each.IsBroken).Select(each => each.How);
     }

@@ -188,6 +188,7 @@ internal sealed class InterplayAnalysis
         string? need =
             (long)_all.L2 * _all.Data * _all.Code > SweepGrid.MaxMachines
                 ? $"at most {SweepGrid.MaxMachines} combinations of ways; use caches with fewer"
+            : hierarchy.LastLevel > 2 ? "memory right below the L2; set l3=off"
             : hierarchy.L2!.Settings.Inclusion == Inclusion.Exclusive ? "an L2 that is not exclusive"
             : hierarchy.Caches.FirstOrDefault(
                 cache => cache.Mechanisms.Any(each => each.Mechanism.Is<DisabledFrames>())) is { } faulty

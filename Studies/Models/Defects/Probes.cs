@@ -1,11 +1,7 @@
 using Spear2Emu.Caches;
-using Spear2Emu.Caches.Adaptive;
 using Spear2Emu.Caches.Core;
 using Spear2Emu.Caches.Defects;
 using Spear2Emu.Caches.Description;
-using Spear2Emu.Caches.FailureRates;
-using Spear2Emu.Caches.Hooks;
-using Spear2Emu.Caches.Tags;
 using Spear2Emu.Common;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Common.Settings;
@@ -23,7 +19,7 @@ internal static class Probes
     public static void RequireRoom(MachineDescription machine, CacheDescription cache)
     {
         TimingModels.Refuse(machine, "A model of permanent faults");
-        if (cache.NameOfFirst(mechanism => mechanism.Is<AdaptiveCache>() || mechanism.Is<CtCache>()) is { } name)
+        if (cache.NameOfFirst(mechanism => mechanism.Is<IPlacesLines>()) is { } name)
         {
             throw new InputException(
                 $"{machine.Name}: the model needs a cache whose ways stay the same, which {cache.Name}.{name} "
@@ -33,7 +29,8 @@ internal static class Probes
 
     /// <summary>They change no timing, and cannot follow an L1 in which the model disables frames.</summary>
     public static MachineDescription WithoutFailureModels(this MachineDescription machine) =>
-        machine.With(HierarchyDescription.L2Name, all => all.Where(choice => !choice.Mechanism.Is<FailureModel>()));
+        machine.With(
+            HierarchyDescription.L2Name, all => all.Where(choice => !choice.Mechanism.Is<ITracksExposure>()));
 }
 
 /// <summary>Feeds the references that reach a cache, at any level, to LRU stacks for each set.</summary>

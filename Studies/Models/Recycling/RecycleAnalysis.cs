@@ -35,7 +35,8 @@ internal sealed class RecycleAnalysis
         IReadOnlyList<Workload> workloads, MachineDescription machine, int chips, StudyOptions options)
     {
         TimingModels.Refuse(machine, "ReCycle");
-        (_machine, _settings) = (machine, machine.Recycle ?? new RecycleSettings());
+        _machine = machine;
+        _settings = RecycleSettings.Of(machine) ?? new RecycleSettings();
         if (_settings.Edges is not null && workloads.Count > 0)
         {
             throw new InputException(

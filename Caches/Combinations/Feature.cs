@@ -1,4 +1,5 @@
 using System.Reflection;
+using Spear2Emu.Caches.Adapters;
 using Spear2Emu.Caches.Description;
 using Spear2Emu.Common.Settings;
 
@@ -66,9 +67,15 @@ internal sealed record Feature(string Name, params Type[] Types)
     {
         MechanismType mechanism = choice.Mechanism;
         List<Type> types = [mechanism.Type];
-        if (mechanism.Is<ICacheObserver>() || mechanism.Is<IVictimFilter>() || mechanism.Is<IAccessFinisher>())
+        if (mechanism.Is<ICacheObserver>() || mechanism.Is<IVictimFilter>() || mechanism.Is<IAccessFinisher>()
+            || mechanism.Is<ILatencyModel>())
         {
             types.Add(typeof(IKeepsFrameState));
+        }
+
+        if (mechanism.Is<IVictimCache>())
+        {
+            types.Add(typeof(VictimCacheAdapter));
         }
 
         if (mechanism.Type.IsAssignableTo(typeof(IDeclaresTraits)))

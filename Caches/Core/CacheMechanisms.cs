@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using Spear2Emu.Caches.Adapters;
 using Spear2Emu.Caches.Faults;
 using Spear2Emu.Caches.Organisation;
 using Spear2Emu.Caches.Prefetching;
@@ -71,7 +72,7 @@ internal sealed class CacheMechanisms(Cache cache, IMemoryPort next)
     [
         .. OfRole<object>()
             .Where(mechanism => mechanism is IAccessGate or IAccessFinisher or IFrameTiming or ISetMapper or ILineFinder
-                or IWriteThroughRule or IWatchesRepeatedHits)
+                or IWriteThroughRule or IWatchesRepeatedHits or ILatencyModel)
             .Concat(Observers).Append(Replacement).Distinct(),
     ];
 
@@ -140,11 +141,17 @@ internal sealed class CacheMechanisms(Cache cache, IMemoryPort next)
             _all.Add((choice.Mechanism.Name, mechanism, context));
             _instances.Add(mechanism);
             Next = mechanism as IMemoryPort ?? Next;
+            AddAdapters(mechanism, context);
             IgnoreTime &= mechanism is IIgnoresRepeatedHits and not (IReadsCycles or IPrefetcher);
 
             // What only stands between the cache and the next level never sees a hit.
             IgnoreRepeatedHits &= mechanism is IIgnoresRepeatedHits
-                or (IMemoryPort and not IAccessGate and not ICacheObserver);
+                or (IMemoryPort and not IAccessGate and not ICacheObserver)
+                or (IVictimCache and not (ICacheObserver or IReplacementPolicy or ILatencyModel));
+
+            // An engine takes a line's set from its address, and takes the line that it has used last to be there.
+            // A filter that is also a port sees its own bypasses, and says for itself whether there are any.
+            IgnoreRepeatedHits &= mechanism is not (ISetMapper or (IVictimFilter and not IMemoryPort));
         }
 
         // A mechanism's part comes later, and takes over from the policy.
@@ -159,7 +166,12 @@ internal sealed class CacheMechanisms(Cache cache, IMemoryPort next)
         Timing = HolderOf<IFrameTiming>();
         WriteThroughRule = HolderOf<IWriteThroughRule>();
         TagBackup = HolderOf<ITagBackup>();
-        SetMapper = HolderOf<ISetMapper>();
+        if (HolderOf<ISetMapper>() is { } mapper)
+        {
+            string key = $"{cache.Name}.{cache.Description.NameOfFirst(each => each.Is<ISetMapper>())}";
+            SetMapper = new CheckedSetMapper(mapper, key, cache.Geometry.Sets);
+        }
+
         Finder = HolderOf<ILineFinder>();
         VictimFilter = JointVictimFilter.Of(OfRole<IVictimFilter>());
         VictimStore = HolderOf<IVictimStore>();
@@ -237,6 +249,21 @@ internal sealed class CacheMechanisms(Cache cache, IMemoryPort next)
             {
                 cacheMetrics[name] = metrics;
             }
+        }
+    }
+
+    /// <summary>Adds what carries out the public roles that only make choices.</summary>
+    private void AddAdapters(object mechanism, CacheContext context)
+    {
+        if (mechanism is IVictimCache victims)
+        {
+            Next = new VictimCacheAdapter(context, victims);
+            _instances.Add(Next);
+        }
+
+        if (mechanism is ILatencyModel model)
+        {
+            _instances.Add(LatencyModelAdapter.For(context, model));
         }
     }
 

@@ -11,7 +11,7 @@ namespace Spear2Emu.Caches.Core;
 /// <param name="LastLevel">The number of the level above memory, from 1 to 3.</param>
 /// <param name="Program">Null for a trace, and where no mechanism needs it.</param>
 internal sealed record CacheSurroundings(
-    ulong Seed, CounterBank Counters, Clock Clock, MainMemory Memory, int LastLevel, Foresight? Foresight,
+    ulong Seed, CounterBank Counters, Clock Clock, MainMemory Memory, int LastLevel, RehearsalLog? RehearsalLog,
     ProgramFlow? Program, EnergySettings? Energy = null)
 {
     public ExposureClock Exposure { get; } = new(Clock, Counters);

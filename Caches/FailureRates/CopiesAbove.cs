@@ -2,13 +2,13 @@ using Spear2Emu.Memory;
 
 namespace Spear2Emu.Caches.FailureRates;
 
-/// <summary>Watches an L1, and keeps the stay of each line, or part of one, that it has from the tracked L2.</summary>
+/// <summary>Watches an L1, and keeps for each line, or part of one, the read of the L2 that brought it.</summary>
 internal sealed class CopiesAbove(ExposureTracker tracker, int lineBytes, int trackedLineBytes) : ICacheObserver
 {
     private readonly int _partBytes = Math.Min(lineBytes, trackedLineBytes);
 
     // By address, so that it does not matter how lines move between frames.
-    private readonly Dictionary<ulong, Stay> _stays = [];
+    private readonly Dictionary<ulong, TrackedRead> _reads = [];
 
     // The demand access that the fill in progress is for.
     private Access? _missed;
@@ -26,9 +26,9 @@ internal sealed class CopiesAbove(ExposureTracker tracker, int lineBytes, int tr
         for (ulong offset = 0; offset < access.Address - first + (ulong)access.SizeBytes; offset += (ulong)_partBytes)
         {
             // A line that a store or a write buffer has filled never came from the L2.
-            if (_stays.TryGetValue(first + offset, out Stay? stay))
+            if (_reads.TryGetValue(first + offset, out TrackedRead? read))
             {
-                Use(stay, first + offset, access);
+                Use(read, first + offset, access);
             }
         }
     }
@@ -47,33 +47,33 @@ internal sealed class CopiesAbove(ExposureTracker tracker, int lineBytes, int tr
     }
 
     /// <summary>The L2 has served a part of the line that is being filled.</summary>
-    public void Keep(Stay stay, ulong address)
+    public void Keep(TrackedRead read, ulong address)
     {
         // One is left over if the line was invalidated while it was being filled.
         End(address, isDirty: false);
-        _stays[address] = stay;
+        _reads[address] = read;
         if (_missed is { } access)
         {
-            Use(stay, address, access);
+            Use(read, address, access);
         }
     }
 
-    private void Use(Stay stay, ulong part, in Access access)
+    private void Use(TrackedRead read, ulong part, in Access access)
     {
         long start = (long)(access.Address - part);
         (long first, long end) = (Math.Max(start, 0), Math.Min(start + access.SizeBytes, _partBytes));
         if (first < end)
         {
-            tracker.Use(stay, access.Kind, part + (ulong)first, (int)(end - first));
+            tracker.Use(read, access.Kind, part + (ulong)first, (int)(end - first));
         }
     }
 
     private void End(ulong part, bool isDirty)
     {
-        if (_stays.Remove(part, out Stay? stay))
+        if (_reads.Remove(part, out TrackedRead? read))
         {
-            stay.WasWrittenBack = isDirty;
-            tracker.Release(stay);
+            read.WasWrittenBack = isDirty;
+            tracker.Release(read);
         }
     }
 }

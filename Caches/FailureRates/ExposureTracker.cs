@@ -6,7 +6,7 @@ namespace Spear2Emu.Caches.FailureRates;
 
 /// <summary>
 /// Follows how long the data bytes of one cache are exposed to upsets, and which of them the core consumes. Each read
-/// takes a snapshot of its line's clocks, which the models score when that <see cref="Stay"/> ends.
+/// takes a snapshot of its line's clocks, which the models score when that <see cref="TrackedRead"/> ends.
 /// </summary>
 internal sealed class ExposureTracker : ICacheObserver, IDirtyObserver, IFollowsLines
 {
@@ -16,8 +16,8 @@ internal sealed class ExposureTracker : ICacheObserver, IDirtyObserver, IFollows
     private readonly bool _carries;
     private readonly FetchCommits _commits;
     private readonly long[] _residencies;
-    private readonly List<Stay> _stays = [];
-    private readonly Stack<Stay> _spare = new();
+    private readonly List<TrackedRead> _reads = [];
+    private readonly Stack<TrackedRead> _spare = new();
     private long _fills;
 
     private ExposureTracker(Cache cache, FailureModel[] models, FetchCommits commits)
@@ -35,7 +35,7 @@ internal sealed class ExposureTracker : ICacheObserver, IDirtyObserver, IFollows
     /// <summary>Whole lines for reads, since a read checks all of its line.</summary>
     public double BytesAccessed { get; private set; }
 
-    public IEnumerable<Stay> OpenStays => _stays.Where(stay => stay.Holders > 0);
+    public IEnumerable<TrackedRead> OpenReads => _reads.Where(read => read.Holders > 0);
 
     /// <summary>Gives one tracker to those of a cache's failure models that treat unread bytes alike.</summary>
     public static void Attach(Hierarchy hierarchy, Cache cache, bool carries)
@@ -87,37 +87,37 @@ internal sealed class ExposureTracker : ICacheObserver, IDirtyObserver, IFollows
         _residencies.Exchange(frame, other);
     }
 
-    /// <summary>The core accesses bytes of a stay.</summary>
-    public void Use(Stay stay, AccessKind kind, ulong address, int bytes)
+    /// <summary>The core accesses bytes of a tracked read.</summary>
+    public void Use(TrackedRead read, AccessKind kind, ulong address, int bytes)
     {
         if (kind == AccessKind.Fetch)
         {
-            _commits.Add(this, stay, OffsetOf(address), bytes);
+            _commits.Add(this, read, OffsetOf(address), bytes);
         }
         else
         {
-            stay.Mark(OffsetOf(address), bytes, kind == AccessKind.Read ? ByteUse.Consumed : ByteUse.Overwritten);
+            read.Mark(OffsetOf(address), bytes, kind == AccessKind.Read ? ByteUse.Consumed : ByteUse.Overwritten);
         }
     }
 
-    public void Release(Stay stay)
+    public void Release(TrackedRead read)
     {
-        if (--stay.Holders > 0)
+        if (--read.Holders > 0)
         {
             return;
         }
 
         foreach (FailureModel model in _models)
         {
-            model.Score(stay);
+            model.Score(read);
         }
 
-        if (_carries && !stay.WasWrittenBack)
+        if (_carries && !read.WasWrittenBack)
         {
-            GiveBackUnread(stay);
+            GiveBackUnread(read);
         }
 
-        _spare.Push(stay);
+        _spare.Push(read);
     }
 
     private int OffsetOf(ulong address) => (int)address & (_geometry.LineBytes - 1);
@@ -147,48 +147,48 @@ internal sealed class ExposureTracker : ICacheObserver, IDirtyObserver, IFollows
             return;
         }
 
-        Stay stay = NewStay();
-        (stay.LineAddress, stay.Set, stay.Residency) = (access.Address - (ulong)offset, set, _residencies[frame]);
-        stay.Delivered = (offset, access.SizeBytes);
-        Clocks.Read(frame, stay.Clocks);
+        TrackedRead read = NewRead();
+        (read.LineAddress, read.Set, read.Residency) = (access.Address - (ulong)offset, set, _residencies[frame]);
+        read.Delivered = (offset, access.SizeBytes);
+        Clocks.Read(frame, read.Clocks);
 
         // Bytes that are not handed up stay unread for certain, so a carried clock can simply run on.
         Clocks.Restart(frame, _carries ? offset : 0, _carries ? access.SizeBytes : _geometry.LineBytes);
         if (access.Has(AccessTraits.Fill))
         {
-            Asking!.Keep(stay, access.Address);
+            Asking!.Keep(read, access.Address);
         }
         else
         {
-            Use(stay, access.Kind, access.Address, access.SizeBytes);
-            Release(stay);
+            Use(read, access.Kind, access.Address, access.SizeBytes);
+            Release(read);
         }
     }
 
-    private Stay NewStay()
+    private TrackedRead NewRead()
     {
-        if (!_spare.TryPop(out Stay? stay))
+        if (!_spare.TryPop(out TrackedRead? read))
         {
-            _stays.Add(stay = new Stay(_geometry.LineBytes));
+            _reads.Add(read = new TrackedRead(_geometry.LineBytes));
         }
 
-        Array.Clear(stay.Uses);
-        (stay.Holders, stay.WasWrittenBack) = (1, false);
-        return stay;
+        Array.Clear(read.Uses);
+        (read.Holders, read.WasWrittenBack) = (1, false);
+        return read;
     }
 
-    private void GiveBackUnread(Stay stay)
+    private void GiveBackUnread(TrackedRead read)
     {
-        (int set, int way) = _cache.Locate(stay.LineAddress);
+        (int set, int way) = _cache.Locate(read.LineAddress);
         int frame = _geometry.FrameOf(set, way);
-        if (way < 0 || _residencies[frame] != stay.Residency)
+        if (way < 0 || _residencies[frame] != read.Residency)
         {
             return;
         }
 
-        for (int offset = stay.Delivered.Offset; offset < stay.Delivered.Offset + stay.Delivered.Bytes; offset++)
+        for (int offset = read.Delivered.Offset; offset < read.Delivered.Offset + read.Delivered.Bytes; offset++)
         {
-            Clocks.Add(frame, offset, stay.Uses[offset] == ByteUse.None ? stay.Clocks[offset] : 0);
+            Clocks.Add(frame, offset, read.Uses[offset] == ByteUse.None ? read.Clocks[offset] : 0);
         }
     }
 }

@@ -4,7 +4,7 @@ using Spear2Emu.Common.Metrics;
 
 namespace Spear2Emu.Caches.FailureRates;
 
-/// <summary>Adds up expected failures over the stays of one fault-free run. It changes no timing.</summary>
+/// <summary>Adds up expected failures over the tracked reads of one fault-free run. It changes no timing.</summary>
 internal abstract class FailureModel : IReportsMetrics, IStorageCost, IWarns, ITracksExposure, IJoinsHierarchy
 {
     private readonly Failures[] _sums;
@@ -26,7 +26,7 @@ internal abstract class FailureModel : IReportsMetrics, IStorageCost, IWarns, IT
     /// <summary>Set once the whole hierarchy stands.</summary>
     public ExposureTracker Tracker { get; set; } = null!;
 
-    /// <summary>Whether bytes that a stay leaves unread keep their exposure.</summary>
+    /// <summary>Whether bytes that a tracked read leaves unread keep their exposure.</summary>
     public virtual bool Carries => false;
 
     /// <summary>The codes are only weighed, not built.</summary>
@@ -45,22 +45,22 @@ internal abstract class FailureModel : IReportsMetrics, IStorageCost, IWarns, IT
         }
     }
 
-    public void Score(Stay stay) => Score(stay, _sums);
+    public void Score(TrackedRead read) => Score(read, _sums);
 
-    /// <summary>Counts the stays that are still open as if they ended now, and leaves them open.</summary>
+    /// <summary>Counts the tracked reads that are still open as if they ended now, and leaves them open.</summary>
     public void Report(Table metrics)
     {
         Failures[] sums = [.. _sums];
-        foreach (Stay stay in Tracker.OpenStays)
+        foreach (TrackedRead read in Tracker.OpenReads)
         {
-            Score(stay, sums);
+            Score(read, sums);
         }
 
         Report(metrics, sums);
         metrics["storage_bits"] = (ulong)StorageBits;
     }
 
-    protected abstract void Score(Stay stay, Failures[] sums);
+    protected abstract void Score(TrackedRead read, Failures[] sums);
 
     protected abstract void Report(Table metrics, Failures[] sums);
 }

@@ -27,10 +27,10 @@ internal sealed class FetchCommits
         Settle(_cycle, commits: false);
     }
 
-    public void Add(ExposureTracker tracker, Stay stay, int offset, int bytes)
+    public void Add(ExposureTracker tracker, TrackedRead read, int offset, int bytes)
     {
-        stay.Holders++;
-        _inFlight.Enqueue(new Fetch(_cycle, tracker, stay, offset, bytes));
+        read.Holders++;
+        _inFlight.Enqueue(new Fetch(_cycle, tracker, read, offset, bytes));
         Settle(lastCycle: 0, commits: true);
     }
 
@@ -39,10 +39,10 @@ internal sealed class FetchCommits
         while (_inFlight.TryPeek(out Fetch fetch) && fetch.Cycle <= lastCycle)
         {
             _inFlight.Dequeue();
-            fetch.Stay.Mark(fetch.Offset, commits ? fetch.Bytes : 0, ByteUse.Consumed);
-            fetch.Tracker.Release(fetch.Stay);
+            fetch.Read.Mark(fetch.Offset, commits ? fetch.Bytes : 0, ByteUse.Consumed);
+            fetch.Tracker.Release(fetch.Read);
         }
     }
 
-    private readonly record struct Fetch(long Cycle, ExposureTracker Tracker, Stay Stay, int Offset, int Bytes);
+    private readonly record struct Fetch(long Cycle, ExposureTracker Tracker, TrackedRead Read, int Offset, int Bytes);
 }

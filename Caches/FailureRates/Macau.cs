@@ -28,16 +28,16 @@ internal sealed class Macau : FailureModel
 
     public static string NameOf(MacauCode code) => code.ToString().ToLowerInvariant();
 
-    protected override void Score(Stay stay, Failures[] sums)
+    protected override void Score(TrackedRead read, Failures[] sums)
     {
         int wordBytes = _settings.WordBits / 8;
-        for (int start = 0; start < stay.Clocks.Length; start += wordBytes)
+        for (int start = 0; start < read.Clocks.Length; start += wordBytes)
         {
             (long oldest, bool isConsumed) = (0, false);
             for (int i = start; i < start + wordBytes; i++)
             {
-                oldest = Math.Max(oldest, stay.Clocks[i]);
-                isConsumed |= stay.Uses[i] == ByteUse.Consumed;
+                oldest = Math.Max(oldest, read.Clocks[i]);
+                isConsumed |= read.Uses[i] == ByteUse.Consumed;
             }
 
             if (oldest != _clock)

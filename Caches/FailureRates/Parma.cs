@@ -30,7 +30,7 @@ internal sealed record ParmaSettings : UpsetSettings
     [Setting("The share of the sets that is scored; the result is scaled up.", Min = 1e-6, Max = 1)]
     public double SampleSets { get; init; } = 1;
 
-    [Setting("Whether a byte that was read but not consumed starts afresh, as in the paper, or stays exposed.")]
+    [Setting("Whether a byte that was read but not consumed starts afresh, as in the paper, or reads exposed.")]
     public UnreadBytes UnreadBytes { get; init; }
 
     public int WordBytes => WordBits / 8;
@@ -82,24 +82,24 @@ internal sealed class Parma : FailureModel
         settings.Fit(settings.WordBits * settings.PerBitCycle, cycles: 1)
         * Math.Sqrt(2.0 * cacheBytes / settings.WordBytes / Math.PI);
 
-    protected override void Score(Stay stay, Failures[] sums)
+    protected override void Score(TrackedRead read, Failures[] sums)
     {
-        if (!_isSampled[stay.Set])
+        if (!_isSampled[read.Set])
         {
             return;
         }
 
         (Domain line, FaultCount ofByte, long clock) = (Domain.Empty, FaultCount.OfNoBits, 0);
         double consumedCycles = 0;
-        for (int start = 0; start < stay.Clocks.Length; start += _settings.WordBytes)
+        for (int start = 0; start < read.Clocks.Length; start += _settings.WordBytes)
         {
             Domain word = Domain.Empty;
             for (int i = start; i < start + _settings.WordBytes; i++)
             {
                 // Neighbours mostly share their clock.
-                ofByte = stay.Clocks[i] == clock ? ofByte : FaultCount.OfByte(_perBitCycle, stay.Clocks[i]);
-                clock = stay.Clocks[i];
-                bool isConsumed = stay.Uses[i] == ByteUse.Consumed;
+                ofByte = read.Clocks[i] == clock ? ofByte : FaultCount.OfByte(_perBitCycle, read.Clocks[i]);
+                clock = read.Clocks[i];
+                bool isConsumed = read.Uses[i] == ByteUse.Consumed;
                 word = isConsumed
                     ? word with { Consumed = word.Consumed.Plus(ofByte) }
                     : word with { Rest = word.Rest.Plus(ofByte) };

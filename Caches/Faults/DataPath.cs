@@ -101,7 +101,8 @@ internal sealed class DataPath
         return description.TracksPartsOfLines ? $"{cache.Name}.sub-line or write-miss = \"validate\""
             : description.SplitsWords ? $"{cache.Name}.line = {cache.Geometry.LineBytes}"
             : cache.Mechanisms.Replacement is Variation.PaddedRows ? $"{cache.Name}.variation.scheme = \"padded\""
-            : description.NameOfFirst(each => each.Is<ILineHolder>() || each.Is<ISetMapper>()
+            : description.NameOfFirst(each => each.Is<ILineHolder>() || each.Is<IVictimCache>()
+                || each.Is<ISetMapper>()
                 || (each.Is<Organisation.WriteBuffer>() && !isTarget)) is { } holder ? $"{cache.Name}.{holder}"
             : null;
     }

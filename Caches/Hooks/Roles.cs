@@ -51,12 +51,6 @@ internal interface IAccessGate
     int Admit(in Access access);
 }
 
-/// <summary>Decides in which set a line belongs, in place of its low address bits.</summary>
-internal interface ISetMapper
-{
-    int SetOf(ulong line);
-}
-
 /// <summary>Searches a set in place of the comparison of all its tags.</summary>
 internal interface ILineFinder
 {
@@ -65,12 +59,6 @@ internal interface ILineFinder
 
     /// <returns>The way that hits, -1 for a miss, or <see cref="Beside"/>.</returns>
     int Find(int set, ulong line, in Access access);
-}
-
-/// <summary>Keeps lines from being victims. If it leaves a set no victim, a miss bypasses the cache.</summary>
-internal interface IVictimFilter
-{
-    bool MayEvict(int setIndex, int way);
 }
 
 /// <summary>Something below a cache that is handed every victim, clean ones too, and may hand it back.</summary>

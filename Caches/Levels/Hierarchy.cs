@@ -21,17 +21,17 @@ internal sealed class Hierarchy
     private readonly List<Bus> _buses = [];
 
     /// <param name="classify">Whether to sort every cache's misses into compulsory, capacity and conflict.</param>
-    /// <param name="foresight">From <see cref="Foresight.Rehearse"/>, if the description needs a rehearsal.</param>
+    /// <param name="rehearsalLog">From <see cref="RehearsalLog.Rehearse"/>, if the description needs one.</param>
     /// <param name="interval">The instructions in each row of a time series, which needs energy; 0 for none.</param>
     public Hierarchy(
         HierarchyDescription description, ulong seed, CounterBank counters, bool classify = false,
-        Foresight? foresight = null, ProgramFlow? program = null, ulong interval = 0)
+        RehearsalLog? rehearsalLog = null, ProgramFlow? program = null, ulong interval = 0)
     {
         // Studies add mechanisms to a description after it has been read.
         CombinationChecker.Check(description);
         Memory = new MainMemory(description.Memory);
         var surroundings = new CacheSurroundings(
-            seed, counters, Clock, Memory, description.LastLevel, foresight, program, description.Energy);
+            seed, counters, Clock, Memory, description.LastLevel, rehearsalLog, program, description.Energy);
         Exposure = surroundings.Exposure;
         TransferCounter? transfers = description.Energy is null ? null : new TransferCounter(Memory);
         AllMisses = surroundings.AllMisses;

@@ -17,8 +17,8 @@ internal sealed class Belady(CacheContext cache)
     private readonly CacheGeometry _geometry = cache.Geometry;
     private readonly WayOrder _recency = new(cache.Sets, cache.Ways);
     private readonly int[] _nextUse = new int[cache.Geometry.Frames];
-    private readonly LineFuture? _recording = cache.Surroundings.Foresight?.RecordingOf(cache.Cache.Name);
-    private readonly LineFuture.Reader? _future = cache.Surroundings.Foresight?.FutureOf(cache.Cache.Name)?.Read();
+    private readonly LineFuture? _recording = cache.Surroundings.RehearsalLog?.RecordingOf(cache.Cache.Name);
+    private readonly LineFuture.Reader? _future = cache.Surroundings.RehearsalLog?.FutureOf(cache.Cache.Name)?.Read();
     private ulong _lastLine = TagStore.Empty;
 
     public string? Warning => _future is { HasDeparted: true }

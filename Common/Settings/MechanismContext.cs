@@ -7,6 +7,7 @@ public abstract class MechanismContext
 {
     private readonly CounterBank _bank;
     private readonly List<Counter> _counters = [];
+    private readonly List<(string Name, Counter Part, Counter Whole)> _ratios = [];
 
     internal MechanismContext(string key, string origin, ulong seed, CounterBank bank)
     {
@@ -26,6 +27,11 @@ public abstract class MechanismContext
     {
         Table metrics = [];
         metrics.Include(_counters);
+        foreach ((string name, Counter part, Counter whole) in _ratios)
+        {
+            metrics[name] = Numbers.Ratio(part.Value, whole.Value);
+        }
+
         return metrics;
     }
 
@@ -36,6 +42,11 @@ public abstract class MechanismContext
         _counters.Add(counter);
         return counter;
     }
+
+    /// <summary>
+    /// Reports one of its counts divided by another, or 0 if that is 0. Call it from the constructor.
+    /// </summary>
+    public void ReportRatio(string name, Counter part, Counter whole) => _ratios.Add((name, part, whole));
 
     /// <summary>Refuses the machine unless <paramref name="condition"/> holds.</summary>
     /// <param name="need">Completes "NAME needs ...".</param>

@@ -93,10 +93,12 @@ internal static class Plugins
     {
         bool isModule = mechanism.Is<IExtensionModule>();
         bool isInCache = mechanism.Is<IReplacementPolicy>() || mechanism.Is<IPrefetcher>()
-            || mechanism.Is<ICacheObserver>();
+            || mechanism.Is<ICacheObserver>() || mechanism.Is<IVictimCache>() || mechanism.Is<ISetMapper>()
+            || mechanism.Is<IVictimFilter>() || mechanism.Is<ILatencyModel>();
         if (isModule == isInCache || (mechanism.Is<IReplacementPolicy>() && mechanism.Is<IPrefetcher>()))
         {
-            return "must be one of IReplacementPolicy, IPrefetcher, ICacheObserver and IExtensionModule";
+            return "must be one of IReplacementPolicy, IPrefetcher, ICacheObserver, IVictimCache, ISetMapper, "
+                + "IVictimFilter, ILatencyModel and IExtensionModule";
         }
 
         string name = mechanism.Name;

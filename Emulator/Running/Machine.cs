@@ -48,7 +48,7 @@ internal sealed class Machine : ICodeWriter, IRegionListener
             Memory = Description.Hierarchy.Memory with { RelativeFrequency = relativeFrequency },
         };
         var hierarchy = new Hierarchy(
-            clocked, Description.Seed, Bank, options.Classify, options.Foresight, JumpScan.For(clocked, program),
+            clocked, Description.Seed, Bank, options.Classify, options.RehearsalLog, JumpScan.For(clocked, program),
             options.Interval);
         bool hasOwnTiming = TimingModels.NameOf(Description, options.Threads) is not null;
         Memory = new MemorySystem(hierarchy, Bank, hasOwnTiming);

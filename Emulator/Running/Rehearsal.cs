@@ -16,7 +16,7 @@ internal static class Rehearsal
         MachineDescription machine, ProgramImage program, RunOptions options, CancellationToken cancellation)
     {
         bool needsBudget = options.Budget is null && TimeBudget.IsNeededBy(machine);
-        if (!needsBudget && (options.Foresight is not null || !machine.Hierarchy.NeedsRehearsal))
+        if (!needsBudget && (options.RehearsalLog is not null || !machine.Hierarchy.NeedsRehearsal))
         {
             return options;
         }
@@ -46,11 +46,11 @@ internal static class Rehearsal
                 machine.Hierarchy with { Memory = machine.Hierarchy.Memory with { Kind = MemoryKind.Internal } },
             CoreMechanisms = [],
         };
-        Foresight? foresight = options.Foresight ?? Foresight.Rehearse(
-            machine.Hierarchy, partial => RunSilently(quick, options with { Foresight = partial, Budget = budget }));
+        RehearsalLog? rehearsalLog = options.RehearsalLog ?? RehearsalLog.Rehearse(
+            machine.Hierarchy, partial => RunSilently(quick, options with { RehearsalLog = partial, Budget = budget }));
         return options with
         {
-            Foresight = foresight,
+            RehearsalLog = rehearsalLog,
             Budget = budget,
             Console = new RepeatingConsole(console, input, isSilent: false),
         };

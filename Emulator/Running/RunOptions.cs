@@ -54,7 +54,7 @@ internal sealed record RunOptions
     public ulong Interval { get; init; }
 
     /// <summary>What rehearsals have found out. A simulation that needs it and has none rehearses by itself.</summary>
-    public Foresight? Foresight { get; init; }
+    public RehearsalLog? RehearsalLog { get; init; }
 
     /// <summary>Likewise, for the choice of donor stages.</summary>
     public TimeBudget? Budget { get; init; }

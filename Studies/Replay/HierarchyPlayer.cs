@@ -29,7 +29,7 @@ internal sealed class HierarchyPlayer
     private readonly List<TraceStep> _steps = [];
 
     public HierarchyPlayer(
-        MachineDescription machine, bool classify, Foresight? foresight = null, ProgramImage? program = null,
+        MachineDescription machine, bool classify, RehearsalLog? rehearsalLog = null, ProgramImage? program = null,
         ulong interval = 0, IReadOnlyList<ThreadSource>? threads = null, bool boundsExposure = false)
     {
         _bank = new CounterBank { BoundsExposure = boundsExposure };
@@ -39,7 +39,7 @@ internal sealed class HierarchyPlayer
             ? throw new InputException($"{machine.Name}: l1d.resize by software needs a program, not a trace.")
             : machine;
         var hierarchy = new Hierarchy(
-            machine.Hierarchy, machine.Seed, _bank, classify, foresight, JumpScan.For(machine.Hierarchy, program),
+            machine.Hierarchy, machine.Seed, _bank, classify, rehearsalLog, JumpScan.For(machine.Hierarchy, program),
             interval);
         _memory = new MemorySystem(hierarchy, _bank);
         _instructions = _bank.Create("instructions");

@@ -20,7 +20,7 @@ internal static class TraceReplay
         [
             .. machines.Select(machine => machine.Hierarchy.NeedsRehearsal
                 ? null
-                : CreatePlayer(machine, options, foresight: null)),
+                : CreatePlayer(machine, options, rehearsalLog: null)),
         ];
         var tree = new PlayerTree([.. players.OfType<HierarchyPlayer>()]);
         bool allNeedPcs = machines.All(machine => machine.Hierarchy.NeedsPcs is not null);
@@ -39,7 +39,7 @@ internal static class TraceReplay
         var results = new RunResult?[machines.Count];
         Cores.For(machines.Count, i => results[i] = !hasPcs && machines[i].Hierarchy.NeedsPcs is not null ? null
             : players[i] is { } player ? Finish(player, stop, options)
-            : RunWithForesight(machines[i], kept!, stop, options));
+            : RunWithRehearsalLog(machines[i], kept!, stop, options));
         List<string> doubts =
             [.. trace.Warnings, .. options.Threads.OfType<TraceSource>().SelectMany(thread => thread.Trace.Warnings)];
         return Array.ConvertAll(results, result => result is null
@@ -83,16 +83,16 @@ internal static class TraceReplay
     }
 
     private static HierarchyPlayer CreatePlayer(
-        MachineDescription machine, StudyOptions options, Foresight? foresight) => new(
-        machine, options.Classify, foresight, interval: options.Interval, threads: options.Threads,
+        MachineDescription machine, StudyOptions options, RehearsalLog? rehearsalLog) => new(
+        machine, options.Classify, rehearsalLog, interval: options.Interval, threads: options.Threads,
         boundsExposure: options.MeasuredOnly);
 
-    private static RunResult RunWithForesight(
+    private static RunResult RunWithRehearsalLog(
         MachineDescription machine, List<ReferenceBatch> batches, StopReason stop, StudyOptions options)
     {
-        HierarchyPlayer Play(Foresight? foresight, bool classify)
+        HierarchyPlayer Play(RehearsalLog? rehearsalLog, bool classify)
         {
-            HierarchyPlayer player = CreatePlayer(machine, options with { Classify = classify }, foresight);
+            HierarchyPlayer player = CreatePlayer(machine, options with { Classify = classify }, rehearsalLog);
             var tree = new PlayerTree([player]);
             foreach (ReferenceBatch batch in batches.TakeWhile(_ => !options.Cancellation.IsCancellationRequested))
             {
@@ -103,7 +103,8 @@ internal static class TraceReplay
         }
 
         // An L2 has to foresee the lines that the final flush hands it, too.
-        Foresight? future = Foresight.Rehearse(machine.Hierarchy, known => Finish(Play(known, false), stop, options));
+        RehearsalLog? future =
+            RehearsalLog.Rehearse(machine.Hierarchy, known => Finish(Play(known, false), stop, options));
         HierarchyPlayer final = Play(future, options.Classify);
         return Finish(final, options.Cancellation.IsCancellationRequested ? StopReason.Interrupted : stop, options);
     }

@@ -127,9 +127,9 @@ internal sealed class SweepGrid
             MachineDescription machine = loader.Load(name, [.. Settings, .. varied]);
 
             // Some mechanisms refuse a machine only when they are built.
-            Hierarchy Build(Foresight? foresight) =>
-                new(machine.Hierarchy, machine.Seed, new CounterBank(), foresight: foresight);
-            Build(Foresight.Rehearse(machine.Hierarchy, foresight => Build(foresight)));
+            Hierarchy Build(RehearsalLog? rehearsalLog) =>
+                new(machine.Hierarchy, machine.Seed, new CounterBank(), rehearsalLog: rehearsalLog);
+            Build(RehearsalLog.Rehearse(machine.Hierarchy, rehearsalLog => Build(rehearsalLog)));
             Points.Add(new SweepPoint(name, values, label, machine));
             _lines += machine.Hierarchy.Caches.Sum(cache => (long)cache.Geometry.Frames);
         }

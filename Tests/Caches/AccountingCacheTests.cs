@@ -162,6 +162,16 @@ internal sealed class AccountingCacheTests
         Throws.TypeOf<InputException>().With.Message.Contains(message));
 
     [Test]
+    public void AnAccessCrossesIntoTheCachesClockAtTheStartOfItsCycle()
+    {
+        // It starts at 0 and waits for the slow clock's edge at 4. Four of those cycles and 80 in memory end at 100,
+        // which is too soon for the core's edge there.
+        const string Slow = "memory.bus-bytes=64 l1d.accounting.crossing=edge l1d.accounting.start=d0 "
+            + "l1d.accounting.configs=[[4,0.25,1,1,1,1]]";
+        Assert.That(TraceRuns.Replay("0 0\n"u8.ToArray(), Runs.Machine("smt", Slow))["cycles"], Is.EqualTo(101));
+    }
+
+    [Test]
     public void NoThreadIsChargedForAPrefetch()
     {
         // The one miss is over before its prefetch starts.

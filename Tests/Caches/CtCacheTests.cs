@@ -187,6 +187,15 @@ internal sealed class CtCacheTests
             bench.Campaign(plan).Records, Is.EqualTo(bench.Campaign(plan with { TakesNoShortcuts = true }).Records));
     });
 
+    [Test]
+    public void AnEntryThatLosesOneOfTwoSubarraysStaysValid()
+    {
+        // The first region grows into both subarrays. The second takes one, and the first is still in the table.
+        var bench = CacheBench.Play(
+            $"{Small} l2.ct-cache.subarrays=2 l2.ct-cache.variant=reactive", "R0 R80 R0 R80 R1000 R0 R80");
+        Assert.That(bench.Count("l2.ct-cache.gtt_misses"), Is.EqualTo(2));
+    }
+
     [TestCase("l2.write=back", "l2.write = \"through\"")]
     [TestCase("l2.write-allocate=false", "l2.write-allocate = true")]
     [TestCase("l2.ct-cache.subarrays=3", "equal parts")]

@@ -263,6 +263,13 @@ internal sealed class LatencyAwareTests
         Throws.TypeOf<InputException>().With.Message.Contains(message));
 
     [Test]
+    public void OfTwoEmptyFramesTheFasterIsFilledSoThatNothingHasToMove() => Assert.That(
+        CacheBench.PlayLetters(
+            2, "memory.kind=internal l1d.replacement=la-lru l1d.variation.latencies=[1,2] l1d.variation.map=[[2,1]]",
+            "AA").Stalls,
+        Is.All.Zero);
+
+    [Test]
     public void APolicyThatCannotMoveLinesSaysSo()
     {
         Assert.That(OneSet("", "").Hierarchy.Warnings, Is.Empty);

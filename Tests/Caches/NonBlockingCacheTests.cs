@@ -78,6 +78,24 @@ internal sealed class NonBlockingCacheTests
         Assert.That(overtaken, Is.Positive);
     }
 
+    [TestCase(5UL, 3UL, 1UL)]
+    [TestCase(3UL, 5UL, 0UL)]
+    [TestCase(3UL, 3UL, 0UL)]
+    public void OfTwoRepliesThatHaveComeTheEarlierIsFilledFirst(ulong older, ulong newer, ulong line)
+    {
+        var mshrs = new MshrFile(2);
+        foreach ((int number, ulong arrival) in ((ulong[])[older, newer]).Index())
+        {
+            mshrs.Add(default, (ulong)number, set: number, way: 0);
+            Mshr miss = mshrs.OldestUnsent()!;
+            miss.IsSent = true;
+            miss.Reply.Expect();
+            miss.Reply.Arrive(arrival);
+        }
+
+        Assert.That(mshrs.FirstAnswered(cycle: 9)!.Line, Is.EqualTo(line));
+    }
+
     [Test]
     public void InAnyReplyOrderEachLoadSeesTheLatestStoreAndFlushedMemoryIsRight() => Seeds.ForEach(150, random =>
     {

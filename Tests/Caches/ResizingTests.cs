@@ -101,6 +101,22 @@ internal sealed class ResizingTests
             CacheBench.Play(Fixed + BankLayout.Of(config).Name, script).Hierarchy.L1D!.Counters.Misses)));
     });
 
+    [TestCase(0.1, BankConfig.WholeFourWay, Description = "a chain of two small gaps is one cluster")]
+    [TestCase(0.05, BankConfig.WholeDirect)]
+    public void AClusterEndsAtAGapBetweenNeighbours(double tau, BankConfig chosen)
+    {
+        // Nothing misses, so the distances of the 32 KiB configurations are 0, 0.06 and 0.12. The others save nothing.
+        var prices = new EnergySettings
+        {
+            AccessNj = [[32, 4, 1], [32, 2, 0.94], [32, 1, 0.88], [16, 2, 2], [16, 1, 2], [8, 1, 2]],
+            TagNj = 0,
+            MemoryNj = 0,
+        };
+        var interval = new ProfiledInterval(0) { References = 100 };
+        var planner = new ResizePlanner([interval], prices, tau);
+        Assert.That(planner.Choose(interval, current: BankConfig.WholeFourWay), Is.EqualTo(chosen));
+    }
+
     [Test]
     public void AProfileGivesEachPhaseItsConfigurationAndItsScheduleRepeatsTheRun()
     {

@@ -92,6 +92,17 @@ internal sealed class WayReconfigurationTests
     }
 
     [Test]
+    public void APhaseThatKeepsMissingBecomesStableOnlyWithAllWays()
+    {
+        var selector = new WaySelector(new WaySettings(), allWays: 4);
+        var phase = new Phase(0, []) { Ways = 3 };
+        selector.Step(phase, misses: 100, missRate: 1);
+        Assert.That((phase.Ways, phase.IsStable), Is.EqualTo((4, false)));
+        selector.Step(phase, misses: 100, missRate: 1);
+        Assert.That((phase.Ways, phase.IsStable), Is.EqualTo((4, true)));
+    }
+
+    [Test]
     public void ADisabledWayTakesNoFillAndKeepsItsLineAndItsLeakage()
     {
         CacheBench bench = WithWaysOff(

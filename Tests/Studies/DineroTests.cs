@@ -27,6 +27,30 @@ internal sealed class DineroTests
         Vectors.AssertCaches(vector, (Table)result["caches"]);
     }
 
+    [Test]
+    public void SoDoThoseOfUnifiedAndThreeLevelHierarchies()
+    {
+        var options = new StudyOptions { Classify = true, FlushAtEnd = true };
+        foreach (JsonElement vector in Vectors.DineroLevels)
+        {
+            Table result = TraceRuns.Replay(TraceRuns.Sample(vector.Text("trace")), Vectors.MachineOf(vector), options);
+            Vectors.AssertCaches(vector, (Table)result["caches"]);
+        }
+    }
+
+    [Test]
+    public void AUnifiedL1ReplacesThoseOfAPresetButNotTheUsers()
+    {
+        const string Unified = "l1.size=16 l1.line=16";
+        var caches =
+            (Table)TraceRuns.Replay("2 0\n0 4\n1 10\n2 2\n"u8.ToArray(), Runs.Machine(settings: Unified))["caches"];
+        Assert.That(caches.Select(cache => cache.Key), Is.EqualTo((string[])["l1"]));
+        Assert.That((caches.Count("l1.instruction_misses"), caches.Count("l1.data_misses")), Is.EqualTo((1, 1)));
+        Assert.That(
+            () => Runs.Machine(settings: $"l1d.ways=2 {Unified}"),
+            Throws.TypeOf<InputException>().With.Message.Contains("in place of l1d"));
+    }
+
     [TestCase("always", 3, 6)]
     [TestCase("tagged", 3, 6)]
     [TestCase("miss", 5, 4)]

@@ -20,14 +20,14 @@ internal sealed class CacheBench
 
     public CacheBench(MachineDescription machine, string script, bool classify = false)
         : this(machine, script, classify,
-            Foresight.Rehearse(machine.Hierarchy, partial => _ = new CacheBench(machine, script, false, partial)))
+            RehearsalLog.Rehearse(machine.Hierarchy, partial => _ = new CacheBench(machine, script, false, partial)))
     {
     }
 
-    private CacheBench(MachineDescription machine, string script, bool classify, Foresight? foresight)
+    private CacheBench(MachineDescription machine, string script, bool classify, RehearsalLog? rehearsalLog)
     {
         var bank = new CounterBank();
-        Hierarchy = new Hierarchy(machine.Hierarchy, machine.Seed, bank, classify, foresight);
+        Hierarchy = new Hierarchy(machine.Hierarchy, machine.Seed, bank, classify, rehearsalLog);
         Memory = new MemorySystem(Hierarchy, bank);
         Continue(script);
     }

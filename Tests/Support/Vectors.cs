@@ -17,6 +17,8 @@ internal static class Vectors
 
     public static IReadOnlyList<JsonElement> DineroSubLines { get; } = Read("dinero-sub-lines.jsonl");
 
+    public static IReadOnlyList<JsonElement> DineroLevels { get; } = Read("dinero-levels.jsonl");
+
     public static JsonElement HardwareCase(string name) => Hardware.Single(vector => vector.Text("name") == name);
 
     public static string Text(this JsonElement vector, string name) => vector.GetProperty(name).GetString()!;

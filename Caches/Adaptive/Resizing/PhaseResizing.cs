@@ -42,11 +42,11 @@ internal sealed class PhaseResizing
             "write = \"through\", since a change leaves lines in banks that are no longer probed");
         cache.Require(settings.UnmetNeed is null, settings.UnmetNeed!);
         _settings = settings;
-        Foresight? foresight = settings.NeedsRehearsal ? cache.Surroundings.Foresight : null;
-        _recording = foresight?.RecordingOf(Cache.Name) is null
+        RehearsalLog? rehearsalLog = settings.NeedsRehearsal ? cache.Surroundings.RehearsalLog : null;
+        _recording = rehearsalLog?.RecordingOf(Cache.Name) is null
             ? null
-            : foresight.ResizeProfile = new ResizeProfile(cache.LineBytes);
-        _schedule = _recording is null && foresight?.ResizeProfile is { } profile
+            : rehearsalLog.ResizeProfile = new ResizeProfile(cache.LineBytes);
+        _schedule = _recording is null && rehearsalLog?.ResizeProfile is { } profile
             ? new ResizeSchedule(settings, profile, cache.Surroundings.Energy!, Log)
             : new ResizeSchedule(settings);
         BankConfig first = _schedule.Steps[0].Config;

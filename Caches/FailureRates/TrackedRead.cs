@@ -1,6 +1,6 @@
 namespace Spear2Emu.Caches.FailureRates;
 
-/// <summary>What the core did first with a byte during a stay.</summary>
+/// <summary>What the core did first with a byte that a read has handed up.</summary>
 internal enum ByteUse : byte
 {
     None,
@@ -10,9 +10,9 @@ internal enum ByteUse : byte
 
 /// <summary>
 /// One read of a vulnerable line, and what became of the copy above until that was evicted. A read that no cache keeps
-/// is a stay of its own.
+/// ends at once.
 /// </summary>
-internal sealed class Stay(int lineBytes)
+internal sealed class TrackedRead(int lineBytes)
 {
     /// <summary>For each byte of the line, the cycles for which it had been exposed when it was read.</summary>
     public long[] Clocks { get; } = new long[lineBytes];
@@ -29,7 +29,7 @@ internal sealed class Stay(int lineBytes)
     /// <summary>Tells the line's time in the vulnerable cache from an earlier or later one.</summary>
     public long Residency { get; set; }
 
-    /// <summary>The copy above, and fetches from it that may yet commit. The stay ends when none is left.</summary>
+    /// <summary>The copy above, and fetches from it that may yet commit. It ends when none is left.</summary>
     public int Holders { get; set; }
 
     public bool WasWrittenBack { get; set; }

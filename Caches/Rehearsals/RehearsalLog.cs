@@ -16,37 +16,37 @@ internal interface IMayNeedRehearsal
 
 /// <summary>The references that each cache will see, recorded in rehearsals of the run.</summary>
 [Shared]
-internal sealed class Foresight
+internal sealed class RehearsalLog
 {
     private readonly Dictionary<string, LineFuture> _known = [];
     private Dictionary<string, LineFuture> _recordings = [];
 
-    private Foresight()
+    private RehearsalLog()
     {
     }
 
     /// <summary>What a resizable L1D records in place of its references.</summary>
     public ResizeProfile? ResizeProfile { get; set; }
 
-    /// <param name="play">Builds a hierarchy with the given foresight and plays the whole run into it.</param>
+    /// <param name="play">Builds a hierarchy with the given log and plays the whole run into it.</param>
     /// <returns>Null, without a rehearsal, if no cache needs one.</returns>
-    public static Foresight? Rehearse(HierarchyDescription hierarchy, Action<Foresight> play)
+    public static RehearsalLog? Rehearse(HierarchyDescription hierarchy, Action<RehearsalLog> play)
     {
         // What an L2 sees depends on what the L1s decide, so they have to be settled first.
-        var foresight = new Foresight();
+        var rehearsalLog = new RehearsalLog();
         foreach (IGrouping<int, CacheDescription> level in hierarchy.Caches.Where(cache => cache.NeedsRehearsal)
             .GroupBy(cache => cache.Level))
         {
-            foresight._recordings = level.ToDictionary(cache => cache.Name, _ => new LineFuture());
-            play(foresight);
-            foreach ((string cache, LineFuture future) in foresight._recordings)
+            rehearsalLog._recordings = level.ToDictionary(cache => cache.Name, _ => new LineFuture());
+            play(rehearsalLog);
+            foreach ((string cache, LineFuture future) in rehearsalLog._recordings)
             {
-                foresight._known[cache] = future;
+                rehearsalLog._known[cache] = future;
             }
         }
 
-        foresight._recordings = [];
-        return foresight._known.Count > 0 ? foresight : null;
+        rehearsalLog._recordings = [];
+        return rehearsalLog._known.Count > 0 ? rehearsalLog : null;
     }
 
     public LineFuture? RecordingOf(string cache) => _recordings.GetValueOrDefault(cache);

@@ -63,7 +63,12 @@ public readonly struct Access
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal Access After(int cycles) => new(Kind, Address, SizeBytes, Pc, Cycle + (ulong)cycles) { Traits = Traits };
 
-    internal Access InBackground() => this with { Traits = Traits | AccessTraits.Background };
+    internal Access InBackground() =>
+        new(Kind, Address, SizeBytes, Pc, Cycle) { Traits = Traits | AccessTraits.Background };
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    internal Access KeepingTraits(AccessTraits kept) =>
+        new(Kind, Address, SizeBytes, Pc, Cycle) { Traits = Traits & kept };
 
     /// <summary>A line transfer that this request causes. It is in the background if this request is.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -30,7 +30,7 @@ internal sealed class Bus(IMemoryPort target) : IMemoryPort
     {
         int wait = Wait(access.Cycle, BusyUntil);
         CarriesBackground = access.Has(AccessTraits.Background);
-        int cycles = wait + target.Serve(access.After(wait) with { Traits = access.Traits & ~AccessTraits.Background });
+        int cycles = wait + target.Serve(access.After(wait).KeepingTraits(~AccessTraits.Background));
         CarriesBackground = false;
         if (access.Has(AccessTraits.Background))
         {

@@ -1,4 +1,6 @@
 using Spear2Emu.Cli.Reports;
+using Spear2Emu.Toolchain.C.RiscV;
+using Spear2Emu.Toolchain.Objects;
 
 namespace Spear2Emu.Benchmarks.Compare;
 
@@ -17,7 +19,8 @@ internal static class Comparison
     private static readonly Dictionary<string, Func<Workshop, IEnumerable<Row>>> Parts = new()
     {
         ["engines"] = SuiteRows.Engines,
-        ["mechanisms"] = SuiteRows.Mechanisms,
+        ["mechanisms"] = workshop => MechanismRows.Measure(workshop, MechanismRows.Names),
+        ["associativity"] = MechanismRows.FullAssociativity,
         ["replay"] = StudyRows.Replay,
         ["sweep"] = StudyRows.Sweep,
         ["start"] = StudyRows.StartUp,
@@ -29,9 +32,10 @@ internal static class Comparison
         int runs = words.Select(word => int.TryParse(word, out int count) && count > 0 ? count : 0)
             .LastOrDefault(count => count > 0, DefaultRuns);
         string[] named = [.. words.Where(word => word != $"{runs}")];
-        if (Array.Find(named, name => !Parts.ContainsKey(name)) is { } unknown)
+        string[] choices = [.. Parts.Keys, .. MechanismRows.Names];
+        if (Array.Find(named, name => !choices.Contains(name)) is { } unknown)
         {
-            Console.Error.WriteLine($"There is no part '{unknown}'. Choose from: {string.Join(", ", Parts.Keys)}.");
+            Console.Error.WriteLine($"There is no part '{unknown}'. Choose from: {string.Join(", ", choices)}.");
             return 2;
         }
 
@@ -41,7 +45,9 @@ internal static class Comparison
 
         // Campaigns take minutes of their own, so they run only on request.
         foreach (Row row in (named.Length > 0 ? named : Parts.Keys.Where(name => name != "faults"))
-            .SelectMany(name => Parts[name](workshop)))
+            .SelectMany(name => Parts.TryGetValue(name, out Func<Workshop, IEnumerable<Row>>? part)
+                ? part(workshop)
+                : MechanismRows.Measure(workshop, [name])))
         {
             bool isMet = row.IsCeiling ? row.Value <= row.Target : row.Value >= row.Target;
             table.Add(

@@ -1,4 +1,6 @@
 using System.Text.RegularExpressions;
+using Spear2Emu.Emulator.Running;
+using Spear2Emu.Toolchain.C.RiscV;
 
 namespace Spear2Emu.Benchmarks.Compare;
 
@@ -9,14 +11,13 @@ internal static partial class SuiteRows
     private const double CachegrindRun = 3e8;
     private const double InterpreterRun = 2e8;
     private const double PipelineRun = 3e7;
-    private const double MechanismRun = 4e8;
 
     private static readonly string[] Cachegrind =
         ["--tool=cachegrind", "--cache-sim=yes", "--I1=8192,2,32", "--D1=8192,4,32", "--LL=262144,8,64",
             "--cachegrind-out-file=/dev/null"];
 
     /// <summary>Each program's default size. Runs are made longer by repeating it.</summary>
-    private static readonly (string Name, string Size)[] Suite =
+    public static readonly (string Name, string Size)[] Suite =
     [
         ("arraywalk", "8000"), ("chase", "32768"), ("compress", "131072"), ("filter", "320"), ("graph", "30000"),
         ("hash", "50000"),
@@ -77,41 +78,11 @@ internal static partial class SuiteRows
         ];
     }
 
-    public static IEnumerable<Row> Mechanisms(Workshop workshop)
-    {
-        // The first and the fourth are what the others are held against.
-        string[][] variants =
-        [
-            [], ["l1d.replacement=la-lru", "l1d.variation=on"], ["l1d.trb=on", "l1d.avf=on"],
-            ["l1d.size=2MiB"], ["l1d.size=2MiB", "l1d.ways=full"],
-        ];
-        List<(string Name, double[] Seconds)> measured = [];
-
-        // Every second program, to keep the comparison short.
-        foreach ((string name, string size) in Suite.Where((_, index) => index % 2 == 1))
-        {
-            string[] arguments = Sizer(workshop, name, size)(MechanismRun);
-            measured.Add(
-                (name, workshop.Time(Array.ConvertAll(
-                    variants, variant => Command(workshop, name, arguments, Workshop.Settings(variant))))));
-        }
-
-        Row Slowdown(string work, string against, int variant, int baseline) =>
-            Summary(work, against, 3, isCeiling: true,
-                measured.ConvertAll(each => (each.Name, each.Seconds[variant] / each.Seconds[baseline])));
-        return
-        [
-            Slowdown("LA-LRU", "the plain run's time", 1, 0),
-            Slowdown("TRB with AVF", "the plain run's time", 2, 0),
-            Slowdown("Fully associative, 65,536 lines", "the time of 4 ways", 4, 3),
-        ];
-    }
-
-    private static string[] Command(Workshop workshop, string name, string[] arguments, params string[] options) =>
+    public static string[] Command(Workshop workshop, string name, string[] arguments, params string[] options) =>
         [workshop.Spear2, "run", name, .. arguments, .. Workshop.ReferenceHierarchy, .. options];
 
     /// <summary>Gives the arguments for a run of at least so many instructions.</summary>
-    private static Func<double, string[]> Sizer(Workshop workshop, string name, string size)
+    public static Func<double, string[]> Sizer(Workshop workshop, string name, string size)
     {
         double Count(int repeats)
         {
@@ -124,7 +95,7 @@ internal static partial class SuiteRows
             [size, $"{1 + Math.Max(0, Math.Ceiling(((1.02 * instructions) - once) / (twice - once)))}"];
     }
 
-    private static Row Summary(string work, string against, double target, bool isCeiling,
+    public static Row Summary(string work, string against, double target, bool isCeiling,
         List<(string Name, double Ratio)> ratios, string more = "")
     {
         (string worst, double ratio) = ratios.MaxBy(each => isCeiling ? each.Ratio : -each.Ratio);

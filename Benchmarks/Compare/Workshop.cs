@@ -15,6 +15,8 @@ internal sealed class Workshop(int runs) : IDisposable
     /// <summary>The published build, with precompiled code.</summary>
     public string Spear2 => field ??= Publish(Path.Join(Checkout, "Cli"), "spear2");
 
+    public string SamplePlugIn => field ??= BuildSamplePlugIn();
+
     public string EmptyProgram => field ??= PublishEmptyProgram();
 
     public static string[] ReferenceHierarchy { get; } =
@@ -110,6 +112,12 @@ internal sealed class Workshop(int runs) : IDisposable
         }
 
         return directory;
+    }
+
+    private string BuildSamplePlugIn()
+    {
+        Run(["dotnet", "build", Path.Join(Checkout, "samples", "Plugin"), "-c", "Release", "-o", PathOf("plug-in")]);
+        return Directory.GetFiles(PathOf("plug-in"), "*Plugin.dll").Single();
     }
 
     private string PublishEmptyProgram()

@@ -9,7 +9,9 @@ namespace Spear2Emu.Caches.Core;
 // since that level may invalidate lines here.
 //
 // The path is written once and compiled twice. THooks.AreUsed is a constant in each copy, so the copy for a cache
-// without mechanisms has none of the code that it guards.
+// without mechanisms has none of the code that it guards. Clearing the path's many locals on every call would
+// cost a miss a fifth of its time.
+[SkipLocalsInit]
 internal sealed partial class Cache
 {
     private const MethodImplOptions Inline = MethodImplOptions.AggressiveInlining;
@@ -64,6 +66,7 @@ internal sealed partial class Cache
     /// <summary>Puts the line of an access into a way whose victim has gone.</summary>
     public void Install(int set, int way, in Access access) => Install<WithHooks>(set, way, access);
 
+    [MethodImpl(Inline)]
     private int ServeWithHooks(in Access access)
     {
         if (access.Address >> _lineShift == TagStore.Empty)
@@ -123,8 +126,13 @@ internal sealed partial class Cache
 
         if (!isHit)
         {
-            (int missCycles, frame) = ServeMiss<THooks>(access, cycles, set, way);
-            return cycles + missCycles;
+            // Handing the frame over by a local of its own lets a hit keep it in a register.
+            int filled;
+            cycles += cycles == 0
+                ? ServeMiss<THooks>(access, set, way, out filled)
+                : ServeMiss<THooks>(access.After(cycles), set, way, out filled);
+            frame = filled;
+            return cycles;
         }
 
         if (THooks.AreUsed && way == ILineFinder.Beside)
@@ -151,10 +159,7 @@ internal sealed partial class Cache
 
         if (THooks.AreUsed)
         {
-            foreach (ICacheObserver observer in Mechanisms.Observers)
-            {
-                observer.OnLookup(set, way, isHit, access);
-            }
+            Mechanisms.Observers.TellLookup(set, way, isHit, access);
         }
     }
 
@@ -223,13 +228,12 @@ internal sealed partial class Cache
         return !keeps;
     }
 
-    /// <param name="elapsed">The cycles that the access has taken so far.</param>
     /// <param name="way">Where the tag was found if only a sub-line is missing, else -1.</param>
-    /// <returns>The cycles that the miss adds, and where the line is afterwards or -1.</returns>
-    private (int Cycles, int Frame) ServeMiss<THooks>(in Access request, int elapsed, int set, int way)
+    /// <param name="frame">Where the line is afterwards, or -1.</param>
+    /// <returns>The cycles that the miss adds.</returns>
+    private int ServeMiss<THooks>(in Access access, int set, int way, out int frame)
         where THooks : struct, IHookUse
     {
-        Access access = request.After(elapsed);
         if (THooks.AreUsed && _writeMiss == WriteMissPolicy.Invalidate && access.IsWrite
             && Tags[set, 0] != TagStore.Empty)
         {
@@ -248,10 +252,11 @@ internal sealed partial class Cache
 
         if (!allocates || way < 0)
         {
-            return (_link.PassOn(access), -1);
+            frame = -1;
+            return _link.PassOn(access);
         }
 
-        int frame = FrameOf(set, way);
+        frame = FrameOf(set, way);
         int cycles = Fill<THooks>(frame, access);
         if (victim.IsDirty)
         {
@@ -264,7 +269,7 @@ internal sealed partial class Cache
                 AccessTraits.Victim | AccessTraits.Clean);
         }
 
-        return (cycles, frame);
+        return cycles;
     }
 
     [MethodImpl(Inline)]
@@ -280,6 +285,7 @@ internal sealed partial class Cache
         return goesByOrder ? _order!.Oldest(set) : AskPolicyForVictim(set, access);
     }
 
+    [MethodImpl(Inline)]
     private int AskPolicyForVictim(int set, in Access access)
     {
         int count = _ways;
@@ -351,10 +357,7 @@ internal sealed partial class Cache
         bool wasDirty = _isDirty[frame];
         if (THooks.AreUsed)
         {
-            foreach (ICacheObserver observer in Mechanisms.Observers)
-            {
-                observer.OnEvict(set, way, Tags[frame] << _lineShift, wasDirty);
-            }
+            Mechanisms.Observers.TellEviction(set, way, Tags[frame] << _lineShift, wasDirty);
 
             Bits?.OnVacate(frame);
             _subLines?.Clear(frame);
@@ -371,7 +374,7 @@ internal sealed partial class Cache
         Tags.Put(set, way, access.Address >> _lineShift);
         if (!THooks.AreUsed || _order is not null)
         {
-            _order!.MakeNewest(set, way);
+            _order!.MakeNewestAfterFill(set, way);
         }
         else
         {
@@ -380,10 +383,7 @@ internal sealed partial class Cache
 
         if (THooks.AreUsed)
         {
-            foreach (ICacheObserver observer in Mechanisms.Observers)
-            {
-                observer.OnAllocate(set, way, access);
-            }
+            Mechanisms.Observers.TellAllocation(set, way, access);
         }
     }
 

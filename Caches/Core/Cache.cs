@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Spear2Emu.Caches.Description;
 using Spear2Emu.Caches.Faults;
 using Spear2Emu.Caches.Organisation;
@@ -15,6 +16,7 @@ internal sealed partial class Cache : IMemoryPort, IVictimStore
     private readonly int _lineShift;
     private readonly int _setMask;
     private readonly int _ways;
+    private readonly Divisor _byWays;
     private readonly bool _writesBack;
     private readonly bool _isExclusive;
     private readonly WriteMissPolicy _writeMiss;
@@ -37,6 +39,7 @@ internal sealed partial class Cache : IMemoryPort, IVictimStore
         _lineShift = Geometry.LineShift;
         _setMask = Geometry.Sets - 1;
         _ways = Geometry.Ways;
+        _byWays = new Divisor(_ways);
         _writesBack = description.Settings.Write == WritePolicy.Back;
         _isExclusive = description.Settings.Inclusion == Inclusion.Exclusive;
         _writeMiss = description.WriteMiss;
@@ -124,6 +127,9 @@ internal sealed partial class Cache : IMemoryPort, IVictimStore
         Repeats?.Start();
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public int SetOfFrame(int frame) => _byWays.Quotient(frame);
+
     public bool IsDirty(int set, int way) => _isDirty[FrameOf(set, way)];
 
     public bool IsDirty(int frame) => _isDirty[frame];
@@ -185,8 +191,8 @@ internal sealed partial class Cache : IMemoryPort, IVictimStore
     /// </summary>
     public void Exchange(int frame, int other)
     {
-        (int set, int way) = Math.DivRem(frame, _ways);
-        (int otherSet, int otherWay) = Math.DivRem(other, _ways);
+        int set = SetOfFrame(frame);
+        int otherSet = SetOfFrame(other);
         Repeats?.EndRun(set);
         Repeats?.EndRun(otherSet);
         foreach (IFollowsLines follower in Mechanisms.Followers)
@@ -197,8 +203,8 @@ internal sealed partial class Cache : IMemoryPort, IVictimStore
         Bits?.OnExchange(frame, other);
         _isDirty.Exchange(frame, other);
         ulong line = Tags[frame];
-        Tags.Put(set, way, Tags[other]);
-        Tags.Put(otherSet, otherWay, line);
+        Tags.Put(set, frame - FrameOf(set, 0), Tags[other]);
+        Tags.Put(otherSet, other - FrameOf(otherSet, 0), line);
     }
 
     /// <summary>Writes a line back if it is dirty, and keeps it.</summary>

@@ -39,16 +39,19 @@ internal sealed class CacheCounters(CounterBank bank, Counter allMisses)
     {
         // Reads and writes alternate unpredictably, so both are added to instead of branching.
         ulong writes = access.IsWrite ? 1UL : 0;
-        ulong fetches = access.IsForCode ? 1UL : 0;
         Reads.Add(1 - writes);
         Writes.Add(writes);
-        Fetches.Add(fetches);
         if (!isHit)
         {
             ReadMisses.Add(1 - writes);
             WriteMisses.Add(writes);
-            FetchMisses.Add(fetches);
             allMisses.Add();
+        }
+
+        if (access.IsForCode)
+        {
+            Fetches.Add();
+            FetchMisses.Add(isHit ? 0UL : 1);
         }
     }
 

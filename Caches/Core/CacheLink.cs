@@ -24,7 +24,8 @@ internal sealed class CacheLink(IMemoryPort next, CacheCounters counters)
 
         const AccessTraits Kept =
             AccessTraits.LineTransfer | AccessTraits.Background | AccessTraits.StartsNoPrefetch | AccessTraits.Code;
-        int cycles = Send(access with { Traits = access.Traits & Kept });
+        CountBytes(access.Kind, access.SizeBytes);
+        int cycles = Send(access.KeepingTraits(Kept));
         if (!access.IsWrite)
         {
             Bits?.ReceiveBypassing(access);
@@ -35,16 +36,22 @@ internal sealed class CacheLink(IMemoryPort next, CacheCounters counters)
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int Transfer(
-        AccessKind kind, ulong address, int bytes, in Access cause, AccessTraits traits = AccessTraits.None) =>
-        Send(cause.Transfer(kind, address, bytes, traits));
+        AccessKind kind, ulong address, int bytes, in Access cause, AccessTraits traits = AccessTraits.None)
+    {
+        CountBytes(kind, bytes);
+        return Send(cause.Transfer(kind, address, bytes, traits));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void CountBytes(AccessKind kind, int bytes) =>
+        (kind == AccessKind.Write ? counters.BytesOut : counters.BytesIn).Add((ulong)bytes);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private int Send(in Access access)
     {
-        (access.IsWrite ? counters.BytesOut : counters.BytesIn).Add((ulong)access.SizeBytes);
         if (_bus is null || _bus.WouldQueue(access))
         {
-            return next.Serve(access);
+            return _bus is null ? next.Serve(access) : _bus.Serve(access);
         }
 
         return _cacheBelow is null ? _bus.Target.Serve(access) : _cacheBelow.Serve(access);

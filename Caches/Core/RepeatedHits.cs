@@ -13,6 +13,7 @@ namespace Spear2Emu.Caches.Core;
 /// <remarks>
 /// The pipeline never starts it, so the tests that hold the engines equal also hold it equal to the full path.
 /// </remarks>
+[SkipLocalsInit]
 internal sealed class RepeatedHits
 {
     /// <summary>What <see cref="TryServe"/> returns if the access has to take the full path.</summary>
@@ -266,9 +267,11 @@ internal sealed class RepeatedHits
     private void TellCounters(ref Run run)
     {
         int way = run.Frame - (run.Set * _cache.Geometry.Ways);
-        foreach (ICountsRepeatedHits counter in _counters)
+        // As in ObserverCalls, a call site of its own speeds up the first.
+        _counters[0].OnRepeatedHits(run.Set, way, run.Hits, run.LastCycle);
+        for (int i = 1; i < _counters.Length; i++)
         {
-            counter.OnRepeatedHits(run.Set, way, run.Hits, run.LastCycle);
+            _counters[i].OnRepeatedHits(run.Set, way, run.Hits, run.LastCycle);
         }
 
         run.Hits = 0;
@@ -282,25 +285,27 @@ internal sealed class RepeatedHits
             watcher.WatchHits(run.Frame, first, count);
         }
 
-        if (!CallsHooks)
+        if (CallsHooks)
         {
-            return;
+            CallHooks(ref run, first);
         }
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private void CallHooks(ref Run run, in Access first)
+    {
 
         // The engine moves the clock on only after a row of repeated hits.
         _clock.Cycle = first.Cycle;
         int set = run.Set;
         int way = run.Frame - (set * _cache.Geometry.Ways);
-        foreach (ICacheObserver observer in _observers)
-        {
-            observer.OnLookup(set, way, isHit: true, first);
-        }
+        _observers.TellLookup(set, way, isHit: true, first);
 
         _policy?.OnHit(set, way, first);
         _prefetching?.StartPrefetches(first, AccessOutcome.Hit, run.Stall);
     }
 
-    [StructLayout(LayoutKind.Sequential)]
+    [StructLayout(LayoutKind.Sequential, Size = 64)]
     private struct Run
     {
         // Each is the run's line if reads, writes or prefetches of it repeat a hit, and otherwise no line.

@@ -49,11 +49,14 @@ internal sealed class TagStore
             return FindAmongMany(first, line);
         }
 
-        // Comparing every way costs less than the branch that stops at the right one.
-        uint matches = 0;
-        for (int way = 0; way < _ways; way += TagsAtOnce)
+        // Comparing every way costs less than the branch that stops at the right one. The first read checks the set,
+        // and the spare entries keep the others within the array.
+        ref ulong tags = ref _lines[first];
+        var wanted = Vector256.Create(line);
+        uint matches = Vector256.Equals(Vector256.LoadUnsafe(ref tags), wanted).ExtractMostSignificantBits();
+        for (int way = TagsAtOnce; way < _ways; way += TagsAtOnce)
         {
-            matches |= Vector256.Equals(Vector256.Create(_lines, first + way), Vector256.Create(line))
+            matches |= Vector256.Equals(Vector256.LoadUnsafe(ref tags, (uint)way), wanted)
                 .ExtractMostSignificantBits() << way;
         }
 
@@ -73,16 +76,7 @@ internal sealed class TagStore
 
     /// <returns>The lowest empty way, or -1.</returns>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public int FindEmpty(int set)
-    {
-        ref int way = ref _firstEmptyWay[set];
-        while (way < _ways && (this[set, way] != Empty || _isDisabled?[(set * _ways) + way] == true))
-        {
-            way++;
-        }
-
-        return way < _ways ? way : -1;
-    }
+    public int FindEmpty(int set) => _firstEmptyWay[set] < _ways ? SearchForEmpty(set) : -1;
 
     /// <summary>Keeps <see cref="FindEmpty"/> from offering some frames. Call it while all are empty.</summary>
     public void Disable(bool[] frames) => _isDisabled = frames;
@@ -108,6 +102,17 @@ internal sealed class TagStore
         {
             BitsOfAllLines |= line;
         }
+    }
+
+    private int SearchForEmpty(int set)
+    {
+        ref int way = ref _firstEmptyWay[set];
+        while (way < _ways && (this[set, way] != Empty || _isDisabled?[(set * _ways) + way] == true))
+        {
+            way++;
+        }
+
+        return way < _ways ? way : -1;
     }
 
     private int FindAmongMany(int first, ulong line) =>
@@ -155,6 +160,7 @@ internal sealed class TagStore
         }
 
         // Neighbouring lines get neighbouring heads, which keeps a program's locality for the host's caches.
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
         private ref int HeadOf(ulong line) =>
             ref _heads[(int)(line + ((line >> 6) * 0x9E3779B97F4A7C15 >> 38)) & (_heads.Length - 1)];
     }

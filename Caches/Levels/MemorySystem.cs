@@ -10,6 +10,7 @@ namespace Spear2Emu.Caches.Levels;
 /// their stalls add up and freeze the core before its next cycle.
 /// </summary>
 /// <param name="hasOwnTiming">Says that a timing model makes the accesses instead, so that they are free here.</param>
+[SkipLocalsInit]
 internal sealed class MemorySystem(Hierarchy hierarchy, CounterBank bank, bool hasOwnTiming = false)
 {
     private readonly CorePort _instructions = hasOwnTiming ? CorePort.Free(hierarchy) : hierarchy.Instructions;

@@ -11,10 +11,12 @@ namespace Spear2Emu.Caches.Prefetching;
 /// level is busy until it ends, and a demand access to what it loads waits the remainder.
 /// </summary>
 /// <remarks>The books are kept for each part of a line that one prefetch loads: a sub-line, or all of it.</remarks>
+[SkipLocalsInit]
 internal sealed class PrefetchUnit : ICacheObserver, IFollowsLines, IIgnoresRepeatedHits
 {
     private readonly Cache _cache;
     private readonly PrefetchRequests _requests = new();
+    private readonly int _lineShift;
     private readonly int _partShift;
     private readonly int _partsPerLine;
     private readonly bool[] _isUnused;
@@ -35,6 +37,7 @@ internal sealed class PrefetchUnit : ICacheObserver, IFollowsLines, IIgnoresRepe
         int partBytes = prefetcher is IPrefetchesSubLines ? cache.Description.SubLineBytes : cache.Geometry.LineBytes;
         _cache = cache;
         Prefetcher = prefetcher;
+        _lineShift = cache.Geometry.LineShift;
         _partShift = BitOperations.Log2((uint)partBytes);
         _partsPerLine = cache.Geometry.LineBytes / partBytes;
         _isUnused = new bool[cache.Geometry.Frames * _partsPerLine];
@@ -75,7 +78,7 @@ internal sealed class PrefetchUnit : ICacheObserver, IFollowsLines, IIgnoresRepe
         Prefetcher.OnAccess(access, outcome, _requests);
         foreach (ulong address in _requests.Take())
         {
-            ulong line = address >> _cache.Geometry.LineShift;
+            ulong line = address >> _lineShift;
             if (line != TagStore.Empty && _cache.Repeats?.TryRepeatPrefetch(line, 1, access.Cycle) != true)
             {
                 Prefetch(address, access.After(cycles));

@@ -14,13 +14,16 @@ internal sealed record StrideSettings
 internal sealed class StridePrefetcher : IPrefetcher, IUsesPrefetchDistance, INeedsPcs, IStorageCost
 {
     private readonly (ulong Pc, ulong Address, long Stride)[] _entries;
+    private readonly Divisor _byEntries;
     private readonly int _lineBytes;
     private readonly int _distance;
 
     public StridePrefetcher(CacheContext cache, StrideSettings settings)
     {
         cache.Require(!cache.HoldsOnlyCode, "loads and stores to follow; use it on any cache but l1i");
-        (_lineBytes, _distance) = (cache.LineBytes, cache.PrefetchDistance);
+        _lineBytes = cache.LineBytes;
+        _distance = cache.PrefetchDistance;
+        _byEntries = new Divisor(settings.Entries);
         _entries = new (ulong, ulong, long)[settings.Entries];
     }
 
@@ -34,7 +37,7 @@ internal sealed class StridePrefetcher : IPrefetcher, IUsesPrefetchDistance, INe
             return;
         }
 
-        ref (ulong Pc, ulong Address, long Stride) entry = ref _entries[(access.Pc >> 1) % (ulong)_entries.Length];
+        ref (ulong Pc, ulong Address, long Stride) entry = ref _entries[_byEntries.Remainder(access.Pc >> 1)];
         long stride = entry.Pc == access.Pc ? (long)(access.Address - entry.Address) : 0;
         if (stride != 0 && stride == entry.Stride)
         {
@@ -43,6 +46,8 @@ internal sealed class StridePrefetcher : IPrefetcher, IUsesPrefetchDistance, INe
             requests.Add(access.Address + (ulong)(step * _distance));
         }
 
-        entry = (access.Pc, access.Address, stride);
+        entry.Pc = access.Pc;
+        entry.Address = access.Address;
+        entry.Stride = stride;
     }
 }

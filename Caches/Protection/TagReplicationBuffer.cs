@@ -155,9 +155,9 @@ internal sealed class TagReplicationBuffer
         for (int owner; (owner = _store.FindOwner(entry)) >= 0; _store.Disown(entry, owner))
         {
             _dirtyTime.Settle(owner);
-            (int set, int way) = Math.DivRem(owner, _geometry.Ways);
-            if (_settings.EarlyWriteback && _cache.IsDirty(set, way))
+            if (_settings.EarlyWriteback && _cache.IsDirty(owner))
             {
+                (int set, int way) = Math.DivRem(owner, _geometry.Ways);
                 _earlyWritebacks.Add();
                 cycles += _cache.Clean(set, way, access.After(cycles));
             }

@@ -1,5 +1,7 @@
+using Spear2Emu.Caches.Core;
 using Spear2Emu.Common.Settings;
 using Spear2Emu.Memory;
+
 
 namespace Spear2Emu.Caches.Replacement;
 
@@ -55,6 +57,7 @@ internal sealed class AccessIntervalPredictor(CacheContext cache) : CounterBased
     // Hardware steps a counter in every line of the set; the difference of two clocks gives the same count.
     private readonly ulong[] _setAccesses = new ulong[cache.Sets];
     private readonly ulong[] _usedAt = new ulong[cache.Geometry.Frames];
+    private readonly Divisor _byWays = new(cache.Ways);
 
     protected override int BitsPerLine => 21;
 
@@ -72,20 +75,22 @@ internal sealed class AccessIntervalPredictor(CacheContext cache) : CounterBased
     protected override void Begin(int frame, in Access access)
     {
         base.Begin(frame, access);
-        _usedAt[frame] = _setAccesses[frame / Geometry.Ways];
+        _usedAt[frame] = _setAccesses[SetOf(frame)];
     }
 
     protected override void Use(int frame, in Access access)
     {
         Present[frame] = (byte)Math.Max(Present[frame], Interval(frame));
-        _usedAt[frame] = _setAccesses[frame / Geometry.Ways];
+        _usedAt[frame] = _setAccesses[SetOf(frame)];
     }
 
     protected override bool HasExpired(int frame, int pastMaximum) =>
         Interval(frame) > Math.Max(Present[frame], pastMaximum);
 
+    private int SetOf(int frame) => _byWays.Quotient(frame);
+
     private int Interval(int frame) =>
-        (int)Math.Min(_setAccesses[frame / Geometry.Ways] - _usedAt[frame], CounterLimit);
+        (int)Math.Min(_setAccesses[SetOf(frame)] - _usedAt[frame], CounterLimit);
 }
 
 [Mechanism("lvp", "Live-time predictor: a line is dead once it has had as many hits as during its last stays.")]

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Spear2Emu.Caches.Core;
 using Spear2Emu.Common.Settings;
 using Spear2Emu.Memory;
@@ -24,6 +25,7 @@ internal sealed class DeadBlockTable(CacheGeometry geometry, DeadBlockSettings s
 
     private readonly Trace[] _history = new Trace[geometry.Frames];
     private readonly Entry[] _entries = new Entry[settings.Entries];
+    private readonly Divisor _byEntries = new(settings.Entries);
     private readonly uint _signatureMask = uint.MaxValue >> (32 - settings.SignatureBits);
 
     public long StorageBits(int payloadBits) =>
@@ -38,12 +40,14 @@ internal sealed class DeadBlockTable(CacheGeometry geometry, DeadBlockSettings s
         _history[frame] = new Trace(access.Address >> geometry.LineShift, access.IsPrefetch ? 0 : Extend(0, access));
 
     /// <summary>The line is alive after all, which speaks against its trace so far.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Use(int frame, in Access access)
     {
         if (!access.IsPrefetch)
         {
-            Weaken(_history[frame]);
-            _history[frame] = _history[frame] with { Signature = Extend(_history[frame].Signature, access) };
+            ref Trace trace = ref _history[frame];
+            Weaken(trace);
+            trace.Signature = Extend(trace.Signature, access);
         }
     }
 
@@ -56,12 +60,13 @@ internal sealed class DeadBlockTable(CacheGeometry geometry, DeadBlockSettings s
             new Entry(trace, successor, confirms ? Math.Min((byte)(entry.Confidence + 1), MostConfident) : Confident);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Weaken(Trace trace)
     {
         ref Entry entry = ref EntryOf(trace);
-        if (entry.Trace == trace && entry.Confidence > 0)
+        if (entry.Trace.Line == trace.Line && entry.Trace.Signature == trace.Signature && entry.Confidence > 0)
         {
-            entry = entry with { Confidence = (byte)(entry.Confidence - 1) };
+            entry.Confidence--;
         }
     }
 
@@ -75,10 +80,11 @@ internal sealed class DeadBlockTable(CacheGeometry geometry, DeadBlockSettings s
     // Instruction addresses are even, so their lowest bit would be wasted.
     private uint Extend(uint signature, in Access access) => (signature + (uint)(access.Pc >> 1)) & _signatureMask;
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private ref Entry EntryOf(Trace trace) =>
-        ref _entries[(trace.Line ^ (trace.Signature * 0x9E37UL)) % (ulong)_entries.Length];
+        ref _entries[_byEntries.Remainder(trace.Line ^ (trace.Signature * 0x9E37UL))];
 
-    internal readonly record struct Trace(ulong Line, uint Signature);
+    internal record struct Trace(ulong Line, uint Signature);
 
-    private readonly record struct Entry(Trace Trace, ulong Successor, byte Confidence);
+    private record struct Entry(Trace Trace, ulong Successor, byte Confidence);
 }

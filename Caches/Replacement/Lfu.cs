@@ -30,9 +30,13 @@ internal sealed class Lfu(CacheContext cache) : IReplacementPolicy, ICountsRepea
     {
         ReadOnlySpan<ulong> set = _ranks.AsSpan(setIndex * _ways, _ways);
         int victim = candidates[0];
+        ulong least = ulong.MaxValue;
         foreach (int way in candidates)
         {
-            victim = set[way] < set[victim] ? way : victim;
+            // All ones if this way is the best so far, which spares the host a branch that it could not predict.
+            int isBetter = -(set[way] < least ? 1 : 0);
+            victim ^= (victim ^ way) & isBetter;
+            least ^= (least ^ set[way]) & (ulong)isBetter;
         }
 
         return victim;

@@ -40,12 +40,16 @@ internal abstract class Rrip(CacheContext cache, RripSettings settings)
     public int ChooseVictim(int setIndex, ReadOnlySpan<int> candidates, in Access access)
     {
         Span<byte> set = _predictions.AsSpan(setIndex * _ways, _ways);
-        int victim = candidates[0];
+        // The greatest rank has the most distant prediction and, among equals, the lowest way. Finding it as a
+        // maximum spares the host a branch that it could not predict.
+        long greatest = 0;
         foreach (int way in candidates)
         {
-            victim = set[way] > set[victim] ? way : victim;
+            long rank = ((long)set[way] << 32) | (uint)~way;
+            greatest -= (greatest - rank) & ((greatest - rank) >> 63);
         }
 
+        int victim = ~(int)greatest;
         int ageing = _distant - set[victim];
         foreach (int way in candidates)
         {

@@ -75,13 +75,31 @@ internal sealed class WayOrder
     {
         if (_links is not null)
         {
-            MoveInRing(_links.AsSpan(set * _ways, _ways), set, way);
+            MoveInRing(set, way);
             return;
         }
 
         ref ulong digits = ref _sets[set];
         ulong newer = (1UL << ShiftOf(digits, way)) - 1;
         digits = (digits & ~((newer << 4) | 15)) | ((digits & newer) << 4) | (uint)way;
+    }
+
+    /// <summary>
+    /// As <see cref="MakeNewest"/>, but quicker for the oldest way, which a fill nearly always takes.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void MakeNewestAfterFill(int set, int way)
+    {
+        ref ulong digits = ref _sets[set];
+        int oldestShift = 4 * (_ways - 1);
+        if (_links is null && digits >> oldestShift == (uint)way)
+        {
+            digits = ((digits ^ ((ulong)way << oldestShift)) << 4) | (uint)way;
+        }
+        else
+        {
+            MakeNewestOutOfLine(set, way);
+        }
     }
 
     /// <summary>
@@ -95,20 +113,29 @@ internal sealed class WayOrder
             (difference - LowBitOfEachDigit) & ~difference & (LowBitOfEachDigit << 3)) - 3;
     }
 
-    private void MoveInRing(Span<(int Older, int Newer)> ring, int set, int way)
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private void MakeNewestOutOfLine(int set, int way) => MakeNewest(set, way);
+
+    private void MoveInRing(int set, int way)
     {
-        int oldest = (int)_sets[set];
-        int newest = ring[oldest].Older;
+        // Links are always ways of the set, so only the two ends need their bounds checked.
+        ref (int Older, int Newer) ring = ref _links![set * _ways];
+        ref (int Older, int Newer) moved = ref _links[(set * _ways) + way];
+        ref ulong start = ref _sets[set];
+        int oldest = (int)start;
+        int newest = Unsafe.Add(ref ring, oldest).Older;
         if (way == oldest)
         {
-            _sets[set] = (ulong)ring[way].Newer;
+            start = (ulong)moved.Newer;
         }
         else if (way != newest)
         {
-            (int older, int newer) = ring[way];
-            (ring[older].Newer, ring[newer].Older) = (newer, older);
-            ring[way] = (newest, oldest);
-            (ring[newest].Newer, ring[oldest].Older) = (way, way);
+            Unsafe.Add(ref ring, moved.Older).Newer = moved.Newer;
+            Unsafe.Add(ref ring, moved.Newer).Older = moved.Older;
+            moved.Older = newest;
+            moved.Newer = oldest;
+            Unsafe.Add(ref ring, newest).Newer = way;
+            Unsafe.Add(ref ring, oldest).Older = way;
         }
     }
 }

@@ -23,6 +23,8 @@ internal abstract class LatencyAwarePolicy
     // The stamp of an empty frame, which is thus older than any line.
     private const ulong Empty = 0;
 
+    private const int LatencyBits = 16;
+
     private readonly CacheContext _context;
     private readonly int _ways;
     private readonly ulong[] _used;
@@ -75,13 +77,15 @@ internal abstract class LatencyAwarePolicy
         ReadOnlySpan<ulong> ages = (_filled ?? _used).AsSpan(setIndex * _ways, _ways);
         ReadOnlySpan<int> latencies = _latencies.AsSpan(setIndex * _ways, _ways);
         int victim = candidates[0];
+        ulong oldest = ulong.MaxValue;
         foreach (int way in candidates)
         {
-            // Only empty frames tie.
-            if (ages[way] < ages[victim] || (ages[way] == ages[victim] && latencies[way] < latencies[victim]))
-            {
-                victim = way;
-            }
+            // Only empty frames tie, and the fastest of them wins. Both tests are made in one comparison.
+            ulong rank = (ages[way] << LatencyBits) | (uint)latencies[way];
+            // All ones if this way is the best so far, which spares the host a branch that it could not predict.
+            int isBetter = -(rank < oldest ? 1 : 0);
+            victim ^= (victim ^ way) & isBetter;
+            oldest ^= (oldest ^ rank) & (ulong)isBetter;
         }
 
         return victim;
@@ -106,7 +110,7 @@ internal abstract class LatencyAwarePolicy
         int target = frame;
         for (int i = 0; _classes[i] < _latencies[target] && _used[target] != Empty; i++)
         {
-            if (OldestOfClass(target - (target % _ways), _classes[i]) is >= 0 and int place)
+            if (OldestOfClass(_context.Cache.SetOfFrame(target) * _ways, _classes[i]) is >= 0 and int place)
             {
                 moves.Add(_used[place] == Empty ? 0UL : 1);
                 _context.Cache.Exchange(target, place);
@@ -119,13 +123,13 @@ internal abstract class LatencyAwarePolicy
 
     private int OldestOfClass(int first, int latency)
     {
-        (int oldest, ulong age) = (-1, ulong.MaxValue);
+        int oldest = -1;
+        ulong age = ulong.MaxValue;
         for (int frame = first; frame < first + _ways; frame++)
         {
-            if (_latencies[frame] == latency && _used[frame] < age)
-            {
-                (oldest, age) = (frame, _used[frame]);
-            }
+            int isBetter = -(_latencies[frame] == latency & _used[frame] < age ? 1 : 0);
+            oldest ^= (oldest ^ frame) & isBetter;
+            age ^= (age ^ _used[frame]) & (ulong)isBetter;
         }
 
         return oldest;

@@ -13,6 +13,7 @@ namespace Spear2Emu.Emulator.Fast;
 /// </summary>
 /// <param name="observer">Set if something has to be shown every cycle.</param>
 /// <param name="profiler">Set if stalls and misses have to be put down to their instructions.</param>
+[SkipLocalsInit]
 internal sealed class LogPlayer(MemorySystem memory, LogPlan fetches, IRunObserver? observer, Profiler? profiler)
     : ILogPlayer
 {
@@ -99,7 +100,7 @@ internal sealed class LogPlayer(MemorySystem memory, LogPlan fetches, IRunObserv
     /// log leaves out.
     /// </summary>
     /// <returns>The first record that it has not played.</returns>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(MethodImplOptions.NoInlining)]
     private int SkipRepeatedHits(
         ReadOnlySpan<LogRecord> log, int next, in Batch batch, RepeatedHits? code, RepeatedHits data)
     {
@@ -144,7 +145,7 @@ internal sealed class LogPlayer(MemorySystem memory, LogPlan fetches, IRunObserv
         return next;
     }
 
-    [MethodImpl(MethodImplOptions.NoInlining)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static bool TryRepeatFetch(RepeatedHits code, in LogRecord record, ulong cycle)
     {
         ulong address = AddressSpace.OfInstruction(record.Address);

@@ -113,7 +113,7 @@ internal sealed class FetchSchemeTests
         {
             Assert.That(
                 Runs.Engines.Select(engine => Runs.Json(Simulation.Run(machine, program, Runs.On(engine)).Describe())),
-                Is.All.EqualTo(Runs.Json(row.Describe())));
+                Is.All.EqualTo(Runs.Json(Runs.AsSingleRun(row).Describe())));
         }
     });
 

@@ -26,6 +26,25 @@ internal sealed class StoredFileTests
             Does.Contain("6 trials came from the journal"));
     }
 
+    [Test]
+    public void ASweepJournalGoesOn()
+    {
+        using var directory = new TemporaryDirectory();
+        directory.Write("j", Stored("sweep-1.journal"));
+        Assert.That(
+            directory.Spear2("sweep \"hash 100\" --vary l1d.ways=1,2 --journal j").Error,
+            Does.Contain("2 came from the journal"));
+    }
+
+    [Test]
+    public void ASuiteFileVerifies()
+    {
+        ProcessResult suite = Processes.Spear2("suite", Repository.PathOf("Tests", "Stored", "suite-1.toml"));
+        Assert.That((suite.ExitCode, suite.Error.Contains("1 verified")), Is.EqualTo((0, true)), suite.Error);
+    }
+
+    [TestCase("campaign-shard-2.json", "50 faults in l1d.tag")]
+    [TestCase("sweep-shard-2.json", "2 runs")]
     [TestCase("campaign-shard-1.json", "50 faults in l1d.tag")]
     [TestCase("sweep-shard-1.json", "2 runs")]
     public void AShardMerges(string name, string expected)

@@ -154,11 +154,9 @@ internal sealed class SweepTests
                 Classify = options.Classify,
             });
 
-            // A single run shows its exit code instead of warning of it.
-            single = single.WithWarnings(
-                run.Result.Warnings.Where(text => text.StartsWith("the program ended", StringComparison.Ordinal)));
             Assert.That(
-                Runs.Json(run.Result.Describe()), Is.EqualTo(Runs.Json(single.Describe())), run.Point.Machine.Name);
+                Runs.Json(Runs.AsSingleRun(run.Result).Describe()), Is.EqualTo(Runs.Json(single.Describe())),
+                run.Point.Machine.Name);
         }
 
         return sweep.Runs;

@@ -58,6 +58,12 @@ internal static class Runs
         return runs[0];
     }
 
+    /// <summary>A study warns of an exit code, where a single run shows it.</summary>
+    public static RunResult AsSingleRun(RunResult row) => row with
+    {
+        Warnings = [.. row.Warnings.Where(text => !text.StartsWith("the program ended", StringComparison.Ordinal))],
+    };
+
     public static string Json(Table table) => Encoding.UTF8.GetString(TableJson.Serialize(table));
 
     /// <summary>The value at a dotted path.</summary>

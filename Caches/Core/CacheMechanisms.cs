@@ -208,6 +208,9 @@ internal sealed class CacheMechanisms(Cache cache, IMemoryPort next)
         Add(classifier);
     }
 
+    /// <summary>Adds an observer before the run, which an engine need not show the hits that change nothing.</summary>
+    public void WatchMisses(ICacheObserver observer) => Add(observer);
+
     /// <summary>Adds an observer while the hierarchy is being built, so that engines skip no access.</summary>
     public void WatchEveryAccess(ICacheObserver observer)
     {

@@ -1,8 +1,10 @@
 using System.Diagnostics;
+using Spear2Emu.Cli.Profiles;
 using Spear2Emu.Cli.Reports;
 using Spear2Emu.Cli.Terminal;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Emulator.Description;
+using Spear2Emu.Emulator.Profiling;
 using Spear2Emu.Emulator.Results;
 using Spear2Emu.Emulator.Running;
 using Spear2Emu.Loader;
@@ -17,7 +19,7 @@ namespace Spear2Emu.Cli.Running;
 internal sealed class SingleRun(ProgramWorkload program, ProgramImage image, WorkloadRun run, RunDetails details)
 {
     private FlipRun? _flips;
-    private Profiler? _profiler;
+    private ProgramProfile? _profile;
 
     public RunResult Execute(MachineDescription machine, Engine engine)
     {
@@ -31,10 +33,11 @@ internal sealed class SingleRun(ProgramWorkload program, ProgramImage image, Wor
         var supervision = new Supervision(running => terminal.ShowProgress(running.Memory.Now), interruption.Token);
         _flips = details.Flips.Length > 0 ? new FlipRun(machine, image, options, details.Flips, supervision) : null;
         using Simulation simulation = _flips?.Simulation ?? new Simulation(machine, image, options, interruption.Token);
-        if (details.Profiles)
+        Profiler? profiler = null;
+        if (details.Profile is { } request)
         {
-            _profiler = new Profiler(simulation.Machine, image.Symbols);
-            simulation.Machine.Observe(_profiler);
+            profiler = new Profiler(simulation.Machine, image.Symbols, request.Explains);
+            simulation.Machine.Observe(profiler);
         }
 
         var watch = Stopwatch.StartNew();
@@ -46,6 +49,14 @@ internal sealed class SingleRun(ProgramWorkload program, ProgramImage image, Wor
 
         // A flip has a verdict of its own, against the run without it.
         result = _flips is null ? run.Judge(result) : result;
+        if (profiler is not null)
+        {
+            _profile = ProgramProfile.Of(profiler, image, result);
+            details.Profile!.File?.Write(details.Profile.IsPage
+                ? ProfilePage.Of(program.Name, _profile, result)
+                : CallgrindFile.Of(program.Name, _profile, result));
+        }
+
         details.MemoryDump?.Write(simulation.Machine.Data.Bytes);
         details.Series.Write(program.Name, result, Format(simulation, result, watch.Elapsed), () => Describe(result));
         return result;
@@ -61,18 +72,14 @@ internal sealed class SingleRun(ProgramWorkload program, ProgramImage image, Wor
 
     private string Format(Simulation simulation, RunResult result, TimeSpan elapsed) =>
         RunReport.Format(program.Name, result, RunReport.DescribeHost(simulation.Engine, result, elapsed))
-        + (_profiler is null ? "" : ProfileReport.Format(_profiler.Functions, result))
+        + (_profile is null ? "" : ProfileReport.Format(_profile, result))
         + StateReport.Format(details.Shown, simulation.Machine, result.State!, image.Symbols)
         + (_flips is null ? "" : CampaignReport.Format(_flips));
 
     private Table Describe(RunResult result)
     {
         Table described = result.Describe();
-        if (_profiler is not null)
-        {
-            described["profile"] = _profiler.Describe();
-            described["routine_shares"] = new RoutineShares(_profiler.Functions).Describe();
-        }
+        _profile?.Describe(described);
 
         if (_flips is not null)
         {

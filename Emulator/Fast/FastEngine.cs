@@ -3,7 +3,7 @@ using Spear2Emu.Caches.Levels;
 using Spear2Emu.Emulator.Fast.Native;
 using Spear2Emu.Emulator.Observers;
 using Spear2Emu.Emulator.Pipeline;
-using Spear2Emu.Emulator.Results;
+using Spear2Emu.Emulator.Profiling;
 using Spear2Emu.Emulator.Running;
 using Spear2Emu.Isa;
 
@@ -65,6 +65,7 @@ internal sealed unsafe class FastEngine : IDisposable
 
         // Counts of instructions do not tell which loads and stores went to a module, and so had no stall.
         bool profilesEveryAccess = _profiler is not null && hierarchy.Data.ShortcutCycles > 0;
+        profilesEveryAccess |= _profiler?.Variables is not null;
         _data = plans?.Data ?? LogPlan.For(hierarchy.Data, unitShift: 0, _showsEveryCycle || profilesEveryAccess);
         _profiler?.UnloggedFetchCycles = _fetches.Shortcut == Shortcut.None ? 0 : hierarchy.Instructions.ShortcutCycles;
         _worstCaseCycle = (ulong)(1 + hierarchy.Instructions.WorstCaseCycles + hierarchy.Data.WorstCaseCycles);

@@ -2,7 +2,7 @@ using System.Runtime.CompilerServices;
 using Spear2Emu.Caches.Core;
 using Spear2Emu.Caches.Levels;
 using Spear2Emu.Emulator.Observers;
-using Spear2Emu.Emulator.Results;
+using Spear2Emu.Emulator.Profiling;
 using Spear2Emu.Memory;
 
 namespace Spear2Emu.Emulator.Fast;
@@ -42,6 +42,11 @@ internal sealed class LogPlayer(MemorySystem memory, LogPlan fetches, IRunObserv
         _cyclesPlayed = 0;
         _runStart = batch.Start.Pc;
         _fetchPc = batch.Start.Pc + (batch.Start.AfterJump ? 0u : Block.BubblesPerJump);
+        if (profiler?.Variables is { } variables)
+        {
+            CountUses(variables, log);
+        }
+
         if (fetches.Shortcut == Shortcut.None)
         {
             PlayWithAllFetches(log, batch);
@@ -49,6 +54,17 @@ internal sealed class LogPlayer(MemorySystem memory, LogPlan fetches, IRunObserv
         else
         {
             PlayWithSomeFetches(log, batch);
+        }
+    }
+
+    private static void CountUses(VariableProfiler variables, ReadOnlySpan<LogRecord> log)
+    {
+        foreach (ref readonly LogRecord record in log)
+        {
+            if (record.Kind >= LogKind.Load)
+            {
+                variables.Count(record.Address, record.Pc, record.Kind == LogKind.Store);
+            }
         }
     }
 

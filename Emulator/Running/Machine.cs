@@ -11,7 +11,7 @@ using Spear2Emu.Emulator.Clocking;
 using Spear2Emu.Emulator.Description;
 using Spear2Emu.Emulator.Observers;
 using Spear2Emu.Emulator.Pipeline;
-using Spear2Emu.Emulator.Results;
+using Spear2Emu.Emulator.Profiling;
 using Spear2Emu.Emulator.Timing;
 using Spear2Emu.Isa;
 using Spear2Emu.Loader;

@@ -1,6 +1,7 @@
 using Spear2Emu.Common;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Emulator.Description;
+using Spear2Emu.Emulator.Profiling;
 using Spear2Emu.Emulator.Results;
 using Spear2Emu.Emulator.Running;
 using Spear2Emu.Loader;

@@ -4,6 +4,7 @@ using Spear2Emu.Caches.Reporting;
 using Spear2Emu.Common;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Emulator.Description;
+using Spear2Emu.Emulator.Profiling;
 using Spear2Emu.Emulator.Results;
 using Spear2Emu.Emulator.Running;
 using Spear2Emu.Loader;
@@ -154,7 +155,7 @@ internal sealed class EngineEqualityTests
 
         RunResult result = simulation.Run();
         Table everything = result.Describe();
-        everything["profile"] = profiler.Describe();
+        ProgramProfile.Of(profiler, program, result).Describe(everything);
         everything["output"] = Convert.ToHexString([.. console.Output]);
         everything["memory"] = Convert.ToHexString(SHA256.HashData(simulation.Machine.Data.Bytes));
         everything["lines"] = string.Join(

@@ -1,3 +1,4 @@
+using Spear2Emu.Emulator.Profiling;
 using Spear2Emu.Emulator.Results;
 using Spear2Emu.Emulator.Running;
 using Spear2Emu.Loader;

@@ -1,4 +1,5 @@
 using Spear2Emu.Common;
+using Spear2Emu.Emulator.Profiling;
 using Spear2Emu.Emulator.Results;
 using Spear2Emu.Emulator.Running;
 using Spear2Emu.Loader;

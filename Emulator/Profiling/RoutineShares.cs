@@ -1,7 +1,7 @@
 using System.Text.RegularExpressions;
 using Spear2Emu.Common.Metrics;
 
-namespace Spear2Emu.Emulator.Results;
+namespace Spear2Emu.Emulator.Profiling;
 
 /// <summary>
 /// The shares of a C program's cycles, from 0 to 1, that go to the routines which stand in for hardware and for an

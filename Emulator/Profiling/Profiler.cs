@@ -6,8 +6,9 @@ using Spear2Emu.Emulator.Fast;
 using Spear2Emu.Emulator.Observers;
 using Spear2Emu.Emulator.Running;
 using Spear2Emu.Loader;
+using Spear2Emu.Memory;
 
-namespace Spear2Emu.Emulator.Results;
+namespace Spear2Emu.Emulator.Profiling;
 
 /// <summary>What one function cost by itself, without those that it called.</summary>
 /// <param name="Misses">One figure for each cache of the hierarchy.</param>
@@ -39,7 +40,7 @@ internal sealed class InstructionCost(uint pc, int caches)
 /// </summary>
 internal sealed class Profiler : IRunObserver
 {
-    private const string NoFunction = "(no symbol)";
+    public const string NoFunction = "(no symbol)";
     private const int RecentSlots = 4096;
 
     private readonly Machine _machine;
@@ -62,8 +63,10 @@ internal sealed class Profiler : IRunObserver
     private ulong _instructions;
     private bool _isExecuting;
 
-    public Profiler(Machine machine, SymbolTable symbols)
+    /// <param name="explains">Whether to follow variables and conflicts too, which costs more time.</param>
+    public Profiler(Machine machine, SymbolTable symbols, bool explains = false)
     {
+        Variables = explains ? new VariableProfiler(machine, symbols) : null;
         _machine = machine;
         _symbols = symbols;
         _caches = [.. machine.Memory.Hierarchy.Caches.Select(cache => cache.Counters)];
@@ -74,6 +77,8 @@ internal sealed class Profiler : IRunObserver
     public bool NeedsEveryCycle => false;
 
     public BlockExits Exits { get; } = new();
+
+    public VariableProfiler? Variables { get; }
 
     /// <summary>The stall of each fetch that the fast engine leaves out of its log.</summary>
     public int UnloggedFetchCycles { get; set; }
@@ -107,23 +112,10 @@ internal sealed class Profiler : IRunObserver
             Total(cost => cost.DataStalls), [.. _caches.Select((_, cache) => Total(cost => cost.Misses[cache]))]);
     }
 
-    public List<Table> Describe() => Functions.ConvertAll(function =>
-    {
-        Table misses = [];
-        foreach ((int index, Cache cache) in _machine.Memory.Hierarchy.Caches.Index())
-        {
-            misses[cache.Name] = function.Misses[index];
-        }
+    public Symbol FunctionAt(uint pc) => _symbols.FunctionAt(pc) ?? _unknown;
 
-        return new Table
-        {
-            ["function"] = function.Name,
-            ["cycles"] = function.Cycles,
-            ["instructions"] = function.Instructions,
-            ["stalls"] = new Table { ["fetch"] = function.FetchStalls, ["data"] = function.DataStalls },
-            ["misses"] = misses,
-        };
-    });
+    public void OnData(AccessKind kind, uint address, int sizeBytes) =>
+        Variables?.Count(address, _current!.Pc, kind == AccessKind.Write);
 
     public void OnCycle(uint fetchPc, uint pc, bool executes)
     {
@@ -145,6 +137,7 @@ internal sealed class Profiler : IRunObserver
         // The first mark discards what came before it.
         if (begins && !_machine.Bank.HasRegion)
         {
+            Variables?.Restart();
             CollectExits();
             _costs.Clear();
             Array.Clear(_recent);
@@ -204,8 +197,6 @@ internal sealed class Profiler : IRunObserver
             ChargeAccess(pc, 0, (ulong)stall);
         }
     }
-
-    private Symbol FunctionAt(uint pc) => _symbols.FunctionAt(pc) ?? _unknown;
 
     private InstructionCost CostOf(uint pc)
     {

@@ -1,0 +1,35 @@
+using Spear2Emu.Loader;
+
+namespace Spear2Emu.Emulator.Profiling;
+
+/// <summary>What the instructions of one source line cost, in all the places to which it was inlined.</summary>
+/// <param name="Line">0 for the code that has no source.</param>
+/// <param name="Cost">It is named after the function that holds the line's first instruction.</param>
+internal sealed record LineProfile(string File, int Line, FunctionProfile Cost)
+{
+    public const string NoSource = "(no source)";
+
+    /// <summary>The costliest first.</summary>
+    public static List<LineProfile> Of(Profiler profiler, SourceMap lines) =>
+    [
+        .. profiler.Instructions
+            .GroupBy(cost => PlaceOf(cost, lines))
+            .Select(line => new LineProfile(
+                line.Key.File, line.Key.Line, profiler.Sum(profiler.FunctionAt(line.First().Pc).Name, line)))
+            .OrderByDescending(line => line.Cost.Cycles),
+    ];
+
+    /// <summary>
+    /// As <see cref="Of"/>, but a line that was inlined has an entry in each function, and by address.
+    /// </summary>
+    public static List<LineProfile> ByFunction(Profiler profiler, SourceMap lines) =>
+    [
+        .. profiler.Instructions
+            .GroupBy(cost => (Function: profiler.FunctionAt(cost.Pc), Place: PlaceOf(cost, lines)))
+            .Select(line =>
+                new LineProfile(line.Key.Place.File, line.Key.Place.Line, profiler.Sum(line.Key.Function.Name, line))),
+    ];
+
+    private static (string File, int Line) PlaceOf(InstructionCost cost, SourceMap lines) =>
+        lines.At(cost.Pc) is { } source ? (source.File, source.Line) : (NoSource, 0);
+}

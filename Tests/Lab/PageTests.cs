@@ -127,6 +127,27 @@ internal sealed class PageTests
     }
 
     [Test]
+    public async Task TheFormBuildsAUnifiedL1AboveTwoMoreLevels()
+    {
+        await _page.GetByRole(AriaRole.Button, new() { Name = "Machine", Exact = true }).ClickAsync();
+        await _page.SelectOptionAsync("[data-key='preset']", "spear2-two-way");
+        foreach (string cache in (string[])["l1", "l2", "l3"])
+        {
+            await Settle();
+            await _page.ClickAsync($"summary:text-is('{cache}')");
+            await _page.CheckAsync($"[data-key='{cache}']");
+        }
+
+        await Press("Escape");
+        await _page.ScreenshotAsync(new() { Path = "/tmp/tr/lab0.png" });
+        await Press("ArrowRight", "ArrowRight", "2");
+        await _page.ScreenshotAsync(new() { Path = "/tmp/tr/lab.png" });
+        await Press("End");
+        Assert.That(await Figure(Machine(0), "l3.accesses"), Is.Positive);
+        await AssertFiguresAreThoseOfRun(Machine(0));
+    }
+
+    [Test]
     public async Task TheFormSwitchesEnergyOnAndItsClockGivesTheTime()
     {
         await _page.SelectOptionAsync("#lessons", "2");

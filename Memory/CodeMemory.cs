@@ -23,6 +23,25 @@ internal sealed class CodeMemory
     public IEnumerable<ushort> Words =>
         _pages.Values.SelectMany(page => page).Where(word => word != NoCode).Select(word => (ushort)word);
 
+    /// <summary>The runs of indices that hold code.</summary>
+    public IEnumerable<(uint First, int Count)> LoadedRuns
+    {
+        get
+        {
+            foreach ((uint number, int[] page) in _pages)
+            {
+                for (int start = 0, end; start < PageWords; start = end + 1)
+                {
+                    end = Array.IndexOf(page, NoCode, start) is >= 0 and int gap ? gap : PageWords;
+                    if (end > start)
+                    {
+                        yield return ((number << PageShift) + (uint)start, end - start);
+                    }
+                }
+            }
+        }
+    }
+
     /// <summary>
     /// Grows when a watched word is overwritten, so that an engine knows that its decoded copies are stale.
     /// </summary>

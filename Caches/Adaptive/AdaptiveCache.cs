@@ -7,7 +7,7 @@ namespace Spear2Emu.Caches.Adaptive;
 
 /// <summary>
 /// An L1D that is reconfigured at intervals. It stays LRU, but among the ways that its configuration lets a miss
-/// fill. No other mechanism would know of that, so it has its cache to itself.
+/// fill. Only codes and the vulnerability analysis, which neither place nor move lines, can share its cache.
 /// </summary>
 internal abstract class AdaptiveCache
     : IActsAtIntervals, IHasConfiguration, IHasParts, IReportsMetrics, IReconfiguresCache

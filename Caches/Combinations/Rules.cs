@@ -93,6 +93,16 @@ internal static class Rules
             Unless = typeof(IRepairsInjectedErrors),
         },
 
+        // Fault injection
+        new(typeof(INeedsRealBits), typeof(IInjectsErrors), "the second has errors of its own"),
+        new(typeof(INeedsRealBits), typeof(ILineHolder), "the second keeps lines without their bytes")
+        {
+            Unless = typeof(IHoldsData),
+        },
+        new(typeof(INeedsRealBits), typeof(IMovesLinesBetweenSets),
+            "under the second several frames stand for one row of cells"),
+        new(typeof(IStrikesTags), typeof(ISetMapper), "under the second a tag is not the high bits of an address"),
+
         // Jobs that a cache has only once
         Exclusive(typeof(IRepairsTags), "both repair damaged tags"),
         Exclusive(typeof(ITagBackup), "both keep the copy that a damaged tag is restored from"),

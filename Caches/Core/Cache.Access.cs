@@ -264,6 +264,7 @@ internal sealed partial class Cache
         }
         else if (THooks.AreUsed && victim.Line != TagStore.Empty && Mechanisms.VictimStore is not null)
         {
+            Bits?.SendLeaving(victim.Line << _lineShift, Geometry.LineBytes);
             cycles += _link.Transfer(
                 AccessKind.Write, victim.Line << _lineShift, Geometry.LineBytes, access.After(cycles),
                 AccessTraits.Victim | AccessTraits.Clean);
@@ -321,9 +322,9 @@ internal sealed partial class Cache
         where THooks : struct, IHookUse
     {
         int frame = FrameOf(set, way);
-        if (THooks.AreUsed && Bits is not null && _isDirty[frame])
+        if (THooks.AreUsed && Tags[frame] != TagStore.Empty)
         {
-            Bits.BeforeWriteBack(frame);
+            PrepareVictim(frame);
         }
 
         ulong line = Tags[frame];
@@ -345,6 +346,25 @@ internal sealed partial class Cache
         }
 
         return new Victim(line, isDirty);
+    }
+
+    /// <summary>Sees to the bytes that leave with a victim, where a cache holds any or a mechanism asks.</summary>
+    [MethodImpl(Inline)]
+    private void PrepareVictim(int frame)
+    {
+        if (Bits is null)
+        {
+            Mechanisms.BackInvalidation?.CollectChanges(Tags[frame] << _lineShift);
+        }
+
+        if (Mechanisms.VictimStore is not null)
+        {
+            BeforeHandingOn(frame);
+        }
+        else
+        {
+            Bits?.BeforeEviction(frame, isKept: false);
+        }
     }
 
     /// <summary>Tells everyone that a line is leaving.</summary>
@@ -396,6 +416,11 @@ internal sealed partial class Cache
         ulong lineAddress = access.Address >> _lineShift << _lineShift;
         int offset = 0;
         int bytes = access.SizeBytes == Geometry.LineBytes && access.IsWrite ? 0 : Geometry.LineBytes;
+        if (THooks.AreUsed)
+        {
+            Bits?.BeforeFill(frame);
+        }
+
         if (THooks.AreUsed && _subLines is not null)
         {
             (offset, bytes) = _subLines.Load(frame, access);
@@ -414,10 +439,9 @@ internal sealed partial class Cache
             cycles = _link.Transfer(AccessKind.Read, lineAddress + (ulong)offset, bytes, access, traits);
         }
 
-        if (THooks.AreUsed && Bits is not null)
+        if (THooks.AreUsed)
         {
-            Bits.Fill(frame, lineAddress >> _lineShift, wasRead: bytes > 0);
-            Bits.Transfer(frame, access);
+            Bits?.Fill(frame, access, offset, bytes);
         }
 
         return passesWrite ? cycles + _link.PassOn(access.After(cycles)) : cycles;
@@ -428,9 +452,9 @@ internal sealed partial class Cache
         where THooks : struct, IHookUse
     {
         Counters.Writebacks.Add();
-        if (THooks.AreUsed)
+        if (THooks.AreUsed && _subLines is null)
         {
-            Bits?.SendLeavingLine(line << _lineShift);
+            Bits?.SendLeaving(line << _lineShift, Geometry.LineBytes);
         }
 
         return THooks.AreUsed && _subLines is not null

@@ -91,6 +91,9 @@ internal sealed partial class Cache : IMemoryPort, IVictimStore
         }
     }
 
+    /// <summary>Set if it has valid and dirty bits for parts of lines.</summary>
+    public SubLines? SubLines => _subLines;
+
     /// <summary>Whether an access has to call any mechanism, or to look at anything but tags and dirty bits.</summary>
     public bool HasHooks => _hasHooks;
 
@@ -156,8 +159,28 @@ internal sealed partial class Cache : IMemoryPort, IVictimStore
         return (set, line == TagStore.Empty ? -1 : Tags.Find(set, line));
     }
 
-    public bool HoldsDirty(ulong lineAddress) =>
-        Locate(lineAddress) is (int set, >= 0 and int way) && IsDirty(set, way);
+    public bool HoldsDirty(ulong lineAddress)
+    {
+        Bits?.BeforeProbe(lineAddress);
+        return Locate(lineAddress) is (int set, >= 0 and int way) && IsDirty(set, way);
+    }
+
+    /// <summary>
+    /// Call it before a line leaves for storage that keeps clean lines too. A check may empty the frame at once.
+    /// </summary>
+    public void BeforeHandingOn(int frame)
+    {
+        Bits?.BeforeEviction(frame, isKept: true);
+        if (Tags[frame] == TagStore.Empty || _isDirty[frame])
+        {
+            return;
+        }
+
+        foreach (IDirtyObserver observer in Mechanisms.DirtyObservers)
+        {
+            observer.OnHandingOnClean(frame);
+        }
+    }
 
     /// <summary>
     /// Drops the line that holds an address, from the cache and from beside it, without writing it back.

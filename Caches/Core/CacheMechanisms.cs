@@ -232,9 +232,9 @@ internal sealed class CacheMechanisms(Cache cache, IMemoryPort next)
     }
 
     /// <summary>As <see cref="Watch"/>, for an observer that is told of each event before the mechanisms are.</summary>
-    public void WatchFirst(ICacheObserver observer)
+    public void WatchFirst(ICacheObserver observer, bool isPipelineOnly)
     {
-        Watch(observer);
+        Watch(observer, isPipelineOnly);
         Observers = [observer, .. Observers[..^1]];
         Followers = observer is IFollowsLines follower ? [follower, .. Followers[..^1]] : Followers;
     }

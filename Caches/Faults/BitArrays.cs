@@ -10,19 +10,33 @@ internal static class BitArrays
     /// <summary>The first part of an array's name, such as "l1d" or "core".</summary>
     public static string OwnerOf(string target) => target.Split('.')[0];
 
-    /// <summary>The cache that an array belongs to; null for the core's.</summary>
+    /// <summary>The cache that an array belongs to; null for memory and for the core's.</summary>
     public static Cache? CacheOf(string target, Hierarchy hierarchy) =>
         hierarchy.Caches.FirstOrDefault(cache => target.StartsWith(cache.Name + ".", StringComparison.Ordinal));
 
+    /// <summary>Whether faults in an array need a <see cref="DataPath"/>, as all but the core's do.</summary>
+    public static bool NeedsRealBits(string target, Hierarchy hierarchy) =>
+        target == StoredMemory.Name || CacheOf(target, hierarchy) is not null;
+
     /// <summary>Every array of a machine, also in caches that hold no real bits yet.</summary>
-    public static List<FaultTargetShape> Shapes(Hierarchy hierarchy, IByteStore memory, IEnumerable<IFaultTarget> core)
+    public static List<FaultTargetShape> Shapes(
+        Hierarchy hierarchy, IBackingStore memory, IEnumerable<IFaultTarget> core)
     {
         var log = new FaultLog(hierarchy.Clock);
-        return
-        [
-            .. hierarchy.Caches.SelectMany(cache => (cache.Bits ?? new StoredBits(cache, memory, log)).FaultTargets)
-                .Concat(core).Select(target => target.Shape),
-        ];
+        var last = new StoredMemory(memory, memory.Ranges, log);
+        List<FaultTargetShape> shapes = [];
+        foreach (Cache cache in hierarchy.Caches)
+        {
+            bool heldBits = cache.Bits is not null;
+            StoredBits bits = cache.Bits ?? StoredBits.Attach(cache, last, log);
+            shapes.AddRange(bits.FaultTargets.Select(target => target.Shape));
+            if (!heldBits)
+            {
+                bits.Detach();
+            }
+        }
+
+        return [.. shapes, last.Shape, .. core.Select(target => target.Shape)];
     }
 
     public static InputException Unknown(string target, List<FaultTargetShape> known) => new(

@@ -1,70 +1,112 @@
+using Spear2Emu.Caches.Combinations;
 using Spear2Emu.Caches.Core;
 using Spear2Emu.Caches.Description;
 using Spear2Emu.Caches.Levels;
-using Spear2Emu.Caches.Protection.Guards;
-using Spear2Emu.Caches.Reporting;
-using Spear2Emu.Common;
+using Spear2Emu.Memory;
 
 namespace Spear2Emu.Caches.Faults;
 
 /// <summary>
-/// The caches that hold real bits while one of them is under fault injection: that one, and those between it and the
-/// core, which may keep wrong bytes that it gave them. Whatever lies below it is fault-free, and acts as one memory.
+/// All that holds real bits while a cache, or memory, is under fault injection: that one, and the caches between it
+/// and the core, which may keep wrong bytes that it gave them. An exclusive cache right below joins them, since it
+/// keeps their clean victims. Whatever else lies below is fault-free, and acts as one memory.
 /// </summary>
 internal sealed class DataPath
 {
     private readonly Hierarchy _hierarchy;
-    private readonly IBackingStore _memory;
+    private readonly IBackingStore _backing;
     private readonly ICanMisnameLines[] _namers;
+    private readonly Wire? _fetchWire;
+    private readonly Wire? _dataWire;
 
     // From memory towards the core.
     private readonly List<StoredBits> _levels = [];
 
     /// <summary>Attaches to a hierarchy that is still empty.</summary>
-    public DataPath(Hierarchy hierarchy, Cache target, IBackingStore memory)
+    /// <param name="target">Null for memory.</param>
+    /// <param name="ranges">The part of memory that faults can strike, if not all of it.</param>
+    public DataPath(Hierarchy hierarchy, Cache? target, IBackingStore memory, AddressRanges? ranges = null)
     {
-        (_hierarchy, _memory, Log) = (hierarchy, memory, new FaultLog(hierarchy.Clock));
-        Target = Attach(target, memory, target);
-        foreach (Cache above in hierarchy.Caches.Where(cache => target == hierarchy.L2 && cache != target))
+        _hierarchy = hierarchy;
+        _backing = memory;
+        Owner = target?.Name ?? StoredMemory.Name;
+        Log = new FaultLog(hierarchy.Clock) { FollowsEveryAccess = target is null };
+        Memory = new StoredMemory(memory, ranges ?? memory.Ranges, Log);
+        DataStage below = Memory;
+        foreach (Cache cache in CachesWithBits(hierarchy, target).Reverse())
         {
-            Attach(above, Target.Wire, target);
+            RefuseObstacles(cache, isTarget: cache == target);
+            StoredBits level = StoredBits.Attach(cache, below, Log);
+            _levels.Add(level);
+            below = cache.Description.IsFirstLevel ? below : level;
         }
 
-        _namers = target.Mechanisms.OfRole<ICanMisnameLines>();
+        Target = target?.Bits;
+        _namers = target?.Mechanisms.OfRole<ICanMisnameLines>() ?? [];
         Array.ForEach(_namers, namer => namer.Log = Log);
-        Wire? shared = hierarchy.L2?.Bits?.Wire;
-        (FetchWire, DataWire) = (hierarchy.L1I?.Bits?.Wire ?? shared, hierarchy.L1D?.Bits?.Wire ?? shared);
+        Wire? shared = (below as StoredBits)?.Wire;
+        _fetchWire = hierarchy.Instructions.Cache?.Bits?.Wire ?? shared;
+        _dataWire = hierarchy.Data.Cache?.Bits?.Wire ?? shared;
     }
+
+    /// <summary>The name of the cache under injection, or "memory".</summary>
+    public string Owner { get; }
 
     public FaultLog Log { get; }
 
-    public StoredBits Target { get; }
+    /// <summary>Null if the faults are in memory.</summary>
+    public StoredBits? Target { get; }
 
-    /// <summary>Where the core finds a fetched word; null if it reads code memory itself.</summary>
-    public Wire? FetchWire { get; }
+    public StoredMemory Memory { get; }
 
-    public Wire? DataWire { get; }
+    public IEnumerable<IFaultTarget> FaultTargets => ((DataStage?)Target ?? Memory).FaultTargets;
 
-    public bool AwaitsDetection => Target.AwaitsDetection;
+    public bool AwaitsDetection => Target?.AwaitsDetection == true;
+
+    private bool IsDamaged => Target is null ? Memory.IsDamaged : Target.IsDamaged || Target.HasDamagedBuffer;
 
     private bool MayMisname => Array.Exists(_namers, namer => namer.MayMisname);
+
+    /// <summary>Call it after a fetch has been served.</summary>
+    /// <returns>Where the core finds the word; null if it reads code memory itself.</returns>
+    public Wire? AfterFetch(ulong address, int sizeBytes) => _fetchWire ?? NoteUncached(
+        new Access(AccessKind.Fetch, address, sizeBytes, address, Log.Cycle));
+
+    /// <summary>Call it before a load or store is served.</summary>
+    /// <returns>Where the core puts or finds the bytes; null if it uses data memory itself.</returns>
+    public Wire? BeforeData(AccessKind kind, ulong address, int sizeBytes, ulong pc) =>
+        _dataWire ?? NoteUncached(new Access(kind, address, sizeBytes, pc, Log.Cycle));
+
+    /// <summary>Lets what goes on between accesses catch up with the cycle of a flip.</summary>
+    public void BeforeFlip(ulong cycle)
+    {
+        Log.FlipCycle = cycle;
+        Target?.Guarded?.ScrubUntil(cycle);
+    }
+
+    /// <summary>Gives the bytes that loads would find.</summary>
+    public void Peek(ulong address, Span<byte> bytes)
+    {
+        _backing.Read(address, bytes);
+        foreach (StoredBits level in _levels.Where(level => ServesData(level.Cache)))
+        {
+            level.OverlayAll(address, bytes);
+        }
+    }
 
     /// <summary>
     /// Whether nothing that is left of the fault can be met by a program that uses only the given lines.
     /// </summary>
     public bool IsHarmless(IReadOnlySet<ulong> linesInUse) =>
-        !AwaitsDetection && !Target.Data.IsDamaged && !Target.HasLostADirtyBit
-        && Target.Tags.DamagedFrames.All(
-            frame => !Target.Cache.IsDirty(frame) && !linesInUse.Contains(Target.Cache.Tags[frame]))
-        && !MayMisname;
+        !MayMisname && (Target?.IsHarmless(linesInUse) ?? !Memory.IsDamaged);
 
     /// <summary>
     /// Whether the caches agree with one another and with memory again, rightly or wrongly. From such a state, caches
     /// that keep only tags behave exactly as these would.
     /// </summary>
     public bool IsCoherent() =>
-        !AwaitsDetection && (Log.Has(FaultEventKind.Escaped) || !Target.IsDamaged) && !MayMisname
-        && _levels.TrueForAll(IsCoherent);
+        !AwaitsDetection && (Log.Has(FaultEventKind.Escaped) || !IsDamaged) && !MayMisname
+        && _levels.TrueForAll(level => level.Stages.All(stage => IsCoherent(level.Cache, stage)));
 
     /// <summary>Checks every line of the damaged cache, as the end of a run does.</summary>
     /// <returns>The unrecoverable error that it finds, if any.</returns>
@@ -72,7 +114,8 @@ internal sealed class DataPath
     {
         try
         {
-            Target.End();
+            Log.Current = null;
+            Array.ForEach(Target?.Stages ?? [], stage => stage.End());
             return null;
         }
         catch (UnrecoverableErrorException error)
@@ -81,96 +124,75 @@ internal sealed class DataPath
         }
     }
 
-    /// <summary>Moves the dirty lines' bytes to memory, which then is as the program sees it, and detaches.</summary>
+    /// <summary>Moves the dirty bytes to memory, which then is as the program sees it, and detaches.</summary>
     public void Collapse()
     {
         foreach (StoredBits level in _levels)
         {
-            foreach (ResidentLine line in CacheReport.Contents(level.Cache).Where(line => line.IsDirty))
+            foreach (HeldBytes held in level.Stages.SelectMany(stage => stage.Contents).Where(held => held.IsDirty))
             {
-                _memory.Write(line.Address, level.Data.Line(level.Cache.Geometry.FrameOf(line.Set, line.Way)));
+                _backing.Write(held.Address, held.Bytes.Span);
             }
 
-            level.Cache.Bits = null;
+            level.Detach();
         }
     }
 
-    private static string? ObstacleIn(Cache cache, bool isTarget)
+    /// <returns>From the core outwards.</returns>
+    private static IEnumerable<Cache> CachesWithBits(Hierarchy hierarchy, Cache? target)
     {
-        CacheDescription description = cache.Description;
-        return description.TracksPartsOfLines ? $"{cache.Name}.sub-line or write-miss = \"validate\""
-            : description.SplitsWords ? $"{cache.Name}.line = {cache.Geometry.LineBytes}"
-            : cache.Mechanisms.Replacement is Variation.PaddedRows ? $"{cache.Name}.variation.scheme = \"padded\""
-            : description.NameOfFirst(each => each.Is<ILineHolder>() || each.Is<IVictimCache>()
-                || each.Is<ISetMapper>()
-                || (each.Is<Organisation.WriteBuffer>() && !isTarget)) is { } holder ? $"{cache.Name}.{holder}"
-            : null;
-    }
-
-    private StoredBits Attach(Cache cache, IByteStore below, Cache target)
-    {
-        if (cache.Mechanisms.OfRole<ErrorInjector>() is not [])
+        Cache? last = target;
+        while (last is not null && hierarchy.Caches.FirstOrDefault(cache =>
+            cache.Description.Level == last.Description.Level + 1
+            && cache.Description.Settings.Inclusion == Inclusion.Exclusive) is { } exclusive)
         {
-            throw new InputException(
-                $"Faults in {target.Name} cannot be combined with {cache.Name}.inject, which has errors of its own; "
-                + "remove it.");
+            last = exclusive;
         }
 
-        if (_hierarchy.L1D?.Description.NameOfFirst(each => each.Is<IReconfiguresCache>()) is { } adaptive)
-        {
-            throw new InputException(
-                $"Faults in {target.Name} cannot be combined with l1d.{adaptive}, which reconfigures its cache; "
-                + "remove it.");
-        }
-
-        string? obstacle = _hierarchy.L2?.Description.Settings.Inclusion is Inclusion.Inclusive or Inclusion.Exclusive
-            ? "l2.inclusion"
-            : ObstacleIn(cache, cache == target);
-        cache.Bits = obstacle is null
-            ? new StoredBits(cache, below, Log)
-            : throw new InputException(
-                $"Faults in {target.Name} cannot be combined with {obstacle}, whose lines are not kept as bits; "
-                + "remove it.");
-        _levels.Add(cache.Bits);
-        return cache.Bits;
+        return hierarchy.Caches.Where(
+            cache => last is null || cache == last || cache.Description.Level < last.Description.Level);
     }
 
-    private bool IsCoherent(StoredBits level)
+    private void RefuseObstacles(Cache cache, bool isTarget)
     {
-        Cache cache = level.Cache;
-        Span<byte> below = stackalloc byte[cache.Geometry.LineBytes];
-        foreach ((int set, int way, ulong address, bool isDirty) in CacheReport.Contents(cache))
+        Type[] traits = isTarget ? [typeof(INeedsRealBits), typeof(IStrikesTags)] : [typeof(INeedsRealBits)];
+        var injection = new Feature($"Fault injection into {Owner}", traits) { Cache = cache.Description };
+        CombinationChecker.Check([injection, .. Feature.Of(cache.Description)]);
+    }
+
+    private Wire? NoteUncached(in Access access)
+    {
+        if (Target is null)
         {
-            if (!_memory.IsReachable(address, byFetch: cache != _hierarchy.L1D, byData: cache != _hierarchy.L1I))
+            Log.Current = access;
+            Memory.NoteTransfer(access.Address, access.SizeBytes, access.IsWrite);
+        }
+
+        return null;
+    }
+
+    private bool ServesData(Cache cache) => cache.Description.HoldsBothSides || cache == _hierarchy.Data.Cache;
+
+    private bool IsCoherent(Cache cache, CopyingStage stage)
+    {
+        bool servesFetches = cache.Description.HoldsBothSides || cache == _hierarchy.Instructions.Cache;
+        Span<byte> line = stackalloc byte[cache.Geometry.LineBytes];
+        foreach (HeldBytes held in stage.Contents)
+        {
+            if (!_backing.IsReachable(held.Address, servesFetches, ServesData(cache)))
             {
                 continue;
             }
 
-            ReadBelow(level, address, below);
-            bool agrees = isDirty
-                ? _memory.IsWritable(address)
-                : below.SequenceEqual(level.Data.Line(cache.Geometry.FrameOf(set, way)));
-            if (!agrees || cache.Tags.Find(set, address >> cache.Geometry.LineShift) != way)
+            Span<byte> below = line[..held.Bytes.Length];
+            stage.Below.Peek(held.Address, below);
+            bool agrees = held.IsDirty ? _backing.IsWritable(held.Address) : below.SequenceEqual(held.Bytes.Span);
+            if (!agrees || held.IsAmbiguous)
             {
                 return false;
             }
         }
 
         return true;
-    }
-
-    private void ReadBelow(StoredBits level, ulong address, Span<byte> bytes)
-    {
-        _memory.Read(address, bytes);
-        CacheGeometry geometry = Target.Cache.Geometry;
-        int step = Math.Min(bytes.Length, geometry.LineBytes);
-        for (int offset = 0; level != Target && offset < bytes.Length; offset += step)
-        {
-            if (Target.Cache.Locate(address + (ulong)offset) is (int set, >= 0 and int way))
-            {
-                int inLine = (int)(address + (ulong)offset) & (geometry.LineBytes - 1);
-                Target.Data.Line(geometry.FrameOf(set, way)).Slice(inLine, step).CopyTo(bytes[offset..]);
-            }
-        }
     }
 }

@@ -20,7 +20,8 @@ internal readonly record struct Fault(int Row, int Bit, int Burst, ulong Cycle)
         Dictionary<string, long> limits = shape.RowName is null
             ? new() { ["set"] = shape.Rows / shape.Ways, ["way"] = shape.Ways }
             : new() { [shape.RowName] = shape.Rows };
-        (limits["bit"], limits["burst"]) = (shape.Bits, MaxBurst + 1);
+        limits["bit"] = shape.Bits;
+        limits["burst"] = MaxBurst + 1;
 
         InputException Error(string problem) => new($"--flip {text}: {problem}");
         Dictionary<string, long> given = [];
@@ -30,6 +31,18 @@ internal readonly record struct Fault(int Row, int Bit, int Burst, ulong Cycle)
             if (!limits.TryGetValue(pair[0], out long limit))
             {
                 throw Error($"{shape.Name} has no '{pair[0]}'.{Suggestion.WithChoices(pair[0], limits.Keys)}");
+            }
+
+            if (shape.Addresses is { } addresses && pair[0] == shape.RowName)
+            {
+                bool isNumber = Numbers.TryParseInteger(pair[^1], out long address);
+                int row = isNumber ? addresses.RowOf((ulong)address) : -1;
+                if (row < 0 || !given.TryAdd(pair[0], row))
+                {
+                    throw Error($"give {pair[0]} once, as that of a byte of data or code: {addresses.Summary()}.");
+                }
+
+                continue;
             }
 
             long least = pair[0] == "burst" ? 1 : 0;
@@ -43,7 +56,9 @@ internal readonly record struct Fault(int Row, int Bit, int Burst, ulong Cycle)
         // A coordinate that has only one value may be left out.
         int Coordinate(string name) => given.TryGetValue(name, out long value) || limits[name] == 1
             ? (int)value
-            : throw Error($"{name} is missing; give it as a number from 0 to {limits[name] - 1}.");
+            : throw Error(name == shape.RowName && shape.Addresses is { } all
+                ? $"{name} is missing; give it from {all.Summary()}."
+                : $"{name} is missing; give it as a number from 0 to {limits[name] - 1}.");
         return new Fault(
             shape.RowName is null ? (Coordinate("set") * shape.Ways) + Coordinate("way") : Coordinate(shape.RowName),
             Coordinate("bit"),
@@ -58,7 +73,7 @@ internal readonly record struct Fault(int Row, int Bit, int Burst, ulong Cycle)
     {
         string row = shape.RowName is null
             ? $"set={Row / shape.Ways},way={Row % shape.Ways}"
-            : $"{shape.RowName}={Row}";
+            : $"{shape.RowName}={(shape.Addresses is { } addresses ? $"0x{addresses.AddressOf(Row):x}" : Row)}";
         return $"{shape.Name}:{row},bit={Bit}{(Burst > 1 ? $",burst={Burst}" : "")}@{Cycle}";
     }
 

@@ -37,6 +37,15 @@ internal sealed class FaultLog(Clock clock)
     /// <summary>The unfrozen cycle that was started last.</summary>
     public ulong Cycle => clock.Cycle;
 
+    /// <summary>Whether every cache sets <see cref="Current"/>, since the damage lies below them all.</summary>
+    public bool FollowsEveryAccess { get; init; }
+
+    /// <summary>The cycle of the latest flip, which a trace's clock has not reached if nothing happens in it.</summary>
+    public ulong FlipCycle { get; set; }
+
+    /// <summary>The end of the latest freeze, or the latest flip if that is later.</summary>
+    public ulong Now => Math.Max(clock.Now, FlipCycle);
+
     public bool Has(FaultEventKind kind) => _counts[(int)kind] > 0;
 
     /// <exception cref="UnrecoverableErrorException">The event is of that kind, which ends the run.</exception>

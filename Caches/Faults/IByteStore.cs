@@ -11,6 +11,15 @@ internal interface IByteStore
 /// <summary>The memory behind the last cache that holds data.</summary>
 internal interface IBackingStore : IByteStore
 {
+    /// <summary>The addresses at which it has bytes.</summary>
+    AddressRanges Ranges { get; }
+
+    /// <summary>The parts of a range at which it has bytes.</summary>
+    IEnumerable<(ulong Start, int Bytes)> Within(ulong start, int bytes);
+
+    /// <summary>What a fault does, to code as well as to data.</summary>
+    void Flip(ulong address, int bit);
+
     /// <summary>Whether the program could ever ask a cache of this kind for the line.</summary>
     bool IsReachable(ulong lineAddress, bool byFetch, bool byData);
 

@@ -1,5 +1,6 @@
 using System.Text.Json.Serialization;
 using Spear2Emu.Caches.Core;
+using Spear2Emu.Caches.Protection;
 using Spear2Emu.Common;
 
 namespace Spear2Emu.Caches.Faults;
@@ -24,6 +25,9 @@ internal enum FaultReach
 
     /// <summary>A valid bit at once; a dirty bit when its line is written to, or leaves.</summary>
     State,
+
+    /// <summary>When its byte is read from memory.</summary>
+    Memory,
 }
 
 /// <summary>The size and layout of a named array of bits.</summary>
@@ -38,6 +42,9 @@ internal sealed record FaultTargetShape(string Name, string? RowName, int Rows, 
     /// <summary>For an array under a guard: the reach of a flip in a line that has no entry there.</summary>
     [JsonIgnore]
     public FaultReach? UnguardedReach { get; init; }
+
+    /// <summary>For memory: the byte that each row is.</summary>
+    public AddressRanges? Addresses { get; init; }
 
     /// <summary>A row's bits are its words' data bits, and after those their check bits.</summary>
     public int WordsPerRow { get; init; } = 1;
@@ -123,6 +130,9 @@ internal interface ICanMisnameLines
 /// <summary>Keeps copies of tags, from which one that fails its check can be restored.</summary>
 internal interface ITagBackup
 {
+    /// <summary>Set if it keeps once the high bits that many tags share.</summary>
+    HighTagRegister? HighTags { get; }
+
     bool HasReplica(int frame);
 
     bool TryRestore(int frame, out ulong tag);

@@ -21,9 +21,12 @@ internal sealed class StoredData : IFaultTarget
 
     public StoredData(Cache cache, FaultLog log)
     {
-        (_cache, _log, _protection) = (cache, log, DataProtection.Of(cache));
-        (_lineBytes, _wordBytes, _code) =
-            (cache.Geometry.LineBytes, _protection.WordBytes, _protection.CodeFor(_protection.WordBits));
+        _cache = cache;
+        _log = log;
+        _protection = ArrayCodes.OfData(cache);
+        _lineBytes = cache.Geometry.LineBytes;
+        _wordBytes = _protection.WordBytes;
+        _code = _protection.CodeFor(_protection.WordBits);
         _bytes = new byte[cache.Geometry.SizeBytes];
         int words = _lineBytes / _wordBytes;
         Shape = FaultTargetShape.PerFrame(
@@ -45,6 +48,9 @@ internal sealed class StoredData : IFaultTarget
 
     public Span<byte> Line(int frame) => _bytes.AsSpan(frame * _lineBytes, _lineBytes);
 
+    public ReadOnlyMemory<byte> Bytes(int frame, int offset, int size) =>
+        _bytes.AsMemory((frame * _lineBytes) + offset, size);
+
     public Holding Describe(int row, int bit)
     {
         (long word, int inWord) = Shape.WordOf(row, bit);
@@ -57,13 +63,14 @@ internal sealed class StoredData : IFaultTarget
 
     public void Flip(int row, int bit)
     {
-        if (_cache.Tags[row] == TagStore.Empty)
+        (long number, int inWord) = Shape.WordOf(row, bit);
+        int word = (int)number;
+        int offset = (word * _wordBytes % _lineBytes) + (inWord < _protection.WordBits ? inWord / 8 : 0);
+        if (_cache.Tags[row] == TagStore.Empty || _cache.SubLines?.IsValid(row, offset) == false)
         {
             return;
         }
 
-        (long number, int inWord) = Shape.WordOf(row, bit);
-        int word = (int)number;
         Damage damage = _damage.TryGetValue(word, out Damage known)
             ? known
             : new Damage(Load(word), _code.Encode(Load(word)));
@@ -102,12 +109,25 @@ internal sealed class StoredData : IFaultTarget
         }
     }
 
-    /// <summary>Checks a whole line before it is written back, or at the end of the run.</summary>
-    public void CheckLeaving(int frame)
+    /// <summary>Checks a whole line before it leaves, or at the end of the run.</summary>
+    public void CheckLine(int frame)
     {
-        if (DamagedWords(frame, 0, _lineBytes).All(word => Check(word, frame, _code.Corrects)) && _cache.IsDirty(frame))
+        foreach (int word in DamagedWords(frame, 0, _lineBytes))
         {
-            NoteRead(frame, 0, _lineBytes, "wrong data was written back");
+            if (!Check(word, frame, _code.Corrects))
+            {
+                return;
+            }
+        }
+    }
+
+    /// <summary>Takes bytes for wrong whatever they hold, since they were never filled. Their check bits fit.</summary>
+    public void Distrust(int frame, int offset, int size)
+    {
+        int start = (frame * _lineBytes) + offset;
+        for (int word = start / _wordBytes; word * _wordBytes < start + size; word++)
+        {
+            Settle(word, Load(word) ^ Overlap(word, frame, offset, size));
         }
     }
 

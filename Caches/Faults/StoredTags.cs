@@ -21,9 +21,9 @@ internal sealed class StoredTags : TagCells
     public StoredTags(Cache cache, FaultLog log)
         : base(cache, log)
     {
-        _protection = TagProtection.Of(cache);
+        _protection = ArrayCodes.OfTags(cache);
         _backup = cache.Mechanisms.TagBackup;
-        _shared = (_backup as TagReplicationBuffer)?.HighTags is { ServesTagArray: true } register ? register : null;
+        _shared = _backup?.HighTags is { ServesTagArray: true } register ? register : null;
         _setBits = CacheGeometry.BitsFor(cache.Geometry.Sets);
         _cellBits = cache.Geometry.TagBits + (_shared is null ? 0 : 1);
         _cellMask = (1UL << cache.Geometry.TagBits) - 1;

@@ -8,7 +8,12 @@ namespace Spear2Emu.Caches.Faults;
 /// </summary>
 internal abstract class TagCells(Cache cache, FaultLog log) : IFaultTarget
 {
+    private readonly IProbesSomeWays? _prober = cache.Mechanisms.OfRole<IProbesSomeWays>() is [var one] ? one : null;
+
     public abstract FaultTargetShape Shape { get; }
+
+    /// <summary>Whether a line may be in several ways even without a fault.</summary>
+    public bool AllowsCopies => _prober is not null;
 
     /// <summary>Further arrays that decide what a tag reads as.</summary>
     public abstract IEnumerable<IFaultTarget> SideArrays { get; }
@@ -42,13 +47,29 @@ internal abstract class TagCells(Cache cache, FaultLog log) : IFaultTarget
         }
     }
 
+    /// <returns>The way in which a lookup would hit, or -1.</returns>
+    public int WayOf(int set, ulong line)
+    {
+        if (_prober is null)
+        {
+            return cache.Tags.Find(set, line);
+        }
+
+        uint probed = _prober.ProbedWays(set, line << cache.Geometry.LineShift);
+        return Enumerable.Range(0, cache.Geometry.Ways)
+            .FirstOrDefault(way => ((probed >> way) & 1) != 0 && cache.Tags[set, way] == line, -1);
+    }
+
+    /// <summary>Checks every valid tag of a set.</summary>
+    public void CheckSet(int set) => Check(cache.Geometry.FrameOf(set, 0), cache.Geometry.Ways, isLookup: true);
+
     /// <summary>
     /// Checks every valid tag of a set, as a lookup does, and notes what a wrong one does to this lookup.
     /// </summary>
     public void CheckSet(int set, ulong line, bool isDemand)
     {
-        Check(cache.Geometry.FrameOf(set, 0), cache.Geometry.Ways, isLookup: true);
-        int way = cache.Tags.Find(set, line);
+        CheckSet(set);
+        int way = WayOf(set, line);
         foreach (int frame in DamagedFrames)
         {
             bool isDirty = cache.IsDirty(frame);
@@ -74,6 +95,17 @@ internal abstract class TagCells(Cache cache, FaultLog log) : IFaultTarget
             log.Add(
                 FaultEventKind.Escaped, true,
                 $"the line was written back to the wrong address, 0x{cache.Tags[frame] << cache.Geometry.LineShift:x}");
+        }
+    }
+
+    /// <summary>A clean line goes on with its bytes, under whatever tag it has.</summary>
+    public void NoteHandedOn(int frame)
+    {
+        if (cache.Tags[frame] != TrueLineOf(frame))
+        {
+            log.Add(
+                FaultEventKind.Escaped, false,
+                $"the line was handed on under the wrong address, 0x{cache.Tags[frame] << cache.Geometry.LineShift:x}");
         }
     }
 

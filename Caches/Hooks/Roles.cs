@@ -108,6 +108,11 @@ internal interface IDirtyObserver
 
     /// <summary>The line is about to be written back, and will stay.</summary>
     void OnCleaning(int frame);
+
+    /// <summary>A clean line is about to leave with its bytes, for storage from which it may come back.</summary>
+    void OnHandingOnClean(int frame)
+    {
+    }
 }
 
 /// <summary>Acts once an access is otherwise complete, and may hold it up.</summary>

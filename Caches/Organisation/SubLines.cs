@@ -32,6 +32,16 @@ internal sealed class SubLines
 
     public int GranulesPerLine { get; }
 
+    public int GranuleBytes => 1 << _granuleShift;
+
+    public bool IsValid(int frame, int offset) => Bits(_isValid, frame, offset, 1)[0];
+
+    public bool IsDirty(int frame, int offset) => Bits(_isDirty, frame, offset, 1)[0];
+
+    /// <summary>What a fault does to the valid or the dirty bit of a byte's granule.</summary>
+    public void Flip(int frame, int offset, bool isValidBit) =>
+        Bits(isValidBit ? _isValid : _isDirty, frame, offset, 1)[0] ^= true;
+
     /// <summary>Whether an access whose tag matched is a hit.</summary>
     public bool Serves(int frame, in Access access) =>
         (access.IsWrite && _validatesWrites)
@@ -86,6 +96,7 @@ internal sealed class SubLines
         {
             int start = _setAside.AsSpan(0, end).LastIndexOf(false) + 1;
             ulong address = lineAddress + (ulong)(start << _granuleShift);
+            link.Bits?.SendLeaving(address, (end - start) << _granuleShift);
             cycles += link.Transfer(AccessKind.Write, address, (end - start) << _granuleShift, cause.After(cycles));
             end = _setAside.AsSpan(0, start).LastIndexOf(true) + 1;
         }

@@ -1,5 +1,5 @@
 using Spear2Emu.Caches.Core;
-using Spear2Emu.Caches.Replacement;
+using Spear2Emu.Caches.Faults;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Common.Settings;
 using Spear2Emu.Memory;
@@ -17,13 +17,12 @@ internal sealed record VictimCacheSettings
 
 /// <summary>A miss that it catches still counts as a miss of its cache, but costs only the swap.</summary>
 [Mechanism("victim-cache", "A small fully associative store of the latest victims, searched on a miss.")]
-internal sealed class VictimCache : IMemoryPort, IVictimStore, ILineHolder, IStorageCost, INeedsWholeLines
+internal sealed class VictimCache : IMemoryPort, IVictimStore, ILineHolder, IHoldsData, IStorageCost, INeedsWholeLines
 {
     private readonly IMemoryPort _next;
     private readonly int _lineBytes;
     private readonly int _hitCycles;
-    private readonly RecentKeys _lines;
-    private readonly bool[] _isDirty;
+    private readonly VictimLines _lines;
     private readonly Counter _hits;
     private readonly Counter _misses;
     private readonly Counter _writebacks;
@@ -31,16 +30,16 @@ internal sealed class VictimCache : IMemoryPort, IVictimStore, ILineHolder, ISto
     public VictimCache(CacheContext cache, VictimCacheSettings settings)
     {
         (_next, _lineBytes, _hitCycles) = (cache.Next, cache.LineBytes, settings.HitLatency);
-        _lines = new RecentKeys(settings.Entries);
-        _isDirty = new bool[settings.Entries];
+        _lines = new VictimLines($"{cache.Cache.Name}.victim-cache", settings.Entries, cache.LineBytes);
         (_hits, _misses, _writebacks) =
             (cache.CreateCounter("hits"), cache.CreateCounter("misses"), cache.CreateCounter("writebacks"));
     }
 
     public long StorageBits =>
-        _isDirty.Length * ((8L * _lineBytes) + CacheGeometry.AddressBits - CacheGeometry.BitsFor(_lineBytes) + 2);
+        _lines.Entries * ((8L * _lineBytes) + CacheGeometry.AddressBits - CacheGeometry.BitsFor(_lineBytes) + 2);
 
-    public bool HoldsDirty(ulong lineAddress) => _lines.Find(lineAddress) is >= 0 and int slot && _isDirty[slot];
+    public bool HoldsDirty(ulong lineAddress) =>
+        _lines.Find(lineAddress) is >= 0 and int entry && _lines.IsDirty(entry);
 
     public int Serve(in Access access)
     {
@@ -51,63 +50,62 @@ internal sealed class VictimCache : IMemoryPort, IVictimStore, ILineHolder, ISto
 
         if (!access.Has(AccessTraits.Fill))
         {
-            return _next.Serve(access);
+            return PassOn(access);
         }
 
-        bool isHit = _lines.Find(access.Address) >= 0;
-        (isHit ? _hits : _misses).Add();
+        int entry = _lines.Find(access.Address);
+        if (entry < 0)
+        {
+            _misses.Add();
+            _lines.Bits?.NoteMiss(access.Address, access);
+            return PassOn(access);
+        }
+
+        _hits.Add();
+        _lines.Bits?.Give(entry, access.Address, _lineBytes, _lines.Bits.Wire, access);
         Discard(access.Address);
-        return isHit ? _hitCycles : _next.Serve(access);
+        return _hitCycles;
     }
 
     public long WorstCaseCycles(int sizeBytes) => _hitCycles + _next.WorstCaseCycles(sizeBytes);
 
-    public bool Discard(ulong lineAddress)
-    {
-        int slot = _lines.Remove(lineAddress);
-        bool wasDirty = slot >= 0 && _isDirty[slot];
-        if (wasDirty)
-        {
-            _isDirty[slot] = false;
-        }
+    public bool Discard(ulong lineAddress) => _lines.Discard(lineAddress);
 
-        return wasDirty;
-    }
-
-    public void DiscardAll()
-    {
-        _lines.Clear();
-        Array.Clear(_isDirty);
-    }
+    public void DiscardAll() => _lines.DiscardAll();
 
     public void CopyBack(ulong lineAddress, in Access cause)
     {
-        if (HoldsDirty(lineAddress))
+        if (_lines.Find(lineAddress) is >= 0 and int entry && _lines.Clean(entry, cause))
         {
-            _isDirty[_lines.Find(lineAddress)] = false;
             WriteBack(lineAddress, cause);
         }
     }
 
     public void Flush(in Access cause)
     {
-        for (int slot = 0; slot < _isDirty.Length; slot++)
+        for (int entry = 0; entry < _lines.Entries; entry++)
         {
-            if (_isDirty[slot])
+            if (_lines.Clean(entry, cause))
             {
-                _isDirty[slot] = false;
-                WriteBack(_lines[slot], cause);
+                WriteBack(_lines.AddressOf(entry), cause);
             }
         }
     }
 
+    public CopyingStage HoldBytes(DataStage below, FaultLog log) => _lines.HoldBytes(below, log, isInPath: true);
+
+    public void ReleaseBytes() => _lines.ReleaseBytes();
+
+    private int PassOn(in Access access) => _lines.Bits?.Pass(_next, access) ?? _next.Serve(access);
+
     private int Keep(in Access victim)
     {
         Discard(victim.Address);
-        int slot = _lines.NextSlot;
-        (ulong displaced, bool wasDirty) = (_lines[slot], _isDirty[slot]);
-        _lines.Use(victim.Address, out _);
-        _isDirty[slot] = !victim.Has(AccessTraits.Clean);
+        int entry = _lines.NextEntry;
+        ulong displaced = _lines.AddressOf(entry);
+        bool wasDirty = _lines.Clean(entry, victim);
+        _lines.Put(entry, victim.Address, isDirty: !victim.Has(AccessTraits.Clean));
+        _lines.Bits?.Take(entry, victim.Address, _lines.Bits.Wire.At(victim.Address, _lineBytes));
         return wasDirty ? WriteBack(displaced, victim) : 0;
     }
 

@@ -1,4 +1,5 @@
 using Spear2Emu.Caches.Core;
+using Spear2Emu.Caches.Faults;
 using Spear2Emu.Caches.Replacement;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Common.Settings;
@@ -20,7 +21,8 @@ internal sealed record StreamBufferSettings
 /// as a miss of the cache, which they never pollute.
 /// </summary>
 [Mechanism("stream", "Stream buffers: queues beside the cache that prefetch the lines after a miss.")]
-internal sealed class StreamBuffers : IMemoryPort, IPrefetchBuffer, ILineHolder, IStorageCost, INeedsWholeLines
+internal sealed class StreamBuffers
+    : IMemoryPort, IPrefetchBuffer, ILineHolder, IHoldsData, IEntryTable, IStorageCost, INeedsWholeLines
 {
     private const int HitCycles = 1;
     private const ulong Stale = ulong.MaxValue;
@@ -35,10 +37,13 @@ internal sealed class StreamBuffers : IMemoryPort, IPrefetchBuffer, ILineHolder,
     private readonly WayOrder _recency;
     private readonly Counter _hits;
     private readonly Counter _prefetches;
+    private readonly string _name;
+    private StoredEntries? _bits;
 
     public StreamBuffers(CacheContext cache, StreamBufferSettings settings)
     {
         (_next, _lineShift, _depth) = (cache.Next, cache.Geometry.LineShift, settings.Depth);
+        _name = $"{cache.Cache.Name}.stream";
         _headLines = new ulong[settings.Buffers];
         _readyCycles = new ulong[settings.Buffers * _depth];
         Array.Fill(_readyCycles, Stale);
@@ -47,6 +52,8 @@ internal sealed class StreamBuffers : IMemoryPort, IPrefetchBuffer, ILineHolder,
     }
 
     public long StorageBits => _readyCycles.Length * ((8L << _lineShift) + CacheGeometry.AddressBits - _lineShift + 1);
+
+    public int Entries => _readyCycles.Length;
 
     public int Serve(in Access access)
     {
@@ -57,13 +64,18 @@ internal sealed class StreamBuffers : IMemoryPort, IPrefetchBuffer, ILineHolder,
 
         if (!access.Has(AccessTraits.Fill))
         {
-            return _next.Serve(access);
+            return PassOn(access);
         }
 
         ulong line = access.Address >> _lineShift;
         int buffer = FindHead(line);
         bool isHit = buffer >= 0;
-        int cycles = isHit ? HitCycles + Bus.Wait(access.Cycle, ReadyCycle(buffer, line)) : _next.Serve(access);
+        int cycles = isHit ? HitCycles + Bus.Wait(access.Cycle, ReadyCycle(buffer, line)) : PassOn(access);
+        if (isHit)
+        {
+            _bits?.Give(EntryOf(buffer, line), access.Address, access.SizeBytes, _bits.Wire, access);
+        }
+
         _hits.Add(isHit ? 1UL : 0);
         if (!isHit && access.Has(AccessTraits.StartsNoPrefetch))
         {
@@ -79,6 +91,7 @@ internal sealed class StreamBuffers : IMemoryPort, IPrefetchBuffer, ILineHolder,
             Access prefetch = access.After(cycles).Transfer(AccessKind.Read, ahead << _lineShift, 1 << _lineShift)
                 .InBackground();
             ReadyCycle(buffer, ahead) = prefetch.Cycle + (ulong)_next.Serve(prefetch);
+            _bits?.TakeFromBelow(EntryOf(buffer, ahead), prefetch.Address);
             _prefetches.Add();
         }
 
@@ -103,6 +116,21 @@ internal sealed class StreamBuffers : IMemoryPort, IPrefetchBuffer, ILineHolder,
 
     public void DiscardAll() => Array.Fill(_readyCycles, Stale);
 
+    public ulong AddressOf(int entry)
+    {
+        ulong head = _headLines[entry / _depth];
+        int placeInQueue = ((entry % _depth) - (int)(head % (ulong)_depth) + _depth) % _depth;
+        return _readyCycles[entry] == Stale ? TagStore.Empty : (head + (ulong)placeInQueue) << _lineShift;
+    }
+
+    public bool IsDirty(int entry) => false;
+
+    public CopyingStage HoldBytes(DataStage below, FaultLog log) => _bits = new Cells(this, below, log);
+
+    public void ReleaseBytes() => _bits = null;
+
+    private int PassOn(in Access access) => _bits?.Pass(_next, access) ?? _next.Serve(access);
+
     private int FindHead(ulong line)
     {
         for (int buffer = 0; buffer < _headLines.Length; buffer++)
@@ -116,6 +144,24 @@ internal sealed class StreamBuffers : IMemoryPort, IPrefetchBuffer, ILineHolder,
         return -1;
     }
 
-    private ref ulong ReadyCycle(int buffer, ulong line) =>
-        ref _readyCycles[(buffer * _depth) + (int)(line % (ulong)_depth)];
+    private int EntryOf(int buffer, ulong line) => (buffer * _depth) + (int)(line % (ulong)_depth);
+
+    private ref ulong ReadyCycle(int buffer, ulong line) => ref _readyCycles[EntryOf(buffer, line)];
+
+    /// <summary>Adds each buffer's tag, which names its head and so all its lines, as an array for faults.</summary>
+    private sealed class Cells(StreamBuffers streams, DataStage below, FaultLog log)
+        : StoredEntries(streams._name, streams, 1 << streams._lineShift, below, log)
+    {
+        private readonly StreamBuffers _streams = streams;
+
+        public override IEnumerable<IFaultTarget> FaultTargets =>
+        [
+            ArrayOf(
+                "tag", CacheGeometry.AddressBits - _streams._lineShift,
+                (buffer, _) => DescribeEntry(_streams.EntryOf(buffer, _streams._headLines[buffer]), "the tag"),
+                (buffer, bit) => _streams._headLines[buffer] ^= 1UL << bit,
+                rows: ("buffer", _streams._headLines.Length)),
+            .. base.FaultTargets,
+        ];
+    }
 }

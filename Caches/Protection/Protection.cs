@@ -1,6 +1,7 @@
 using System.Numerics;
 using Spear2Emu.Caches.Core;
 using Spear2Emu.Caches.Description;
+using Spear2Emu.Caches.Faults;
 using Spear2Emu.Caches.Protection.Guards;
 using Spear2Emu.Common.Settings;
 
@@ -60,7 +61,7 @@ internal sealed record DataProtectionSettings : ProtectionSettings
 
 // Without faults every check passes, so these two only add latency and storage. Faults/ does the checking.
 [Mechanism("tag-protection", "Check bits on each tag. A lookup checks every valid tag of its set.")]
-internal sealed class TagProtection : IAddsLatency, IStoresCheckBits, IIgnoresRepeatedHits
+internal sealed class TagProtection : ITagCode, IAddsLatency, IStoresCheckBits, IIgnoresRepeatedHits
 {
     public TagProtection(CacheContext cache, ProtectionSettings settings)
     {
@@ -80,7 +81,7 @@ internal sealed class TagProtection : IAddsLatency, IStoresCheckBits, IIgnoresRe
 }
 
 [Mechanism("data-protection", "Check bits on each data word, checked on a read, a partial store and a write-back.")]
-internal sealed class DataProtection : IAddsLatency, IStoresCheckBits, IIgnoresRepeatedHits
+internal sealed class DataProtection : IDataCode, IAddsLatency, IStoresCheckBits, IIgnoresRepeatedHits
 {
     public DataProtection(CacheContext cache, DataProtectionSettings settings)
     {

@@ -55,6 +55,20 @@ internal sealed class RecentKeys(int slots)
         return true;
     }
 
+    /// <summary>Makes a key the most recent, in a given slot.</summary>
+    public void Put(int slot, ulong key)
+    {
+        _keys.Put(0, slot, key);
+        _recency.MakeNewest(0, slot);
+    }
+
+    /// <summary>What a fault does. It may leave a key in two slots, or a slot empty.</summary>
+    public void Corrupt(int slot, ulong key)
+    {
+        _keys.Corrupt(slot, key);
+        _keys.Put(0, slot, key);
+    }
+
     /// <returns>The slot that it had, or -1.</returns>
     public int Remove(ulong key)
     {

@@ -31,8 +31,8 @@ internal sealed class InjectCommand
     private readonly Option<string[]> _targets = new("--target")
     {
         Description =
-            "The bit array, such as l1d.tag, l1d.state, l2.data, l1d.trb.replica or core.registers. Repeatable. "
-            + "[default: l1d.tag]",
+            "The bit array, such as l1d.tag, l1d.state, l2.data, l1d.trb.replica, memory or core.registers. "
+            + "Repeatable. [default: l1d.tag]",
         HelpName = "ARRAY",
     };
 

@@ -102,7 +102,7 @@ internal static class CampaignPage
         int rows = Math.Min(sets, 1 << (int)Math.Log2(side));
         int columns = (int)Math.Min((ulong)Math.Clamp(summary.Faults / FaultsPerCell / rows, 2, 64), cycles);
         double[][] cells = HarmfulShares(summary, columns, rows);
-        string rowName = shape.RowName ?? "set";
+        string rowName = shape.Addresses is null ? shape.RowName ?? "set" : "byte, of those that the run reads";
         return new Figure(
             $"{name}-map",
             "Where and when flips did harm",

@@ -66,7 +66,8 @@ internal static class CampaignReport
             + (campaign.Golden.ExposedCycles < campaign.Golden.Cycles
                 ? $"the {campaign.Golden.ExposedCycles:N0} measured cycles of {campaign.Golden.Cycles:N0}."
                 : $"{campaign.Golden.Cycles:N0} cycles.")
-            + (campaign.Classes is null ? "" : $" They fall into {campaign.Faults.Length:N0} classes of equal fate.");
+            + (campaign.Classes is null ? "" : $" They fall into {campaign.Faults.Length:N0} classes of equal fate.")
+            + (campaign.Shape.Addresses is null ? "" : " The bits are those of the bytes that the run reads.");
     }
 
     public static Grid OutcomeTable(CampaignSummary summary)
@@ -74,9 +75,10 @@ internal static class CampaignReport
         static string[] Row(string name, Proportion share) =>
             [name, $"{share.Count:N0}", Rate(share.Rate), Interval(share)];
         List<string[]> rows = [.. summary.Classes.Select(outcome => Row(outcome.Name(), summary.Share(outcome)))];
-        if (summary.Campaign.Cache is not null && !summary.Classes.Contains(Outcome.Escaped))
+        bool isMemory = summary.Campaign.Shape.Addresses is not null;
+        if ((summary.Campaign.Cache is not null || isMemory) && !summary.Classes.Contains(Outcome.Escaped))
         {
-            rows.Add(Row("of all these, escaped the cache", summary.Escaped));
+            rows.Add(Row($"of all these, {(isMemory ? "read from memory" : "escaped the cache")}", summary.Escaped));
         }
 
         foreach (Detection lines in summary.HasRestored

@@ -1,7 +1,6 @@
 using Spear2Emu.Caches;
 using Spear2Emu.Caches.Core;
 using Spear2Emu.Caches.Faults;
-using Spear2Emu.Caches.Levels;
 using Spear2Emu.Caches.Variation;
 using Spear2Emu.Emulator.Running;
 
@@ -38,18 +37,7 @@ internal static class Contents
         byte[] bytes = all.AsSpan(start, Math.Min(sizeBytes, all.Length - start)).ToArray();
 
         // Caches that hold real bits may have newer ones, or wrong ones.
-        Hierarchy hierarchy = session.Machine.Memory.Hierarchy;
-        foreach (Cache cache in hierarchy.Caches.Where(cache => cache != hierarchy.L1I).Reverse())
-        {
-            for (int i = 0; cache.Bits is { } bits && i < bytes.Length; i++)
-            {
-                if (cache.Locate((ulong)(start + i)) is (int set, >= 0 and int way))
-                {
-                    bytes[i] = bits.Data.Line(cache.Geometry.FrameOf(set, way))[(start + i) % cache.Geometry.LineBytes];
-                }
-            }
-        }
-
+        session.Machine.DataPath?.Peek((ulong)start, bytes);
         return bytes;
     }
 

@@ -17,17 +17,17 @@ internal static class FlipTargets
         return shapes.Find(shape => shape.Name == target) ?? throw BitArrays.Unknown(target, shapes);
     }
 
-    /// <summary>Null for the core's arrays.</summary>
+    /// <summary>Null for memory and for the core's arrays.</summary>
     public static Cache? CacheOf(string target, Machine machine) => BitArrays.CacheOf(target, machine.Memory.Hierarchy);
 
-    /// <summary>Makes an array's cache hold real bits. The run must not have started.</summary>
+    /// <summary>Makes an array's cache, and those above it, hold real bits. The run must not have started.</summary>
     public static void Attach(string target, Machine machine) => machine.DataPath =
         machine.Description.Hierarchy.NeedsRehearsal
             ? throw new InputException("Flips cannot be combined with a mechanism that rehearses the run; remove it.")
-            : new DataPath(machine.Memory.Hierarchy, CacheOf(target, machine)!, BytesOf(machine));
+            : new DataPath(machine.Memory.Hierarchy, CacheOf(target, machine), BytesOf(machine));
 
     public static IFaultTarget Find(string target, Simulation simulation) =>
-        simulation.CoreFaultTargets.Concat(simulation.Machine.DataPath?.Target.FaultTargets ?? [])
+        simulation.CoreFaultTargets.Concat(simulation.Machine.DataPath?.FaultTargets ?? [])
             .First(each => each.Shape.Name == target);
 
     private static GuestBytes BytesOf(Machine machine) => new(machine.Data, machine.Code);

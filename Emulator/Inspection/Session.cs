@@ -243,9 +243,9 @@ internal sealed class Session
             throw new InputException("The run is over; go back to flip a bit.");
         }
 
-        Cache? cache = FlipTargets.CacheOf(target, Machine);
         var fault = Fault.Parse(text, FlipTargets.ShapeOf(target, _run.Simulation));
-        if (cache is not null && Machine.DataPath?.Target.Cache != cache)
+        if (BitArrays.NeedsRealBits(target, Machine.Memory.Hierarchy)
+            && Machine.DataPath?.Owner != BitArrays.OwnerOf(target))
         {
             HoldRealBits(target);
         }
@@ -262,7 +262,7 @@ internal sealed class Session
     {
         if (Machine.DataPath is { } path)
         {
-            throw new InputException($"The flips of one run must lie in one cache, here {path.Target.Cache.Name}.");
+            throw new InputException($"The flips of one run must lie in one cache, or in memory; here {path.Owner}.");
         }
 
         // The trial is made on a memory of its own, so that a refusal leaves the session as it was.

@@ -189,7 +189,8 @@ internal sealed class ExecuteStage(Machine machine)
 
     private uint TransferWithMemory(bool isStore, uint address, int size, uint value, uint pc)
     {
-        Span<byte> bytes = machine.DataPath?.DataWire is { } wire
+        AccessKind kind = isStore ? AccessKind.Write : AccessKind.Read;
+        Span<byte> bytes = machine.DataPath?.BeforeData(kind, address, size, AddressSpace.OfInstruction(pc)) is { } wire
             ? wire.At(address, size)
             : machine.Data.Bytes.AsSpan((int)address, size);
         if (isStore)
@@ -198,7 +199,6 @@ internal sealed class ExecuteStage(Machine machine)
             machine.Data.NoteWrite(address);
         }
 
-        AccessKind kind = isStore ? AccessKind.Write : AccessKind.Read;
         machine.Observer?.OnData(kind, address, size);
         DataStall = machine.Memory.AccessData(kind, address, size, AddressSpace.OfInstruction(pc));
         return DataMemory.Read(bytes, 0, size);

@@ -215,7 +215,8 @@ internal sealed class PipelineEngine(Machine machine, uint entry)
         ulong address = AddressSpace.OfInstruction(FetchPc);
         machine.Memory.Fetch(address);
         int word = machine.Code.Read(FetchPc);
-        return machine.DataPath?.FetchWire is { } wire && word != CodeMemory.NoCode
+        return machine.DataPath?.AfterFetch(address, AddressSpace.InstructionBytes) is { } wire
+            && word != CodeMemory.NoCode
             ? (int)DataMemory.Read(wire.At(address, AddressSpace.InstructionBytes), 0, AddressSpace.InstructionBytes)
             : word;
     }

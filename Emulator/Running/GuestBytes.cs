@@ -9,6 +9,28 @@ namespace Spear2Emu.Emulator.Running;
 /// </summary>
 internal sealed class GuestBytes(DataMemory data, CodeMemory code) : IBackingStore
 {
+    public AddressRanges Ranges => AddressRanges.Of(code.LoadedRuns
+        .Select(run => (AddressSpace.OfInstruction(run.First), run.Count * AddressSpace.InstructionBytes))
+        .Append((0UL, data.Bytes.Length)));
+
+    public IEnumerable<(ulong Start, int Bytes)> Within(ulong start, int bytes) => Enumerable.Range(0, bytes)
+        .Select(offset => start + (ulong)offset)
+        .Where(address => IsWritable(address) || WordAt(address) != CodeMemory.NoCode)
+        .Select(address => (address, 1));
+
+    public void Flip(ulong address, int bit)
+    {
+        if (IsWritable(address))
+        {
+            Write(address, [(byte)(data.Bytes[address] ^ (1 << bit))]);
+        }
+        else if (WordAt(address) is not CodeMemory.NoCode and int word)
+        {
+            int bitOfWord = (8 * (int)(address % AddressSpace.InstructionBytes)) + bit;
+            code.Write(IndexOf(address), (ushort)(word ^ (1 << bitOfWord)));
+        }
+    }
+
     public bool IsReachable(ulong lineAddress, bool byFetch, bool byData) =>
         lineAddress >= AddressSpace.CodeBase ? byFetch : byData && IsWritable(lineAddress);
 
@@ -35,6 +57,12 @@ internal sealed class GuestBytes(DataMemory data, CodeMemory code) : IBackingSto
             data.NoteWrite((uint)address);
         }
     }
+
+    private static uint IndexOf(ulong address) =>
+        (uint)((address - AddressSpace.CodeBase) / AddressSpace.InstructionBytes);
+
+    private int WordAt(ulong address) =>
+        address < AddressSpace.CodeBase ? CodeMemory.NoCode : code.Read(IndexOf(address));
 
     private Span<byte> InDataMemory(ulong address, int size) =>
         IsWritable(address) ? data.Bytes.AsSpan((int)address, Math.Min(size, data.Bytes.Length - (int)address)) : [];

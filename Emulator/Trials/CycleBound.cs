@@ -1,91 +1,48 @@
-using Spear2Emu.Caches.Core;
-using Spear2Emu.Caches.Description;
 using Spear2Emu.Caches.Levels;
 using Spear2Emu.Emulator.Fast;
+using Spear2Emu.Emulator.Observers;
+using Spear2Emu.Memory;
 
 namespace Spear2Emu.Emulator.Trials;
 
 /// <summary>
-/// Works out from the fast engine's log, without the caches, a cycle by which a run has surely come so far. An access
-/// to the line that its set served last is a hit, and is left out of the log. Every other counts as the worst miss.
+/// Works out, without the caches, a cycle by which a run has surely come so far. It takes the fast engine's log, and
+/// observes the cycles that the pipeline runs in between.
 /// </summary>
-internal sealed class CycleBound : ILogPlayer
+internal sealed class CycleBound(Hierarchy hierarchy) : ILogPlayer, IRunObserver
 {
-    private readonly Costs _fetch;
-    private readonly Costs _access;
-    private readonly long _worstCycle;
+    public PortBound Fetches { get; } = new(hierarchy.Instructions, unitShift: 1);
 
-    public CycleBound(Hierarchy hierarchy)
-    {
-        Fetches = PlanFor(hierarchy.Instructions, unitShift: 1);
-        Data = PlanFor(hierarchy.Data, unitShift: 0);
-        _fetch = CostsOf(hierarchy.Instructions, takesWrites: false);
-        _access = CostsOf(hierarchy.Data, takesWrites: true);
-        _worstCycle = 1 + hierarchy.Instructions.WorstCaseCycles + hierarchy.Data.WorstCaseCycles;
-        Latest = Math.Max(hierarchy.Clock.Now, hierarchy.BusyUntil);
-    }
-
-    public LogPlan Fetches { get; }
-
-    public LogPlan Data { get; }
+    public PortBound Data { get; } = new(hierarchy.Data, unitShift: 0);
 
     /// <summary>The clock would not have passed this cycle.</summary>
-    public ulong Latest { get; private set; }
+    public ulong Latest { get; private set; } = Math.Max(hierarchy.Clock.Now, hierarchy.BusyUntil);
 
-    /// <summary>Whether a line is sure to stay in its L1 until another line of its set is accessed.</summary>
+    public bool NeedsEveryCycle => false;
+
     public static bool Suits(Hierarchy hierarchy) =>
-        hierarchy.Ticks is null && KeepsLastLines(hierarchy.Instructions, hierarchy)
-        && KeepsLastLines(hierarchy.Data, hierarchy);
-
-    /// <summary>Counts a cycle that the log does not cover.</summary>
-    public void AddUnknownCycle() => Latest += (ulong)_worstCycle;
+        hierarchy.Ticks is null && PortBound.Suits(hierarchy.Instructions, hierarchy)
+        && PortBound.Suits(hierarchy.Data, hierarchy);
 
     public void Play(ReadOnlySpan<LogRecord> log, Batch batch)
     {
-        long fetchesLogged = 0;
+        long cycles = (batch.Cycles * (1 + Fetches.AccessCycles)) + ((batch.Loads + batch.Stores) * Data.AccessCycles);
         foreach (ref readonly LogRecord record in log)
         {
-            fetchesLogged += record.Kind == LogKind.Fetch ? 1 : 0;
+            cycles += record.Kind == LogKind.Fetch
+                ? Fetches.FurtherCycles(record.Address, isWrite: false)
+                : Data.FurtherCycles(record.Address, record.Kind == LogKind.Store);
         }
 
-        long fetches = (batch.Cycles * _fetch.Hit) + (fetchesLogged * _fetch.Miss);
-        long accesses = ((batch.Loads + batch.Stores) * _access.Hit) + ((log.Length - fetchesLogged) * _access.Miss);
-        Latest += (ulong)(batch.Cycles + fetches + accesses);
+        Latest += (ulong)cycles;
     }
 
-    private static bool KeepsLastLines(CorePort port, Hierarchy hierarchy)
-    {
-        if (port.Cache is not { } cache || port.Shortcut != Shortcut.None)
-        {
-            return port.Shortcut != Shortcut.None;
-        }
+    public void OnCycle(uint fetchPc, uint pc, bool executes) =>
+        Latest += (ulong)(1 + Fetches.AccessCycles + Fetches.FurtherCycles(fetchPc, isWrite: false));
 
-        CacheMechanisms mechanisms = cache.Mechanisms;
-        return cache.Description is { HoldsBothSides: false, TracksPartsOfLines: false, SplitsWords: false }
-            && mechanisms is { Prefetching: null, SetMapper: null, Finder: null, VictimFilter: null, Timing: null }
-            && mechanisms.FillsEmptyWaysFirst && cache.Description.WriteMiss != WriteMissPolicy.Invalidate
-            && hierarchy.Caches.All(level => level.Description.Settings.Inclusion != Inclusion.Inclusive);
-    }
+    public void OnData(AccessKind kind, uint address, int sizeBytes) =>
+        Latest += (ulong)(Data.AccessCycles + Data.FurtherCycles(address, kind == AccessKind.Write));
 
-    private static LogPlan PlanFor(CorePort port, int unitShift) =>
-        port.Cache is null ? new LogPlan(Shortcut.All) : LogPlan.Filtering(port, unitShift);
-
-    private static Costs CostsOf(CorePort port, bool takesWrites)
-    {
-        if (port.Cache is not { Mechanisms: var mechanisms } cache)
-        {
-            return new Costs(Hit: port.ShortcutCycles, Miss: 0);
-        }
-
-        // A miss reads its line. It may also send a victim down or pass a write on, but not both, unless a rule makes
-        // some lines of a write-back cache write through. Those are counted with the hits.
-        long transfer = mechanisms.Next.WorstCaseCycles(cache.Geometry.LineBytes);
-        long writeThrough = mechanisms.WriteThroughRule is null ? 0 : transfer;
-        int transfers = 1 + (takesWrites ? 1 : 0) + (mechanisms.VictimStore is null ? 0 : 1);
-        return new Costs(cache.HitCycles + mechanisms.WorstCaseDelay + writeThrough, transfers * transfer);
-    }
-
-    /// <param name="Hit">The most that any access stalls, misses aside.</param>
-    /// <param name="Miss">The most that a logged access adds to that.</param>
-    private readonly record struct Costs(long Hit, long Miss);
+    // The write invalidates lines, after which no hit is sure. Any limit is passed.
+    public void OnCodeWritten(uint index) => Latest = long.MaxValue;
 }

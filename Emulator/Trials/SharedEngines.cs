@@ -24,7 +24,7 @@ internal sealed class SharedEngines : IDisposable
     /// <summary>The engine that tells the caches nothing, and gives its log to <paramref name="bound"/>.</summary>
     public FastEngine UntimedFor(Machine machine, RunOptions options, CycleBound bound)
     {
-        _untimed ??= new FastEngine(machine, options, isShared: true, (bound.Fetches, bound.Data));
+        _untimed ??= new FastEngine(machine, options, isShared: true, (bound.Fetches.Plan, bound.Data.Plan));
         _untimed.MoveTo(machine, bound);
         return _untimed;
     }

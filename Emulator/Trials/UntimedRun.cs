@@ -27,6 +27,7 @@ internal static class UntimedRun
         Machine machine = simulation.Machine;
         PipelineEngine pipeline = simulation.Pipeline;
         var bound = new CycleBound(machine.Memory.Hierarchy);
+        machine.Observe(bound);
         FastEngine engine = engines.UntimedFor(machine, simulation.Options, bound);
         bool IgnoresTime() => bound.Latest < simulation.MaxCycles && !machine.Modules.TimeWasRead
             && machine.Control is { IsAsleep: false, NextInterruptCycle: InterruptLines.Never };
@@ -41,7 +42,6 @@ internal static class UntimedRun
                 }
 
                 bool ranFast = tryFast && engine.TryRun(pipeline, deadline: ulong.MaxValue, Slice);
-                bound.AddUnknownCycle();
                 pipeline.Step();
                 tryFast = ranFast || pipeline.HasJustJumped;
             }

@@ -35,7 +35,7 @@ internal sealed class CampaignSource(Workload workload, StudyOptions options)
         Campaign.RefuseUnsuitable(machine);
         using IFaultSubject subject = SubjectsFor(machine).Create(machine);
         return BitArrays.Shapes(subject.Hierarchy, subject.Memory, core: [])
-            .FindAll(shape => BitArrays.CacheOf(shape.Name, subject.Hierarchy)!.Name == cache);
+            .FindAll(shape => BitArrays.OwnerOf(shape.Name) == cache);
     }
 
     /// <summary>Bytes that differ between programs or traces.</summary>

@@ -1,26 +1,7 @@
-using Spear2Emu.Caches.Protection;
-using Spear2Emu.Caches.Protection.Guards;
-using Spear2Emu.Caches.Protection.Smartag;
-using Spear2Emu.Caches.Vulnerability;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Emulator.Results;
 
 namespace Spear2Emu.Studies.Faults;
-
-/// <summary>What the fault-free run's analysis says about one rate that the campaign measured.</summary>
-/// <param name="IsBound">Whether it only bounds the rate from above, since programs mask errors.</param>
-internal sealed record Prediction(string Metric, double Value, string Of, Proportion Measured, bool IsBound)
-{
-    /// <summary>Within four standard errors; exactly, if the campaign was exhaustive.</summary>
-    public bool Holds
-    {
-        get
-        {
-            double tolerance = Measured.IsExact ? 1e-12 : 4 * Math.Sqrt(Value * (1 - Value) / Measured.Total);
-            return Measured.Rate <= Value + tolerance && (IsBound || Measured.Rate >= Value - tolerance);
-        }
-    }
-}
 
 /// <summary>A function or variable, and the faults that did harm through it.</summary>
 internal sealed record Sufferer(string Name, IReadOnlyDictionary<Outcome, long> Outcomes)
@@ -79,53 +60,17 @@ internal sealed class CampaignSummary(string workload, string label, Campaign ca
     /// <summary>
     /// The analysis models single flips in tags and data. An unfinished campaign is no fair sample of time.
     /// </summary>
-    public List<Prediction> Predictions
-    {
-        get
-        {
-            if (campaign.Cache is not { } cache || campaign.Plan.Burst > 1 || !IsComplete)
-            {
-                return [];
-            }
-
-            var metrics = (Table)Golden.Caches[cache.Name];
-            bool Has<T>() => cache.Mechanisms.Any(choice => choice.Mechanism.Is<T>());
-            Prediction Predict(
-                string metric, string of, Func<TrialResult, bool> counts, bool isBound = false,
-                string from = Avf.Name) =>
-                new(metric, (double)((Table)metrics[from])[metric], of, Share(counts), isBound);
-            Prediction Due(string metric, string from = Avf.Name) =>
-                Predict(metric, "due", result => result.Outcome == Outcome.Due, from: from);
-            Prediction Bound(string metric) => Predict(metric, Golden.State is null ? "escaped" : "crash + hang + sdc",
-                result => result.IsHarmful, isBound: true);
-
-            string array = campaign.Plan.Target[(cache.Name.Length + 1)..];
-            var protection = cache.Mechanisms.FirstOrDefault(
-                choice => choice.Mechanism.Name == $"{array}-protection")?.Settings as ProtectionSettings;
-            return (array, protection?.Code ?? CodeKind.None) switch
-            {
-                ("tag", CodeKind.None) => [Bound("tag_avf")],
-
-                // The factors know nothing of what a guard repairs.
-                ("data", CodeKind.None) when Has<LineGuard>() => [Bound("data_avf")],
-                _ when Has<LineGuard>() => [],
-                ("tag", CodeKind.Parity) when Has<SmartTags>() => [Due("due_avf", SmartTags.Name)],
-                ("tag", CodeKind.Parity) when Has<TagReplicationBuffer>() =>
-                    [Due("dor_avf"), Predict("dwr_avf", "restored in a dirty line", result =>
-                        result is { Restored: true, Detection: Detection.Dirty })],
-                ("tag", CodeKind.Parity) => [Due("dor_avf")],
-                ("data", CodeKind.None) => [Predict("data_avf", "escaped", result => result.Escaped),
-                    .. Golden.State is null ? [] : new[] { Bound("data_avf") }],
-                ("data", _) => [Due("data_due_avf")],
-                _ => [],
-            };
-        }
-    }
+    public List<Prediction> Predictions =>
+        campaign is { Cache: { } cache, Plan.Burst: 1 } && IsComplete ? new Predictor(this, cache).Predict() : [];
 
     private Dictionary<TrialResult, long> Tally => field ??=
         Trials.AggregateBy(trial => trial.Result, 0L, (flips, trial) => flips + trial.Weight).ToDictionary();
 
     public Proportion Share(Outcome outcome) => Share(result => result.Outcome == outcome);
+
+    public Proportion Share(Func<TrialResult, bool> counts) => new(
+        Tally.Where(entry => counts(entry.Key)).Sum(entry => entry.Value), Faults,
+        IsExact: campaign.Plan.Faults is null && IsComplete);
 
     /// <summary>Of the faults detected in one kind of line, those that a replica repaired.</summary>
     public Proportion RecoveryRate(Detection lines) =>
@@ -225,10 +170,6 @@ internal sealed class CampaignSummary(string workload, string label, Campaign ca
             }
         }
     }
-
-    private Proportion Share(Func<TrialResult, bool> counts) => new(
-        Tally.Where(entry => counts(entry.Key)).Sum(entry => entry.Value), Faults,
-        IsExact: campaign.Plan.Faults is null && IsComplete);
 
     private List<Sufferer> Rank(Func<TrialResult, string> nameOf) =>
     [

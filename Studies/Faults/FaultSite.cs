@@ -1,13 +1,17 @@
 using Spear2Emu.Caches.Description;
 using Spear2Emu.Caches.Faults;
 using Spear2Emu.Caches.Vulnerability;
+using Spear2Emu.Common;
 using Spear2Emu.Emulator.Description;
+using Spear2Emu.Emulator.Results;
 using Spear2Emu.Loader;
+using Spear2Emu.Studies.Faults.Scouting;
 
 namespace Spear2Emu.Studies.Faults;
 
 /// <summary>
-/// One cache of one machine, or its core, under one workload. Campaigns on its arrays share their fault-free runs.
+/// One cache of one machine, or its memory or its core, under one workload. Campaigns on its arrays share their
+/// fault-free runs.
 /// </summary>
 internal sealed class FaultSite
 {
@@ -28,7 +32,7 @@ internal sealed class FaultSite
         Symbols = symbols;
         Cache = CacheOf(target, machine);
         _trialMachine = machine with { Hierarchy = machine.Hierarchy.WithAvfOnlyOn(null) };
-        _measuredMachine = machine with { Hierarchy = machine.Hierarchy.WithAvfOnlyOn(Cache?.Name) };
+        _measuredMachine = machine with { Hierarchy = machine.Hierarchy.WithAvfOnlyOn(HasAvf ? Cache!.Name : null) };
     }
 
     /// <summary>Null unless the site is a cache.</summary>
@@ -37,6 +41,13 @@ internal sealed class FaultSite
     public SymbolTable Symbols { get; }
 
     public GoldenRun Golden => field ??= RunWithoutFaults();
+
+    public bool IsMemory => _target == StoredMemory.Name;
+
+    /// <summary>Whether the site is a cache whose vulnerability can be measured.</summary>
+    public bool HasAvf => Cache is { TracksPartsOfLines: false, SplitsWords: false };
+
+    private AddressRanges BytesReadFromMemory => field ??= FindBytesReadFromMemory();
 
     public static CacheDescription? CacheOf(string target, MachineDescription machine) =>
         machine.Hierarchy.Caches.FirstOrDefault(cache => cache.Name == BitArrays.OwnerOf(target));
@@ -52,12 +63,34 @@ internal sealed class FaultSite
     {
         IFaultSubject subject = _createSubject(_trialMachine);
         subject.Simulation?.IgnoreRegion();
-        FaultTargets.Prepare(subject, _target);
+        FaultTargets.Prepare(subject, _target, IsMemory ? BytesReadFromMemory : null);
         return subject;
     }
 
-    /// <summary>A run at reset in which the site's cache is shown every access.</summary>
+    /// <summary>A run at reset that measures the vulnerability of the site's cache, if it can.</summary>
     public IFaultSubject CreateMeasuredSubject() => _createSubject(_measuredMachine);
+
+    private AddressRanges FindBytesReadFromMemory()
+    {
+        // A run that does not end well is refused here, before the far slower one with real bits.
+        _ = Golden;
+        using IFaultSubject subject = _createSubject(_trialMachine);
+        FaultTargets.Prepare(subject, _target);
+        var footprint = new MemoryFootprint(subject.Memory);
+        subject.DataPath!.Memory.Watcher = footprint;
+        if (subject.Conclude().Stop == StopReason.Interrupted)
+        {
+            throw new OperationCanceledException();
+        }
+
+        AddressRanges ranges = footprint.Ranges;
+        if (ranges.Bytes == 0)
+        {
+            throw new InputException("--target memory: the run reads nothing from memory, so no flip there is met.");
+        }
+
+        return ranges;
+    }
 
     private GoldenRun RunWithoutFaults()
     {

@@ -28,7 +28,8 @@ internal sealed class FlipRun : IDisposable
         if (flips.Select(flip => BitArrays.OwnerOf(Fault.TargetOf(flip))).Where(owner => owner != "core")
             .Distinct().Count() > 1)
         {
-            throw new InputException("--flip: the flips of one run must lie in one cache, or in the core.");
+            throw new InputException(
+                "--flip: the flips of one run must lie in one cache, or in memory, or in the core.");
         }
 
         Campaign.RefuseUnsuitable(machine);

@@ -24,8 +24,10 @@ internal enum StepKind : byte
 }
 
 /// <param name="Cycles">Unfrozen cycles that start with it; 0 if it belongs to the cycle of the step before.</param>
+/// <param name="IsBubble">Whether the cycle that it starts completes no instruction.</param>
 internal readonly record struct TraceStep(
-    StepKind Kind, int Cycles, ulong Address, ulong Pc = 0, ushort SizeBytes = 4, SegmentEnd Command = default);
+    StepKind Kind, int Cycles, ulong Address, ulong Pc = 0, ushort SizeBytes = 4, SegmentEnd Command = default,
+    bool IsBubble = false);
 
 /// <summary>A whole trace in memory, a reference a step, so that a run can stop and be copied anywhere in it.</summary>
 [Shared]
@@ -66,6 +68,7 @@ internal sealed class TraceScript(List<TraceStep> steps)
         {
             int cycles = reference.Cycle - cycle;
             cycle = reference.Cycle;
+            bool isBubble = reference.IdleCycles > 0;
             switch (reference.Kind)
             {
                 case ReferenceKind.FetchRun:
@@ -73,7 +76,8 @@ internal sealed class TraceScript(List<TraceStep> steps)
                     {
                         ulong address = reference.Address + (ulong)(i * AddressSpace.InstructionBytes);
                         steps.Add(new TraceStep(
-                            StepKind.Fetch, i == 0 ? cycles : 1, address, address, AddressSpace.InstructionBytes));
+                            StepKind.Fetch, i == 0 ? cycles : 1, address, address, AddressSpace.InstructionBytes,
+                            IsBubble: i < reference.IdleCycles));
                     }
 
                     cycle += reference.Length - 1;
@@ -87,7 +91,7 @@ internal sealed class TraceScript(List<TraceStep> steps)
                         SegmentEnd.CodeWritten => StepKind.CodeWritten,
                         _ => ended.EndsWithCacheCommand ? StepKind.CacheCommand : StepKind.Idle,
                     };
-                    steps.Add(new TraceStep(ending, cycles, ended.Operand, Command: ended.End));
+                    steps.Add(new TraceStep(ending, cycles, ended.Operand, Command: ended.End, IsBubble: isBubble));
                     InstructionsByStep[steps.Count - 1] = (ulong)ended.Instructions;
                     break;
                 default:
@@ -98,7 +102,8 @@ internal sealed class TraceScript(List<TraceStep> steps)
                         ReferenceKind.OtherRead => StepKind.OtherRead,
                         _ => StepKind.Write,
                     };
-                    steps.Add(new TraceStep(kind, cycles, reference.Address, reference.Pc, reference.Length));
+                    steps.Add(new TraceStep(
+                        kind, cycles, reference.Address, reference.Pc, reference.Length, IsBubble: isBubble));
                     break;
             }
         }

@@ -37,6 +37,9 @@ internal sealed class TraceSubject : IFaultSubject, IBackingStore
 
     public IBackingStore Memory => this;
 
+    /// <summary>A trace can use any address. A campaign strikes those that it reads, in place of these.</summary>
+    public AddressRanges Ranges => AddressRanges.Of([(0, 1 << 30)]);
+
     public DataPath? DataPath { get; set; }
 
     public bool HasEnded => _isUnrecoverable || _next == _script.Steps.Count;
@@ -81,6 +84,12 @@ internal sealed class TraceSubject : IFaultSubject, IBackingStore
     {
     }
 
+    public IEnumerable<(ulong Start, int Bytes)> Within(ulong start, int bytes) => [(start, bytes)];
+
+    public void Flip(ulong address, int bit)
+    {
+    }
+
     public bool IsReachable(ulong lineAddress, bool byFetch, bool byData) => false;
 
     public bool IsWritable(ulong address) => true;
@@ -93,7 +102,18 @@ internal sealed class TraceSubject : IFaultSubject, IBackingStore
 
     private void Play(TraceStep step)
     {
+        if (step.Cycles > 0)
+        {
+            Hierarchy.Ticks?.BeginCycle(executes: !step.IsBubble);
+        }
+
         _memory.PassCycles(step.Cycles);
+        if (step.Kind is StepKind.Read or StepKind.Write or StepKind.OtherRead)
+        {
+            AccessKind kind = step.Kind == StepKind.Write ? AccessKind.Write : AccessKind.Read;
+            DataPath?.BeforeData(kind, step.Address, step.SizeBytes, step.Pc);
+        }
+
         if (step.Kind >= StepKind.CodeWritten)
         {
             _instructions.Add(_script.InstructionsByStep.GetValueOrDefault(_next - 1));
@@ -103,6 +123,7 @@ internal sealed class TraceSubject : IFaultSubject, IBackingStore
         {
             case StepKind.Fetch:
                 _memory.ServeFetch(step.Address, step.SizeBytes);
+                DataPath?.AfterFetch(step.Address, step.SizeBytes);
                 break;
             case StepKind.Read or StepKind.Write:
                 _memory.AccessData(step.Kind == StepKind.Read ? AccessKind.Read : AccessKind.Write, step.Address,

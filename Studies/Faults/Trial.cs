@@ -46,7 +46,7 @@ internal sealed class Trial
     public Holding Strike(string targetName, Fault fault, bool evadesGuard = false)
     {
         _subject.RunUntil(_cycle = fault.Cycle);
-        _subject.DataPath?.Target.Guarded?.ScrubUntil(fault.Cycle);
+        _subject.DataPath?.BeforeFlip(fault.Cycle);
         IFaultTarget target = FaultTargets.Find(_subject, targetName);
         Holding holding = target.Describe(fault.Row, fault.Bit);
         fault.Strike(evadesGuard ? ((IGuardedArray)target).Unguarded : target);

@@ -1,6 +1,7 @@
 using System.Text;
 using Spear2Emu.Caches;
 using Spear2Emu.Caches.Combinations;
+using Spear2Emu.Caches.Faults;
 using Spear2Emu.Emulator.Running;
 using Spear2Emu.Tests.Support;
 
@@ -17,8 +18,8 @@ internal sealed class CombinationsPageTests
         the traits that exclude each other. [Plug-ins](plugins.md#traits) are checked in the same way.
 
         A mechanism may also need something of its own cache, such as a write policy; its page says so.
-        [Fault injection](injection.md) has limits of its own. This page is generated from the checker's rules. To write
-        it anew, run `SPEAR2_WRITE_DOCS=1 dotnet test --filter CombinationsPage`.
+        This page is generated from the checker's rules. To write it anew, run
+        `SPEAR2_WRITE_DOCS=1 dotnet test --filter CombinationsPage`.
 
         | Each of these | cannot be combined with | where | since |
         |---|---|---|---|
@@ -33,6 +34,8 @@ internal sealed class CombinationsPageTests
         new("`core.tag-match`", typeof(IStepsPipeline)),
         new("`--thread`", typeof(IRunsThreads)),
         new("fault injection, the debugger, the lab, `--timeline`, the fast engines", typeof(INeedsFreeze)),
+        new("fault injection into that cache or below it", typeof(INeedsRealBits)) { Origin = "l1i l1d l2" },
+        new("fault injection into that cache", typeof(IStrikesTags)) { Origin = "l1i l1d l2" },
         new("a trace with copy-back or invalidate records", typeof(INeedsFreeze)),
         new("a trace without fetches", typeof(ILacksPcs)),
     ];
@@ -51,7 +54,7 @@ internal sealed class CombinationsPageTests
             second = second == first ? "each other" : second;
             second = rule.Unless == typeof(IEvictsLeastRecent) ? "any policy but `lru`" : second;
             second = rule.Second == typeof(object)
-                ? $"all others but {Names(features.Where(feature => feature.Has(rule.Unless!)))}"
+                ? $"all others but {Names(features.Except(Uses).Where(feature => feature.Has(rule.Unless!)))}"
                 : second;
             page.Append($"| {first} | {second} | {Describe(rule.Reach)} | {rule.Reason} |\n");
         }

@@ -84,7 +84,6 @@ internal sealed class AdaptiveRunTests
             () => Simulation.Run(Runs.Machine(preset, settings), Runs.Program(32, 0), new() { MaxCycles = 10 }),
             Throws.TypeOf<InputException>().With.Message.Contains(message));
 
-    [TestCase("inject hello --machine dvfs --target l1i.tag --faults 1", "cannot be combined with l1d.dvfs")]
     [TestCase("inject hello --machine resize --target core.registers --faults 1", "a profile for l1d.resize")]
     [TestCase("replay t.din --machine resize --set l1d.resize.policy=software", "needs a program")]
     [TestCase("run hello --csv a.csv", "add --interval N")]

@@ -102,6 +102,7 @@ internal sealed class CampaignTests
     [TestCase("l1i.data", WriteBack, 1)]
     [TestCase("l2.tag", WithL2 + "l1d.size=64 l2.size=512", 1)]
     [TestCase("l2.data", WithL2 + "l1d.size=64 l2.size=512", 1)]
+    [TestCase("l1d.data", WithL2 + "l1i.size=8KiB l1i.ways=2 l1d.ways=4 l1d.parity-cache.entries=8", 1)]
     [TestCase("core.registers", WriteBack, 1)]
     [TestCase("core.frame-pointers", WriteBack, 1)]
     public void ShortcutsAndThreadsChangeNoResult(string target, string settings, int burst)
@@ -145,7 +146,7 @@ internal sealed class CampaignTests
     [Test]
     public void FlipsDoNotMixWithAnErrorModel([Values("l1d.data", "l2.tag")] string target) => Assert.That(
         () => Run(SmallSort, WithL2 + "l1d.inject=on", new CampaignPlan(target, 1)),
-        Throws.TypeOf<InputException>().With.Message.Contains("l1d.inject, which has errors of its own"));
+        Throws.TypeOf<InputException>().With.Message.Contains("l1d.inject, since the second has errors of its own"));
 
     [Test]
     public void ShortcutsChangeNoResultInAnyArrayOfAnyScheme() => Seeds.ForEach(60, random =>

@@ -71,7 +71,7 @@ internal sealed class ExposureBench
     public ExposureBench Read(ulong address, int bytes)
     {
         Hierarchy.Data.Serve(AccessKind.Read, address, bytes, pc: 0, Hierarchy.Clock.Now);
-        foreach (byte loaded in _path is null ? [] : _path.DataWire!.At(address, bytes))
+        foreach (byte loaded in WireFor(address, bytes))
         {
             WrongBitsLoaded += BitOperations.PopCount(loaded);
         }
@@ -81,7 +81,7 @@ internal sealed class ExposureBench
 
     public ExposureBench Write(ulong address, int bytes)
     {
-        _path?.DataWire!.At(address, bytes).Clear();
+        WireFor(address, bytes).Clear();
         Hierarchy.Data.Serve(AccessKind.Write, address, bytes, pc: 0, Hierarchy.Clock.Now);
         return this;
     }
@@ -97,8 +97,11 @@ internal sealed class ExposureBench
         return this;
     }
 
-    public void Flip(int frame, int bit) => _path!.Target.Data.Flip(frame, bit);
+    public void Flip(int frame, int bit) => _path!.Target!.Data.Flip(frame, bit);
 
     /// <param name="path">Within the L2's metrics.</param>
     public object Report(string path) => Hierarchy.Report(instructions: 0).At($"l2.{path}");
+
+    private Span<byte> WireFor(ulong address, int bytes) =>
+        _path is null ? [] : _path.BeforeData(AccessKind.Read, address, bytes, pc: 0)!.At(address, bytes);
 }

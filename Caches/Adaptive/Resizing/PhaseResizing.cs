@@ -2,6 +2,7 @@ using System.Numerics;
 using Spear2Emu.Caches.Core;
 using Spear2Emu.Caches.Description;
 using Spear2Emu.Caches.Energy;
+using Spear2Emu.Caches.Faults;
 using Spear2Emu.Caches.Rehearsals;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Common.Settings;
@@ -17,7 +18,7 @@ namespace Spear2Emu.Caches.Adaptive.Resizing;
 /// </summary>
 [Mechanism("resize", "Gives each phase its own size and associativity, and lets the spare banks drowse.")]
 internal sealed class PhaseResizing
-    : AdaptiveCache, IScalesPower, IAccessGate, ILineFinder, IHasRegisters, IDeclaresTraits
+    : AdaptiveCache, IScalesPower, IAccessGate, ILineFinder, IProbesSomeWays, IHasRegisters, IDeclaresTraits
 {
     private readonly ResizeSettings _settings;
     private readonly ResizeSchedule _schedule;
@@ -139,6 +140,8 @@ internal sealed class PhaseResizing
 
         return found;
     }
+
+    public uint ProbedWays(int set, ulong address) => FillableWays(set, address);
 
     public override void Report(Table metrics)
     {

@@ -1,5 +1,5 @@
 using Spear2Emu.Caches.Core;
-using Spear2Emu.Caches.Replacement;
+using Spear2Emu.Caches.Organisation;
 using Spear2Emu.Memory;
 
 namespace Spear2Emu.Caches.Adaptive.Ways;
@@ -7,78 +7,81 @@ namespace Spear2Emu.Caches.Adaptive.Ways;
 /// <summary>The paper's victim buffer: fully associative and LRU, for lines found in a disabled way.</summary>
 internal sealed class TransferBuffer(CacheContext cache, int entries)
 {
-    private readonly CacheCounters _counters = cache.Cache.Counters;
+    private readonly Cache _cache = cache.Cache;
     private readonly CacheLink _link = new(cache.Next, cache.Cache.Counters);
     private readonly CacheGeometry _geometry = cache.Geometry;
-    private readonly RecentKeys _lines = new(entries);
-    private readonly bool[] _isDirty = new bool[entries];
+
+    public VictimLines Lines { get; } = new(cache.Key, entries, cache.LineBytes);
 
     public long StorageBits =>
         entries * ((8L * _geometry.LineBytes) + _geometry.AddressWidth - _geometry.LineShift + 2);
 
-    /// <returns>Whether it holds the line.</returns>
-    public bool TryUse(ulong line, bool isWrite)
+    /// <summary>Serves an access, if it holds the line.</summary>
+    public bool TryServe(ulong lineAddress, in Access access)
     {
-        bool holds = _lines.Find(line) >= 0;
-        if (holds)
+        int entry = Lines.Find(lineAddress);
+        if (entry < 0)
         {
-            _isDirty[_lines.Use(line, out _)] |= isWrite;
+            Lines.Bits?.NoteMiss(lineAddress, access);
+            return false;
         }
 
-        return holds;
+        Lines.Put(entry, lineAddress, Lines.IsDirty(entry) || access.IsWrite);
+        if (access.IsWrite)
+        {
+            Lines.Bits?.Store(access, _cache.Bits!.Wire);
+        }
+        else
+        {
+            Lines.Bits?.Give(entry, access.Address, access.SizeBytes, _cache.Bits!.Wire, access);
+        }
+
+        return true;
     }
 
+    /// <summary>Moves a line here from its frame.</summary>
     /// <returns>The cycles that it takes to make room.</returns>
-    public int Take(ulong line, bool isDirty, in Access cause)
+    public int Take(int set, int way, in Access cause)
     {
-        int cycles = Clean(_lines.NextSlot, cause);
-        _isDirty[_lines.Use(line, out _)] = isDirty;
+        _cache.BeforeHandingOn(_geometry.FrameOf(set, way));
+        if (_cache.Tags[set, way] == TagStore.Empty)
+        {
+            return 0;
+        }
+
+        ulong lineAddress = _cache.Tags[set, way] << _geometry.LineShift;
+        bool isDirty = _cache.Drop(set, way);
+        int entry = Lines.NextEntry;
+        int cycles = Clean(entry, cause);
+        Lines.Put(entry, lineAddress, isDirty);
+        _cache.Bits?.SendLeaving(Lines.Bits!, entry);
         return cycles;
     }
 
-    public bool Discard(ulong line)
+    public void CopyBack(ulong lineAddress, in Access cause)
     {
-        int slot = _lines.Remove(line);
-        return slot >= 0 && TakeDirtyBit(slot);
-    }
-
-    public void DiscardAll()
-    {
-        _lines.Clear();
-        Array.Clear(_isDirty);
-    }
-
-    public void CopyBack(ulong line, in Access cause)
-    {
-        if (_lines.Find(line) is >= 0 and int slot)
+        if (Lines.Find(lineAddress) is >= 0 and int entry)
         {
-            Clean(slot, cause);
+            Clean(entry, cause);
         }
     }
 
     public void Flush(in Access cause)
     {
-        for (int slot = 0; slot < entries; slot++)
+        for (int entry = 0; entry < entries; entry++)
         {
-            Clean(slot, cause);
+            Clean(entry, cause);
         }
     }
 
-    private bool TakeDirtyBit(int slot)
+    private int Clean(int entry, in Access cause)
     {
-        bool wasDirty = _isDirty[slot];
-        _isDirty[slot] = false;
-        return wasDirty;
-    }
-
-    private int Clean(int slot, in Access cause)
-    {
-        if (!TakeDirtyBit(slot))
+        if (!Lines.Clean(entry, cause))
         {
             return 0;
         }
 
-        _counters.Writebacks.Add();
-        return _link.Transfer(AccessKind.Write, _lines[slot] << _geometry.LineShift, _geometry.LineBytes, cause);
+        _cache.Counters.Writebacks.Add();
+        return _link.Transfer(AccessKind.Write, Lines.AddressOf(entry), _geometry.LineBytes, cause);
     }
 }

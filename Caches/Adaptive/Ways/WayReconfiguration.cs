@@ -1,6 +1,7 @@
 using Spear2Emu.Caches.Core;
 using Spear2Emu.Caches.Description;
 using Spear2Emu.Caches.Energy;
+using Spear2Emu.Caches.Faults;
 using Spear2Emu.Common;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Common.Settings;
@@ -14,7 +15,7 @@ namespace Spear2Emu.Caches.Adaptive.Ways;
 /// </summary>
 [Mechanism("way-reconfig", "Tells phases apart by their conflict misses, and disables the ways that each can spare.")]
 internal sealed class WayReconfiguration
-    : AdaptiveCache, IScalesPower, IAccessGate, ILineFinder, ICacheObserver, ILineHolder, IStorageCost
+    : AdaptiveCache, IScalesPower, IAccessGate, ILineFinder, ICacheObserver, ILineHolder, IHoldsData, IStorageCost
 {
     private readonly WaySettings _settings;
     private readonly ConflictDetector _detector;
@@ -120,7 +121,7 @@ internal sealed class WayReconfiguration
     public int Find(int set, ulong line, in Access access)
     {
         int way = Cache.Tags.Find(set, line);
-        if (way >= 0 || _buffer?.TryUse(line, access.IsWrite) != true)
+        if (way >= 0 || _buffer?.TryServe(line << Cache.Geometry.LineShift, access) != true)
         {
             return way;
         }
@@ -146,14 +147,18 @@ internal sealed class WayReconfiguration
         }
     }
 
-    public bool Discard(ulong lineAddress) => _buffer?.Discard(lineAddress >> Cache.Geometry.LineShift) == true;
+    public bool Discard(ulong lineAddress) => _buffer?.Lines.Discard(lineAddress) == true;
 
-    public void DiscardAll() => _buffer?.DiscardAll();
+    public void DiscardAll() => _buffer?.Lines.DiscardAll();
 
-    public void CopyBack(ulong lineAddress, in Access cause) =>
-        _buffer?.CopyBack(lineAddress >> Cache.Geometry.LineShift, cause);
+    public void CopyBack(ulong lineAddress, in Access cause) => _buffer?.CopyBack(lineAddress, cause);
 
     public void Flush(in Access cause) => _buffer?.Flush(cause);
+
+    public CopyingStage? HoldBytes(DataStage below, FaultLog log) =>
+        _buffer?.Lines.HoldBytes(below, log, isInPath: false);
+
+    public void ReleaseBytes() => _buffer?.Lines.ReleaseBytes();
 
     public override void Report(Table metrics)
     {
@@ -187,8 +192,7 @@ internal sealed class WayReconfiguration
         int cycles = _settings.TransferCycles - Cache.Description.Settings.HitLatency;
         if (_buffer is not null)
         {
-            ulong line = Cache.Tags[set, way];
-            return cycles + _buffer.Take(line, isDirty: Cache.Drop(set, way), access.After(cycles));
+            return cycles + _buffer.Take(set, way, access.After(cycles));
         }
 
         int target = VictimOf(set, access.Address);

@@ -1,4 +1,5 @@
 using Spear2Emu.Caches.Core;
+using Spear2Emu.Caches.Faults;
 using Spear2Emu.Common;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Memory;
@@ -10,7 +11,8 @@ namespace Spear2Emu.Caches.Protection.Guards;
 /// Somani, "Area Efficient Architectures for Information Integrity in Cache Memories", have in common.
 /// </summary>
 internal abstract class LineGuard
-    : ICacheObserver, IReportsMetrics, IStorageCost, IRepairsTags, IRepairsInjectedErrors, INeedsWholeLines
+    : ICacheObserver, IReportsMetrics, IStorageCost, IRepairsTags, IRepairsLines, IRepairsInjectedErrors,
+        INeedsWholeLines
 {
     private readonly CacheGeometry _geometry;
     private readonly Counter _readHits;

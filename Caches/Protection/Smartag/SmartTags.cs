@@ -1,5 +1,6 @@
 using Spear2Emu.Caches.Core;
 using Spear2Emu.Caches.Description;
+using Spear2Emu.Caches.Faults;
 using Spear2Emu.Caches.Vulnerability;
 using Spear2Emu.Common;
 using Spear2Emu.Common.Metrics;
@@ -19,13 +20,13 @@ internal sealed record SmartagSettings
 
 /// <summary>
 /// Ghaemi, Ahmadpour, Ardebili and Farbeh, "SMARTag: Error Correction in Cache Tag Array by Exploiting Address
-/// Locality". It keeps the cells up to date and measures; Faults/StoredPairs does the checking.
+/// Locality". It keeps the cells up to date and measures; StoredPairs does the checking.
 /// </summary>
 [Mechanism(Name, "SMARTag: two tags with the same upper bits keep them once, and a SEC-DED code in their place.")]
 [Implies("tag-protection", "code", "parity")]
 internal sealed class SmartTags
     : ICacheObserver, IDirtyObserver, IAccessFinisher, IReportsMetrics, IStorageCost, IWarns, IKeepsExposure,
-        IRepairsTags
+        IRepairsTags, IBuildsTagCells
 {
     public const string Name = "smartag";
 
@@ -94,6 +95,8 @@ internal sealed class SmartTags
         Array.Clear(_cycleSums);
         _summedUntil = 0;
     }
+
+    public TagCells CreateCells(Cache cache, FaultLog log) => new StoredPairs(cache, log, this);
 
     public void OnAllocate(int setIndex, int way, in Access access)
     {

@@ -1,7 +1,6 @@
 using Spear2Emu.Caches;
 using Spear2Emu.Caches.Core;
 using Spear2Emu.Caches.Faults;
-using Spear2Emu.Caches.Protection;
 using Spear2Emu.Caches.Protection.Guards;
 using Spear2Emu.Memory;
 
@@ -17,7 +16,10 @@ internal sealed class CacheScout(Cache cache, Clock clock, Meetings meetings, bo
     private readonly FaultReach _reach = meetings.Shape.Reach;
     private readonly bool _checksWholeLines = heedsGuard && LineGuard.Of(cache) is not null;
     private readonly bool _hasCode = meetings.Shape.Reach != FaultReach.State
-        && (meetings.Shape.Reach == FaultReach.Tag ? TagProtection.Of(cache) : DataProtection.Of(cache)).Detects;
+        && (meetings.Shape.Reach == FaultReach.Tag ? ArrayCodes.OfTags(cache) : ArrayCodes.OfData(cache)).Detects;
+
+    // A flip in a sub-line that is absent does nothing, so it cannot be put off beyond the lookup that fills it.
+    private readonly bool _hasSubLines = cache.SubLines is not null;
 
     private bool IsChecked => _hasCode || _checksWholeLines;
 
@@ -38,7 +40,8 @@ internal sealed class CacheScout(Cache cache, Clock clock, Meetings meetings, bo
             {
                 FaultReach.Tag => new Touch(TagError: (held ^ line) >> _setBits, MeetsAll: IsChecked || held == line),
                 FaultReach.State => new Touch(MeetsAll: access.IsWrite),
-                _ => new Touch(FirstByte: offset, EndByte: offset + access.SizeBytes, MeetsAll: _checksWholeLines),
+                _ when _checksWholeLines || _hasSubLines => new Touch(MeetsAll: true),
+                _ => new Touch(FirstByte: offset, EndByte: offset + access.SizeBytes),
             };
             meetings.Meet(frame, clock.Cycle, touch);
         }
@@ -48,8 +51,11 @@ internal sealed class CacheScout(Cache cache, Clock clock, Meetings meetings, bo
     public void OnAllocate(int setIndex, int way, in Access access) =>
         meetings.Close(_geometry.FrameOf(setIndex, way), clock.Cycle, isMet: false);
 
-    public void OnEvict(int setIndex, int way, ulong lineAddress, bool isDirty) =>
-        meetings.Close(_geometry.FrameOf(setIndex, way), clock.Cycle, isDirty);
+    // An inclusive cache checks its clean victims too, and uses their tags.
+    public void OnEvict(int setIndex, int way, ulong lineAddress, bool isDirty) => meetings.Close(
+        _geometry.FrameOf(setIndex, way), clock.Cycle, isMet: isDirty || cache.Mechanisms.BackInvalidation is not null);
+
+    public void OnHandingOnClean(int frame) => meetings.Close(frame, clock.Cycle, isMet: true);
 
     public void OnCleaning(int frame) => meetings.Close(frame, clock.Cycle, isMet: true);
 

@@ -1,5 +1,6 @@
 using Spear2Emu.Caches;
 using Spear2Emu.Caches.Core;
+using Spear2Emu.Caches.Description;
 using Spear2Emu.Caches.Faults;
 using Spear2Emu.Caches.Protection.Guards;
 using Spear2Emu.Emulator.Results;
@@ -26,18 +27,23 @@ internal sealed class Scout : IDisposable
     public Scout(FaultSite site)
     {
         _golden = site.Golden;
-        _subject = site.CreateMeasuredSubject();
+
+        // The analysis keeps the fast engine from leaving out accesses. Without it, real bits call for the pipeline.
+        _subject = site.HasAvf ? site.CreateMeasuredSubject() : site.CreateTrialSubject();
         _cache = site.Cache is null ? null : _subject.Hierarchy.Find(site.Cache.Name);
-        _cache?.Mechanisms.Watch(new LinesAskedFor(LinesInUse, _cache.Geometry.LineShift));
+        _cache?.Mechanisms.Watch(new LinesAskedFor(LinesInUse, _cache.Geometry.LineShift), IsPipelineOnly);
     }
 
     /// <summary>Every line that the run asks the site's cache for.</summary>
     public HashSet<ulong> LinesInUse { get; } = [];
 
+    private bool IsPipelineOnly => _subject.DataPath is not null;
+
     /// <summary>Whether it can tell when flips of this reach are first met.</summary>
     public bool CanFollow(FaultReach reach) => !_golden.WroteCode && reach switch
     {
-        FaultReach.Tag or FaultReach.Data => true,
+        FaultReach.Tag => !IsSearchedOutsideLookups(),
+        FaultReach.Data or FaultReach.Memory => true,
 
         // A line that wrongly passes for dirty costs a write-back, which a later start could leave out.
         FaultReach.State => _golden.MayRejoin,
@@ -46,8 +52,14 @@ internal sealed class Scout : IDisposable
 
     public void Follow(Meetings meetings, bool heedsGuard = true)
     {
-        var scout = new CacheScout(_cache!, _subject.Hierarchy.Clock, meetings, heedsGuard);
-        _cache!.Mechanisms.Watch(scout);
+        if (_cache is null)
+        {
+            _subject.DataPath!.Memory.Watcher = new MemoryScout(_subject.Hierarchy.Clock, meetings);
+            return;
+        }
+
+        var scout = new CacheScout(_cache, _subject.Hierarchy.Clock, meetings, heedsGuard);
+        _cache.Mechanisms.Watch(scout, IsPipelineOnly);
         _atEnd.Add(scout.End);
     }
 
@@ -63,7 +75,7 @@ internal sealed class Scout : IDisposable
         }
 
         var guard = new GuardScout(LineGuard.Of(_cache!)!, _subject.Hierarchy.Clock, faults);
-        _cache!.Mechanisms.WatchFirst(guard);
+        _cache!.Mechanisms.WatchFirst(guard, IsPipelineOnly);
         _atEnd.Add(guard.End);
         return fault => guard.IsUnguarded[fault]
             ? new TrialStart(unguardedStarts[fault], EvadesGuard: unguardedStarts[fault] != faults[fault].Cycle)
@@ -73,7 +85,8 @@ internal sealed class Scout : IDisposable
     /// <exception cref="OperationCanceledException">The user interrupted it.</exception>
     public void Run()
     {
-        if (_cache is not null && _subject.Conclude().Stop == StopReason.Interrupted)
+        bool isWatched = _cache is not null || _subject.DataPath?.Memory.Watcher is not null;
+        if (isWatched && _subject.Conclude().Stop == StopReason.Interrupted)
         {
             throw new OperationCanceledException();
         }
@@ -82,6 +95,19 @@ internal sealed class Scout : IDisposable
     }
 
     public void Dispose() => _subject.Dispose();
+
+    /// <summary>
+    /// An inclusive cache searches those above it for its victims. A cache asks an exclusive one about each line that
+    /// it misses, and then a buffer in between may answer the read, so that no lookup follows.
+    /// </summary>
+    private bool IsSearchedOutsideLookups()
+    {
+        CacheDescription own = _cache!.Description;
+        return _subject.Hierarchy.Caches.Select(other => other.Description).Any(other => other.Level > own.Level
+            ? other.Settings.Inclusion == Inclusion.Inclusive
+            : other.Level < own.Level && own.Settings.Inclusion == Inclusion.Exclusive
+                && other.NameOfFirst(each => each.Is<IHoldsData>()) is not null);
+    }
 
     private ulong[]? FollowSample(FaultTargetShape shape, Fault[] faults, bool heedsGuard)
     {

@@ -1,9 +1,8 @@
 using System.Diagnostics;
 using Spear2Emu.Caches.Core;
-using Spear2Emu.Caches.Protection;
-using Spear2Emu.Caches.Protection.Smartag;
+using Spear2Emu.Caches.Faults;
 
-namespace Spear2Emu.Caches.Faults;
+namespace Spear2Emu.Caches.Protection.Smartag;
 
 /// <summary>Flips and checks the cells of a SMARTag array. One flip can change every tag of a pair.</summary>
 internal sealed class StoredPairs(Cache cache, FaultLog log, SmartTags smartag) : TagCells(cache, log)

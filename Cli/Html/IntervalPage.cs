@@ -1,7 +1,7 @@
-using Spear2Emu.Cli.Reports;
 using Spear2Emu.Common;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Emulator.Results;
+using Spear2Emu.Studies.Sweeps;
 
 namespace Spear2Emu.Cli.Html;
 
@@ -54,7 +54,7 @@ internal sealed class IntervalPage
         yield return PerInstruction("cpi", "cycles", "Cycles per instruction", "Stalls and bubbles included.");
         yield return PerInstruction(
             "energy", "energy_nj", "nJ per instruction",
-            EnergyReport.IsIllustrative(result) ? EnergyReport.Caveat : "Dynamic energy and leakage.");
+            EnergyWords.IsIllustrative(result) ? EnergyWords.Caveat : "Dynamic energy and leakage.");
     }
 
     private Figure PerInstruction(string name, string column, string title, string caption) => new(

@@ -2,30 +2,22 @@ using System.Net;
 using System.Security.Cryptography;
 using System.Text;
 using System.Text.Json;
-using System.Text.Json.Serialization;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.Hosting;
 using Spear2Emu.Common;
+using Spear2Emu.Lab;
 
 namespace Spear2Emu.Cli.Lab;
 
-/// <summary>The lab's HTTP side: who may ask, the page's files, and JSON to and from the benches.</summary>
+/// <summary>The lab's HTTP side: who may ask, the page's files, and JSON to and from the service.</summary>
 internal sealed class LabServer
 {
-    private const int MostRequestBytes = 8 << 20;
     private const int TokenLength = 32;
 
-    private static readonly JsonSerializerOptions Json = new(JsonSerializerDefaults.Web)
-    {
-        Converters = { new JsonStringEnumConverter(JsonNamingPolicy.CamelCase, allowIntegerValues: false) },
-        RespectNullableAnnotations = true,
-        RespectRequiredConstructorParameters = true,
-    };
-
     private readonly string _token = RandomNumberGenerator.GetHexString(TokenLength, lowercase: true);
-    private readonly Benches _benches = new();
+    private readonly LabService _service = new();
 
     public static int Serve(int port)
     {
@@ -35,7 +27,8 @@ internal sealed class LabServer
         builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel =>
         {
             kestrel.Listen(IPAddress.Loopback, port);
-            (kestrel.AddServerHeader, kestrel.Limits.MaxRequestBodySize) = (false, MostRequestBytes);
+            kestrel.AddServerHeader = false;
+            kestrel.Limits.MaxRequestBodySize = LabService.MostRequestBytes;
         });
         using WebApplication app = builder.Build();
         var server = new LabServer();
@@ -78,11 +71,14 @@ internal sealed class LabServer
     private static Task Refuse(HttpContext context, int status, string reason)
     {
         context.Response.StatusCode = status;
-        return context.Response.WriteAsJsonAsync(new { Error = reason }, Json);
+        return SendJson(context, LabService.Refusal(reason));
     }
 
-    private static async Task<T> Read<T>(HttpContext context) =>
-        await JsonSerializer.DeserializeAsync<T>(context.Request.Body, Json) ?? throw new JsonException("It is null.");
+    private static Task SendJson(HttpContext context, string json)
+    {
+        context.Response.ContentType = "application/json; charset=utf-8";
+        return context.Response.WriteAsync(json);
+    }
 
     private async Task Answer(HttpContext context)
     {
@@ -104,11 +100,6 @@ internal sealed class LabServer
             await (HttpMethods.IsPost(request.Method)
                 ? Call(context, name)
                 : SendFile(context, name == "" ? "index.html" : name));
-        }
-        catch (InputException error)
-        {
-            // A mistake in a program or a machine is an ordinary answer, which browsers should not log as a failure.
-            await Refuse(context, StatusCodes.Status200OK, error.Message);
         }
         catch (JsonException error)
         {
@@ -137,15 +128,10 @@ internal sealed class LabServer
 
     private async Task Call(HttpContext context, string name)
     {
-        object? answer = name switch
-        {
-            "catalog" => MachineForm.Catalog(),
-            "load" => _benches.Load(await Read<LoadRequest>(context)),
-            "move" => _benches.Move(await Read<MoveRequest>(context)),
-            _ => null,
-        };
+        using var body = new StreamReader(context.Request.Body);
+        string? answer = _service.Call(name, await body.ReadToEndAsync());
         await (answer is null
             ? Refuse(context, StatusCodes.Status404NotFound, "The lab has no such call.")
-            : context.Response.WriteAsJsonAsync(answer, Json));
+            : SendJson(context, answer));
     }
 }

@@ -7,13 +7,6 @@ namespace Spear2Emu.Cli.Reports;
 /// <summary>The part of a run's report that says where the energy went.</summary>
 internal static class EnergyReport
 {
-    public const string Caveat = "Energy figures are illustrative: set your technology's coefficients in [energy].";
-
-    public static RankKey[] Keys => [RankKey.Time, RankKey.Energy, RankKey.Edp];
-
-    public static bool IsIllustrative(RunResult result) =>
-        result.Energy.Count > 0 && result.Energy["illustrative"] is true;
-
     public static string Format(RunResult result)
     {
         var table = new TextTable();
@@ -31,14 +24,6 @@ internal static class EnergyReport
         }
 
         Add("total", result.Energy);
-        return $"{table}{Totals(result)}\n";
-    }
-
-    /// <summary>One line, and the caveat if it applies.</summary>
-    public static string Totals(RunResult result)
-    {
-        IEnumerable<string> totals =
-            Keys.Select(key => $"{RankWords.Of(key).Name} {RankWords.Of(key).Format(key.CostOf(result))}");
-        return string.Join(", ", totals) + (IsIllustrative(result) ? $"\n{Caveat}" : "");
+        return $"{table}{EnergyWords.Totals(result)}\n";
     }
 }

@@ -98,14 +98,14 @@ internal static class SweepReport
     }
 
     public static IEnumerable<string> Notes(Ranking ranking) =>
-        ranking.Finished.Concat(ranking.Unfinished).Any(run => EnergyReport.IsIllustrative(run.Result))
-            ? [EnergyReport.Caveat]
+        ranking.Finished.Concat(ranking.Unfinished).Any(run => EnergyWords.IsIllustrative(run.Result))
+            ? [EnergyWords.Caveat]
             : [];
 
     public static Grid Ranked(Sweep sweep, Ranking ranking)
     {
         HashSet<string> front = [.. ranking.Front.Select(run => run.Point.Label)];
-        RankKey[] costs = sweep.Runs.Any(run => run.Result.Energy.Count > 0) ? EnergyReport.Keys : [];
+        RankKey[] costs = sweep.Runs.Any(run => run.Result.Energy.Count > 0) ? EnergyWords.Keys : [];
         string[] Row(SweepRun run, string rank, string excess) =>
         [
             rank, .. Settings(sweep.Grid, run.Point), $"{run.Result.Cycles:N0}",

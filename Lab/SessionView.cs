@@ -1,14 +1,14 @@
 using System.Text;
 using Spear2Emu.Caches.Core;
 using Spear2Emu.Caches.Levels;
-using Spear2Emu.Cli.Reports;
 using Spear2Emu.Common;
 using Spear2Emu.Emulator.Inspection;
 using Spear2Emu.Emulator.Results;
 using Spear2Emu.Loader;
 using Spear2Emu.Memory;
+using Spear2Emu.Studies.Sweeps;
 
-namespace Spear2Emu.Cli.Lab;
+namespace Spear2Emu.Lab;
 
 /// <summary>What the page shows of one machine. Its size depends neither on the run nor on the caches.</summary>
 internal sealed class SessionView(Session session, Viewport viewport)
@@ -53,7 +53,7 @@ internal sealed class SessionView(Session session, Viewport viewport)
             Stack = session.Stack(),
             Samples = session.Samples.ToList(),
             Counts = Hierarchy.Caches.Select(Counts).ToList(),
-            Energy = result?.Energy.Count > 0 ? EnergyReport.Totals(result).Split('\n') : [],
+            Energy = result?.Energy.Count > 0 ? EnergyWords.Totals(result).Split('\n') : [],
             Cache = Contents(),
             Flips = session.Flips.ToList(),
             Story = session.Story(),

@@ -1,4 +1,4 @@
-namespace Spear2Emu.Cli.Lab;
+namespace Spear2Emu.Lab;
 
 // What the page sends. Page/types.d.ts has the same shapes, and those of the answers.
 

@@ -7,7 +7,7 @@ using Spear2Emu.Toolchain;
 using Spear2Emu.Toolchain.C;
 using Spear2Emu.Toolchain.Linking;
 
-namespace Spear2Emu.Cli.Lab;
+namespace Spear2Emu.Lab;
 
 /// <summary>Builds what a page sends, without letting it name a file of the host.</summary>
 internal static partial class LabPrograms

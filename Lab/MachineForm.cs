@@ -1,6 +1,5 @@
 using Spear2Emu.Caches.Description;
 using Spear2Emu.Caches.Energy;
-using Spear2Emu.Cli.Reports;
 using Spear2Emu.Common;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Common.Settings;
@@ -9,7 +8,7 @@ using Spear2Emu.Emulator.Running;
 using Spear2Emu.Loader;
 using Spear2Emu.Memory;
 
-namespace Spear2Emu.Cli.Lab;
+namespace Spear2Emu.Lab;
 
 /// <summary>The page's form for a machine, made from the declarations that machine files are read with.</summary>
 internal static class MachineForm
@@ -56,7 +55,14 @@ internal static class MachineForm
     private static IEnumerable<(string, string)> Flatten(Table table, string prefix) => table.SelectMany(
         entry => entry.Value is Table inner
             ? Flatten(inner, $"{prefix}{entry.Key}.").Prepend((prefix + entry.Key, "on"))
-            : [(prefix + entry.Key, ValueText.Of(entry.Value))]);
+            : [(prefix + entry.Key, TextOf(entry.Value))]);
+
+    private static string TextOf(object value) => value switch
+    {
+        bool flag => flag ? "true" : "false",
+        Array items => $"[{string.Join(", ", items.Cast<object>().Select(TextOf))}]",
+        _ => $"{value}",
+    };
 
     private static object Part(Type settings, IReadOnlyList<MechanismType> mechanisms) => new
     {

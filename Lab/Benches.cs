@@ -1,6 +1,6 @@
 using Spear2Emu.Common;
 
-namespace Spear2Emu.Cli.Lab;
+namespace Spear2Emu.Lab;
 
 /// <summary>A bench for each of the pages that were used last. Requests take turns.</summary>
 internal sealed class Benches

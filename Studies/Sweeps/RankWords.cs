@@ -1,6 +1,4 @@
-using Spear2Emu.Studies.Sweeps;
-
-namespace Spear2Emu.Cli.Reports;
+namespace Spear2Emu.Studies.Sweeps;
 
 /// <summary>How reports speak of a ranking key.</summary>
 /// <param name="Best">Describes the first machine of a ranking.</param>

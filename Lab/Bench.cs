@@ -7,7 +7,7 @@ using Spear2Emu.Loader;
 using Spear2Emu.Memory;
 using Spear2Emu.Toolchain.Disassembling;
 
-namespace Spear2Emu.Cli.Lab;
+namespace Spear2Emu.Lab;
 
 /// <summary>One program on one or two machines, which show the same cycle.</summary>
 internal sealed class Bench

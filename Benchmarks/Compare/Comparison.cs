@@ -1,6 +1,4 @@
 using Spear2Emu.Cli.Reports;
-using Spear2Emu.Toolchain.C.RiscV;
-using Spear2Emu.Toolchain.Objects;
 
 namespace Spear2Emu.Benchmarks.Compare;
 

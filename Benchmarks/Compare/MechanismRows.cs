@@ -1,6 +1,3 @@
-using Spear2Emu.Studies.Models.Papers;
-using Spear2Emu.Toolchain.C.RiscV;
-
 namespace Spear2Emu.Benchmarks.Compare;
 
 /// <summary>What each mechanism and report adds to the time of a plain run, on the bundled C programs.</summary>

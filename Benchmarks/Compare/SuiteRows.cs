@@ -1,6 +1,4 @@
 using System.Text.RegularExpressions;
-using Spear2Emu.Emulator.Running;
-using Spear2Emu.Toolchain.C.RiscV;
 
 namespace Spear2Emu.Benchmarks.Compare;
 

@@ -40,6 +40,10 @@ internal static class BundledPrograms
                 + Suggestion.WithChoices(Path.GetFileNameWithoutExtension(name), Names));
     }
 
+    /// <summary>The text of one of their source files, or null.</summary>
+    public static string? Source(string file) =>
+        Path.GetExtension(file) != ".elf" && Read(file) is { } content ? Encoding.UTF8.GetString(content) : null;
+
     /// <summary>The first comment line of the program's source.</summary>
     public static string Summary(string name) =>
         Encoding.UTF8.GetString(Read($"{name}.s") ?? Read($"{name}.c") ?? [])

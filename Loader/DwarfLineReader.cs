@@ -22,6 +22,17 @@ internal sealed class DwarfLineReader(int offsetBytes, ReadOnlyMemory<byte> stri
         ElfFile.SectionContent(elf, content, ".debug_str"),
         ElfFile.SectionContent(elf, content, ".debug_line_str"));
 
+    /// <summary>The files of the table at an offset, by the numbers that <c>.debug_info</c> uses.</summary>
+    /// <param name="section">Gives a section's content by its name.</param>
+    public static List<string> FileNames(Func<string, ReadOnlyMemory<byte>> section, long offset)
+    {
+        var tables = new DwarfCursor(section(".debug_line"));
+        tables.Take(offset);
+        var reader = new DwarfLineReader(4, section(".debug_str"), section(".debug_line_str"));
+        reader.ReadUnit(new DwarfCursor(tables.Take(tables.Fixed(4))), []);
+        return reader._files;
+    }
+
     private static IEnumerable<SourceLine> Read(
         ReadOnlyMemory<byte> lines, ReadOnlyMemory<byte> strings, ReadOnlyMemory<byte> lineStrings)
     {

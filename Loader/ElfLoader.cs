@@ -2,6 +2,7 @@ using ELFSharp.ELF;
 using ELFSharp.ELF.Sections;
 using ELFSharp.ELF.Segments;
 using Spear2Emu.Common;
+using Spear2Emu.Loader.Debugging;
 
 namespace Spear2Emu.Loader;
 
@@ -62,12 +63,14 @@ internal static class ElfLoader
             }
         }
 
+        ReadOnlyMemory<byte> debug = ElfFile.SectionContent(elf, content, DebugSection.Name);
         return new ProgramImage(width, Even(elf.EntryPoint) / 2, code, data)
         {
             Symbols = new SymbolTable(
                 [.. elf.GetSections<SymbolTable<uint>>().SelectMany(table => table.Entries).Select(Convert)
                     .OfType<Symbol>()]),
             Lines = new SourceMap(DwarfLineReader.Read(elf, content).Select(row => row with { Start = row.Start / 2 })),
+            Debug = new Lazy<DebugInfo>(() => DebugSection.Read(debug.Span)),
         };
 
         uint Even(uint address) =>

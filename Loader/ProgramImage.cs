@@ -1,4 +1,5 @@
 using Spear2Emu.Common;
+using Spear2Emu.Loader.Debugging;
 
 namespace Spear2Emu.Loader;
 
@@ -31,4 +32,12 @@ internal sealed record ProgramImage(
     public SymbolTable Symbols { get; init; } = new([]);
 
     public SourceMap Lines { get; init; } = new([]);
+
+    /// <summary>The types and variables of C. They are only read on first use, as most runs never need them.</summary>
+    public Lazy<DebugInfo> Debug { get; init; } = new(DebugInfo.None);
+
+    /// <summary>Whether an instruction comes from the program's own sources, and not from the C library.</summary>
+    public bool IsOwnCode(uint pc) => Lines.At(pc) is { } line
+        && (Debug.Value.Functions.Count == 0 || Debug.Value.FunctionAt(pc) is not null
+            || line.File.EndsWith(".s", StringComparison.Ordinal));
 }

@@ -1,5 +1,6 @@
 using Spear2Emu.Isa;
 using Spear2Emu.Loader;
+using Spear2Emu.Loader.Debugging;
 using Spear2Emu.Memory;
 
 namespace Spear2Emu.Emulator.Inspection;
@@ -8,18 +9,27 @@ namespace Spear2Emu.Emulator.Inspection;
 internal sealed class Names(ProgramImage program, Func<Instruction, string?, string> spell)
 {
     private readonly InstructionSet _isa = InstructionSet.For(program.Width);
+    private readonly ElementNames _elements = new(program.Debug.Value);
 
     /// <summary>Such as <c>loop+2</c>.</summary>
     public string OfCode(uint pc) => program.Symbols.FunctionAt(pc) is not { } function ? $"0x{pc:x}"
         : function.Address == pc ? function.Name
         : $"{function.Name}+{pc - function.Address}";
 
-    /// <summary>Such as <c>b[4]</c>, taking the size of the access for that of an element; else <c>b+16</c>.</summary>
+    /// <summary>
+    /// Such as <c>b[2].next</c> where C's types are known. Without them it is <c>b[4]</c>, taking the size of the
+    /// access for that of an element, or else <c>b+16</c>.
+    /// </summary>
     public string OfAddress(ulong address, int sizeBytes = 0)
     {
         if (address >= AddressSpace.CodeBase)
         {
             return OfCode((uint)((address - AddressSpace.CodeBase) / AddressSpace.InstructionBytes));
+        }
+
+        if (_elements.Of((uint)address) is { } element)
+        {
+            return element;
         }
 
         if (program.Symbols.VariableAt((uint)address) is not { } variable)

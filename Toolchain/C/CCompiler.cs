@@ -12,6 +12,9 @@ internal sealed record CompiledProgram(LinkedProgram Program, RiscVImage RiscV, 
 /// <summary>Has gcc compile and link C for RV32E, and retargets the result to SPEAR2.</summary>
 internal sealed partial class CCompiler(RiscVCompiler gcc)
 {
+    /// <summary>gcc notes its options in each unit, and this one tells ours from those of the C library.</summary>
+    public const string OwnCodeOption = "-fno-ipa-ra";
+
     // These come before the user's options, which may change them.
     private static readonly string[] Preferences =
     [
@@ -30,7 +33,7 @@ internal sealed partial class CCompiler(RiscVCompiler gcc)
     // Retargeted code keeps to the calling convention, but not to the registers that gcc saw a function use.
     // A trampoline is RISC-V code made at run time.
     private static readonly string[] Requirements =
-        ["-fno-ipa-ra", "-fno-pic", "-fno-pie", "-mstrict-align", "-Werror=trampolines"];
+        [OwnCodeOption, "-fno-pic", "-fno-pie", "-mstrict-align", "-Werror=trampolines"];
 
     // Without the last option, gcc would turn the loop in memset into a call of memset.
     private static readonly string[] RuntimeOptions =
@@ -96,7 +99,7 @@ internal sealed partial class CCompiler(RiscVCompiler gcc)
         RequireLibrary(arguments);
         string[] words =
         [
-            .. Defaults(runtime), "-g1", $"-ffile-prefix-map={runtime.PathOf("include")}=spear2",
+            .. Defaults(runtime), "-g", $"-ffile-prefix-map={runtime.PathOf("include")}=spear2",
             .. arguments.ForGcc, .. Requirements, .. more,
         ];
         try

@@ -52,9 +52,11 @@ internal sealed class Retargeter
         HashSet<string?> used = [.. code.Select(line => line.Label), .. _users.SelectMany(Imports)];
         List<ObjectFile> own = [_entry, .. _optional.Where(file => Exports(file).Any(used.Contains))];
         HashSet<string> wanted = [.. own.Concat(_users).SelectMany(Imports)];
+        var debugLabels = new DebugLabels(image.Debug, code);
         string text = Render(
             image,
             code,
+            debugLabels,
             image.Symbols.Where(symbol => symbol.IsGlobal && wanted.Contains(symbol.Name)),
             orderCode is null ? [] : FunctionSections.Starts(image, code));
         ObjectFile retargeted = Assemble(new SourceFile("the retargeted C code", text) { IsGenerated = true });
@@ -80,6 +82,7 @@ internal sealed class Retargeter
                     .Where(symbol => !IsOurLabel(symbol) && !(symbol.IsGlobal && exported.Contains(symbol.Name))),
                 .. fromC,
             ],
+            Debug = debugLabels.Resolve(addresses),
         };
     }
 
@@ -95,7 +98,8 @@ internal sealed class Retargeter
         .Select(symbol => symbol.Name);
 
     private static string Render(
-        RiscVImage image, List<Line> code, IEnumerable<RiscVSymbol> exports, HashSet<string> sectionStarts)
+        RiscVImage image, List<Line> code, DebugLabels debugLabels, IEnumerable<RiscVSymbol> exports,
+        HashSet<string> sectionStarts)
     {
         // The data only reserves its place here. Its content follows when the code's addresses are known.
         var text = new StringBuilder($".bss\n.address 0\n{DataLabel}: .skip {image.DataEnd}\n.text\n.scratch r13\n");
@@ -109,7 +113,7 @@ internal sealed class Retargeter
 
         Dictionary<string, int> files = [];
         (string File, int Line) current = ("", 0);
-        foreach (Line line in code)
+        foreach ((int index, Line line) in code.Index())
         {
             if (line.IsLabel && sectionStarts.Contains(line.Label!))
             {
@@ -132,7 +136,7 @@ internal sealed class Retargeter
                 current = source;
             }
 
-            Write(line.ToString());
+            Write(debugLabels.Around(index, line.ToString()));
         }
 
         return text.ToString();

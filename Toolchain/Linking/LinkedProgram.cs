@@ -1,4 +1,5 @@
 using Spear2Emu.Loader;
+using Spear2Emu.Loader.Debugging;
 using Spear2Emu.Toolchain.Objects;
 
 namespace Spear2Emu.Toolchain.Linking;
@@ -20,6 +21,8 @@ internal sealed record LinkedProgram(
     IReadOnlyList<SourceLine> Lines,
     IReadOnlyList<string> Warnings)
 {
+    public DebugInfo Debug { get; init; } = DebugInfo.None;
+
     public long CodeBytes => Sections.Where(part => part.IsCode).Sum(part => part.SizeBytes);
 
     public ProgramImage ToImage() => new(
@@ -31,5 +34,6 @@ internal sealed record LinkedProgram(
     {
         Symbols = new SymbolTable(Symbols),
         Lines = new SourceMap(Lines),
+        Debug = new Lazy<DebugInfo>(Debug),
     };
 }

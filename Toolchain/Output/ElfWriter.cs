@@ -3,6 +3,7 @@ using ELFSharp.ELF.Sections;
 using ELFSharp.ELF.Segments;
 using Spear2Emu.Common;
 using Spear2Emu.Loader;
+using Spear2Emu.Loader.Debugging;
 using Spear2Emu.Toolchain.Linking;
 using Spear2Emu.Toolchain.Objects;
 
@@ -41,6 +42,11 @@ internal sealed class ElfWriter
         foreach ((string name, byte[] content) in DwarfWriter.Sections(_program.Lines))
         {
             Add(new Header(name, SectionType.ProgBits), content);
+        }
+
+        if (_program.Debug.Functions.Count + _program.Debug.Variables.Count > 0)
+        {
+            Add(new Header(DebugSection.Name, SectionType.ProgBits), DebugSection.Write(_program.Debug));
         }
 
         AddSymbols();

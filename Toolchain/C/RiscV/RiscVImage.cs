@@ -3,6 +3,7 @@ using ELFSharp.ELF;
 using ELFSharp.ELF.Sections;
 using Spear2Emu.Common;
 using Spear2Emu.Loader;
+using Spear2Emu.Loader.Debugging;
 
 namespace Spear2Emu.Toolchain.C.RiscV;
 
@@ -92,6 +93,8 @@ internal sealed class RiscVImage
 
         // The lines of functions that the linker dropped start at address 0.
         Lines = new SourceMap([.. DwarfLineReader.Read(elf, content).Where(row => row.Start >= CodeStart)]);
+        Debug = DwarfInfoReader.Read(
+            name => ElfFile.SectionContent(elf, content, name), Lines, CCompiler.OwnCodeOption);
     }
 
     public uint CodeEnd => CodeStart + (uint)Code.Length;
@@ -117,6 +120,9 @@ internal sealed class RiscVImage
 
     /// <summary>By RISC-V address.</summary>
     public SourceMap Lines { get; }
+
+    /// <summary>By RISC-V address.</summary>
+    public DebugInfo Debug { get; }
 
     public static RiscVImage Read(byte[] content) =>
         ElfFile.Read(content, "the linked C program", elf => new RiscVImage(elf, content));

@@ -1,5 +1,6 @@
 using Spear2Emu.Emulator.Running;
 using Spear2Emu.Emulator.Threads;
+using Spear2Emu.Studies.Replay;
 using Spear2Emu.Studies.Workloads;
 
 namespace Spear2Emu.Studies;
@@ -25,6 +26,9 @@ internal sealed record StudyOptions
 
     /// <summary>For traces only: as <see cref="RunOptions.Interval"/>.</summary>
     public ulong Interval { get; init; }
+
+    /// <summary>For one trace on one machine only.</summary>
+    public TraceProfiler? TraceProfiler { get; init; }
 
     /// <summary>Called now and then, from any thread, with the instructions simulated since the last call.</summary>
     public Action<ulong>? Progress { get; init; }

@@ -19,6 +19,7 @@ internal static class MechanismRows
         new("code-avf", "AVF of the L1I", 4, Workshop.Settings("l1i.avf=on")),
         new("classify", "--classify", 4, ["--classify"]),
         new("profile", "--profile", 1.5, ["--profile"]),
+        new("explain", "--explain", 2.5, ["--explain"]),
         new("interval", "--interval 1000000", 1.5, ["--interval", "1000000"]),
         new("plug-in", "A plug-in that sees every data access", 4, Workshop.Settings("l1d.prefetch=burst"))
         {

@@ -38,6 +38,9 @@ internal sealed class MissClassifier(Cache cache, CounterBank bank) : ICacheObse
     /// <summary>The counter of the latest demand miss.</summary>
     public Counter? Latest { get; private set; }
 
+    /// <summary>The counters of compulsory, capacity and conflict misses.</summary>
+    public Counter[] Classes => field ??= [_compulsory, _capacity, _conflict];
+
     public void OnLookup(int setIndex, int way, bool isHit, in Access access)
     {
         if (way >= 0 && _shadowParts is null)

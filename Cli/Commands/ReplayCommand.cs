@@ -1,9 +1,13 @@
 using System.CommandLine;
 using Spear2Emu.Cli.Outputs;
+using Spear2Emu.Cli.Profiles;
 using Spear2Emu.Cli.Reports;
 using Spear2Emu.Cli.Terminal;
+using Spear2Emu.Common;
+using Spear2Emu.Common.Metrics;
 using Spear2Emu.Emulator.Description;
 using Spear2Emu.Emulator.Results;
+using Spear2Emu.Emulator.Timing;
 using Spear2Emu.Loader.Traces;
 using Spear2Emu.Studies;
 using Spear2Emu.Studies.Replay;
@@ -15,6 +19,7 @@ internal sealed class ReplayCommand
     private readonly MachineOptions _machine = new();
     private readonly WorkloadOptions _workload = new();
     private readonly IntervalOptions _interval = new();
+    private readonly ProfileOptions _profile = new(isForTrace: true);
     private readonly Option<bool> _flush = CreateFlushOption();
 
     private readonly Argument<string> _trace = new("TRACE")
@@ -31,6 +36,7 @@ internal sealed class ReplayCommand
         command.Add(replay._flush);
         command.Add(replay._workload.MeasuredOnly);
         command.Add(replay._workload.Thread);
+        Array.ForEach(replay._profile.All, command.Add);
         replay._interval.AddTo(command);
         command.SetAction(replay.Execute);
         return command;
@@ -52,11 +58,33 @@ internal sealed class ReplayCommand
         using var outputs = new OutputFiles(workloads.Files);
         IntervalRequest series = _interval.Read(parsed, outputs, _machine.Json);
         (machine, options) = (series.Equip(machine), options with { Interval = series.Instructions });
+        ProfileRequest? request = _profile.Read(parsed, outputs);
+        if (request is not null && TimingModels.NameOf(machine, options.Threads) is { } timing)
+        {
+            throw new InputException(
+                $"A profile by PC needs each stall to belong to one reference, which is not so with {timing}; "
+                + "leave out one or the other.");
+        }
+
+        options = options with { TraceProfiler = request is null ? null : new TraceProfiler() };
 
         using var progress = new StudyProgress();
         RunResult result = TraceReplay.Run(trace, machine, progress.Watch(options));
         string host = TraceReport.Format(trace.Account, progress.Finish());
-        series.Write(trace.Name, result, RunReport.Format(trace.Name, result, host), result.Describe);
+        string text = RunReport.Format(trace.Name, result, host);
+        if (options.TraceProfiler is { } profiler)
+        {
+            var profile = new TraceProfile(trace.Name, profiler, result);
+            request!.File?.Write(profile.ToFile(request.IsPage));
+            text += profile.Format();
+        }
+
+        series.Write(trace.Name, result, text, () =>
+        {
+            Table described = result.Describe();
+            options.TraceProfiler?.Describe(described, [.. result.Caches.Select(cache => cache.Key)]);
+            return described;
+        });
         return progress.StatusAfter(result.Stop == StopReason.Halt);
     }
 }

@@ -7,7 +7,7 @@ namespace Spear2Emu.Cli.Profiles;
 /// <summary>The top of each of a profile's lists, as text.</summary>
 internal static class ProfileReport
 {
-    private const int MostFunctions = 25;
+    public const int MostFunctions = 25;
     private const int MostOfOthers = 8;
 
     public static string Format(ProgramProfile profile, RunResult result)
@@ -15,13 +15,18 @@ internal static class ProfileReport
         var tables = new ProfileTables(profile, result);
         bool hasSource = profile.Lines.Exists(line => line.Line > 0);
         return Top(tables.Functions, MostFunctions)
-            + $"\nof all cycles: {new RoutineShares(profile.Functions)}\n"
+            + $"\nof all cycles: {profile.Shares}\n"
             + Top(hasSource ? tables.Lines : null, MostOfOthers)
+            + Top(tables.Inclusive, MostOfOthers)
             + Top(tables.Variables, MostOfOthers)
-            + Top(tables.Conflicts, MostOfOthers);
+            + Legend(profile.HasClasses)
+            + Top(tables.Conflicts, MostOfOthers)
+            + string.Concat((profile.Advice ?? []).Select(advice => $"\n{ValueText.Printable(advice.Text)}\n"));
     }
 
-    private static string Top(Grid? grid, int most)
+    public static string Legend(bool hasClasses) => hasClasses ? $"\n{MissColumns.Legend}\n" : "";
+
+    public static string Top(Grid? grid, int most)
     {
         if (grid is null || grid.Rows.Count == 0)
         {
@@ -29,6 +34,7 @@ internal static class ProfileReport
         }
 
         string rest = grid.Rows.Count > most ? $"and {grid.Rows.Count - most} more, which --json lists\n" : "";
-        return $"\n{(grid with { Rows = [.. grid.Rows.Take(most)] }).ToText()}{rest}";
+        string[][] rows = [.. grid.Rows.Take(most).Select(row => Array.ConvertAll(row, ValueText.Printable))];
+        return $"\n{(grid with { Rows = rows }).ToText()}{rest}";
     }
 }

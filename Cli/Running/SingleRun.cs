@@ -36,7 +36,7 @@ internal sealed class SingleRun(ProgramWorkload program, ProgramImage image, Wor
         Profiler? profiler = null;
         if (details.Profile is { } request)
         {
-            profiler = new Profiler(simulation.Machine, image.Symbols, request.Explains);
+            profiler = new Profiler(simulation.Machine, image, request.Scope);
             simulation.Machine.Observe(profiler);
         }
 
@@ -52,6 +52,7 @@ internal sealed class SingleRun(ProgramWorkload program, ProgramImage image, Wor
         if (profiler is not null)
         {
             _profile = ProgramProfile.Of(profiler, image, result);
+            result = result.WithWarnings(_profile.Warnings);
             details.Profile!.File?.Write(details.Profile.IsPage
                 ? ProfilePage.Of(program.Name, _profile, result)
                 : CallgrindFile.Of(program.Name, _profile, result));

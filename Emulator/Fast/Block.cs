@@ -1,4 +1,5 @@
 using Spear2Emu.Emulator.Pipeline;
+using Spear2Emu.Emulator.Profiling;
 using Spear2Emu.Emulator.Running;
 using Spear2Emu.Isa;
 using Spear2Emu.Memory;
@@ -63,6 +64,9 @@ internal sealed class Block
 
     /// <summary>Where <see cref="BlockExits"/> counts its exits; -1 until it first runs under a profiler.</summary>
     public int FirstExit { get; set; } = -1;
+
+    /// <summary>Set before it first runs, if it has to note its calls or its uses of variables.</summary>
+    public ProfileLog? ProfileLog { get; set; }
 
     /// <summary>The instruction that one of its cycles executes or, as a bubble, waits for.</summary>
     public uint ExecutingPcOf(int cycle) => PcOf(Math.Max(0, cycle - Bubbles));

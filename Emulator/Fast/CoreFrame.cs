@@ -63,6 +63,9 @@ internal unsafe struct CoreFrame
 
     /// <summary>The counts of <see cref="BlockExits"/>, while there is a profiler.</summary>
     public ulong* Exits;
+
+    /// <summary>Where the next record of a <see cref="Profiling.ProfileLog"/> goes, while there is one.</summary>
+    public uint* ProfileLog;
     public uint Pc;
     public BlockExit Exit;
 

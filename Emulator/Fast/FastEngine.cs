@@ -65,7 +65,6 @@ internal sealed unsafe class FastEngine : IDisposable
 
         // Counts of instructions do not tell which loads and stores went to a module, and so had no stall.
         bool profilesEveryAccess = _profiler is not null && hierarchy.Data.ShortcutCycles > 0;
-        profilesEveryAccess |= _profiler?.Variables is not null;
         _data = plans?.Data ?? LogPlan.For(hierarchy.Data, unitShift: 0, _showsEveryCycle || profilesEveryAccess);
         _profiler?.UnloggedFetchCycles = _fetches.Shortcut == Shortcut.None ? 0 : hierarchy.Instructions.ShortcutCycles;
         _worstCaseCycle = (ulong)(1 + hierarchy.Instructions.WorstCaseCycles + hierarchy.Data.WorstCaseCycles);
@@ -190,6 +189,8 @@ internal sealed unsafe class FastEngine : IDisposable
         (Handover start, Handover next) = (state, state);
         LogRecord* log = frame->Log = _log.Next;
         (frame->Remaining, frame->Loads, frame->Stores) = (budget, 0, 0);
+        ProfileLog? profileLog = _profiler?.Log;
+        frame->ProfileLog = profileLog is null ? null : profileLog.Open(budget);
         for (Block block; frame->Exit != BlockExit.NeedsPipeline && Fits(block = _blocks.Get(next), frame->Remaining);)
         {
             if (_profiler is not null && block.FirstExit < 0)
@@ -212,6 +213,7 @@ internal sealed unsafe class FastEngine : IDisposable
 
         state = next;
         int cycles = budget - frame->Remaining;
+        profileLog?.Close(frame->ProfileLog);
         _log.Add(new Batch(start, budget, cycles, frame->Loads, frame->Stores, (int)(frame->Log - log)));
         return cycles;
     }

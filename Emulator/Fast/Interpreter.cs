@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using Spear2Emu.Caches.Levels;
+using Spear2Emu.Emulator.Profiling;
 using Spear2Emu.Emulator.Running;
 using Spear2Emu.Isa;
 using Spear2Emu.Memory;
@@ -115,6 +116,11 @@ internal sealed unsafe class Interpreter(CoreFrame* frame, Machine machine, LogP
                 case Operation.JumpRegister:
                     f->Jumps++;
                     Leave(block, i + 1, b, BlockExit.Jumped);
+                    if (block.ProfileLog is not null)
+                    {
+                        NoteJump(block, i, b);
+                    }
+
                     return;
                 default:
                     continue;
@@ -139,6 +145,20 @@ internal sealed unsafe class Interpreter(CoreFrame* frame, Machine machine, LogP
         frame->Remaining -= block.Bubbles + instructionsRun;
         frame->Pc = pc;
         frame->Exit = exit;
+    }
+
+    private void NoteJump(Block block, int index, uint target)
+    {
+        if (block.ProfileLog!.Calls.Follows(block.Body[index], block.PcOf(index)))
+        {
+            Span<uint> registers = frame->Registers;
+            var record = (JumpRecord*)frame->ProfileLog;
+            *record = new JumpRecord(
+                JumpRecord.HeaderOf(Jump.KindOf(block.Body[index])), block.PcOf(index), target, frame->Remaining,
+                frame->Jumps, registers[CoreFrame.FirstFramePointer + Jump.StackFramePointer], registers[1],
+                registers[2]);
+            frame->ProfileLog = (uint*)(record + 1);
+        }
     }
 
     private uint RunWithCarry(Operation operation, uint a, uint b)
@@ -181,6 +201,13 @@ internal sealed unsafe class Interpreter(CoreFrame* frame, Machine machine, LogP
             frame->Loads++;
             uint value = DataMemory.Read(_memory, (int)address, size);
             *x = instruction.Operation == Operation.LoadSigned ? DataMemory.SignExtend(value, size) & _alu.Mask : value;
+        }
+
+        if (block.ProfileLog is { HasUses: true })
+        {
+            var record = (UseRecord*)frame->ProfileLog;
+            *record = new UseRecord(UseRecord.HeaderOf(block.PcOf(index), isStore), address);
+            frame->ProfileLog = (uint*)(record + 1);
         }
 
         if (data.Shortcut == Shortcut.None || (data.Filters && PassesFilter(address, isStore)))

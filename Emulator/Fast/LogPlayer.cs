@@ -42,11 +42,7 @@ internal sealed class LogPlayer(MemorySystem memory, LogPlan fetches, IRunObserv
         _cyclesPlayed = 0;
         _runStart = batch.Start.Pc;
         _fetchPc = batch.Start.Pc + (batch.Start.AfterJump ? 0u : Block.BubblesPerJump);
-        if (profiler?.Variables is { } variables)
-        {
-            CountUses(variables, log);
-        }
-
+        profiler?.Log?.BeginBatch(batch);
         if (fetches.Shortcut == Shortcut.None)
         {
             PlayWithAllFetches(log, batch);
@@ -55,17 +51,8 @@ internal sealed class LogPlayer(MemorySystem memory, LogPlan fetches, IRunObserv
         {
             PlayWithSomeFetches(log, batch);
         }
-    }
 
-    private static void CountUses(VariableProfiler variables, ReadOnlySpan<LogRecord> log)
-    {
-        foreach (ref readonly LogRecord record in log)
-        {
-            if (record.Kind >= LogKind.Load)
-            {
-                variables.Count(record.Address, record.Pc, record.Kind == LogKind.Store);
-            }
-        }
+        profiler?.Log?.EndBatch();
     }
 
     /// <summary>Plays a log that has the fetches which matter. The others are counted at the end.</summary>

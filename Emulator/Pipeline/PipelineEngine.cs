@@ -94,6 +94,7 @@ internal sealed class PipelineEngine(Machine machine, uint entry)
         }
         else
         {
+            machine.Profiler?.OnJump(_execute, _executeStage.JumpTarget);
             Slot discarded = _execute.Slot == Slot.InterruptEntry ? Slot.Empty : Slot.JumpBubble;
             _decode = new(discarded);
             _execute = new(discarded);

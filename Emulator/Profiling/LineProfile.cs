@@ -10,10 +10,10 @@ internal sealed record LineProfile(string File, int Line, FunctionProfile Cost)
     public const string NoSource = "(no source)";
 
     /// <summary>The costliest first.</summary>
-    public static List<LineProfile> Of(Profiler profiler, SourceMap lines) =>
+    public static List<LineProfile> Of(Profiler profiler, List<InstructionCost> costs, SourceMap lines) =>
     [
-        .. profiler.Instructions
-            .GroupBy(cost => PlaceOf(cost, lines))
+        .. costs
+            .GroupBy(cost => PlaceOf(cost.Pc, lines))
             .Select(line => new LineProfile(
                 line.Key.File, line.Key.Line, profiler.Sum(profiler.FunctionAt(line.First().Pc).Name, line)))
             .OrderByDescending(line => line.Cost.Cycles),
@@ -22,14 +22,14 @@ internal sealed record LineProfile(string File, int Line, FunctionProfile Cost)
     /// <summary>
     /// As <see cref="Of"/>, but a line that was inlined has an entry in each function, and by address.
     /// </summary>
-    public static List<LineProfile> ByFunction(Profiler profiler, SourceMap lines) =>
+    public static List<LineProfile> ByFunction(Profiler profiler, List<InstructionCost> costs, SourceMap lines) =>
     [
-        .. profiler.Instructions
-            .GroupBy(cost => (Function: profiler.FunctionAt(cost.Pc), Place: PlaceOf(cost, lines)))
+        .. costs
+            .GroupBy(cost => (Function: profiler.FunctionAt(cost.Pc), Place: PlaceOf(cost.Pc, lines)))
             .Select(line =>
                 new LineProfile(line.Key.Place.File, line.Key.Place.Line, profiler.Sum(line.Key.Function.Name, line))),
     ];
 
-    private static (string File, int Line) PlaceOf(InstructionCost cost, SourceMap lines) =>
-        lines.At(cost.Pc) is { } source ? (source.File, source.Line) : (NoSource, 0);
+    public static (string File, int Line) PlaceOf(uint pc, SourceMap lines) =>
+        lines.At(pc) is { } source ? (source.File, source.Line) : (NoSource, 0);
 }

@@ -1,37 +1,19 @@
 using System.Runtime.CompilerServices;
-using Spear2Emu.Caches.Core;
 using Spear2Emu.Caches.Levels;
-using Spear2Emu.Common.Metrics;
 using Spear2Emu.Emulator.Fast;
 using Spear2Emu.Emulator.Observers;
+using Spear2Emu.Emulator.Pipeline;
 using Spear2Emu.Emulator.Running;
 using Spear2Emu.Loader;
 using Spear2Emu.Memory;
 
 namespace Spear2Emu.Emulator.Profiling;
 
-/// <summary>What one function cost by itself, without those that it called.</summary>
-/// <param name="Misses">One figure for each cache of the hierarchy.</param>
-internal sealed record FunctionProfile(
-    string Name, ulong Cycles, ulong Instructions, ulong FetchStalls, ulong DataStalls, ulong[] Misses);
-
-/// <summary>What one instruction of the program cost, over all the times that it was executed.</summary>
-internal sealed class InstructionCost(uint pc, int caches)
-{
-    public uint Pc => pc;
-
-    /// <summary>With its stalls, and with the bubbles of the jumps that led to it.</summary>
-    public ulong Cycles { get; set; }
-
-    public ulong Executions { get; set; }
-
-    public ulong FetchStalls { get; set; }
-
-    public ulong DataStalls { get; set; }
-
-    /// <summary>One figure for each cache of the hierarchy.</summary>
-    public ulong[] Misses { get; } = new ulong[caches];
-}
+/// <summary>What a profile follows besides functions and lines. Each costs more time.</summary>
+/// <param name="Calls">Inclusive costs and callers. The other two imply it.</param>
+/// <param name="Explains">Variables and conflicts.</param>
+/// <param name="ChargesRoutines">Whether arithmetic routines count for the lines that called them.</param>
+internal sealed record ProfileScope(bool Calls = false, bool Explains = false, bool ChargesRoutines = false);
 
 /// <summary>
 /// Charges each cycle, with the freeze and the misses that it causes, to the instruction in execute. A jump's bubbles
@@ -45,9 +27,7 @@ internal sealed class Profiler : IRunObserver
 
     private readonly Machine _machine;
     private readonly SymbolTable _symbols;
-    private readonly CacheCounters[] _caches;
-    private readonly Counter _allMisses;
-    private readonly Symbol _unknown = new(NoFunction, SymbolKind.Label, 0);
+    private readonly MissCounters _misses;
     private readonly Dictionary<uint, InstructionCost> _costs = [];
     private readonly InstructionCost?[] _recent = new InstructionCost?[RecentSlots];
 
@@ -56,23 +36,51 @@ internal sealed class Profiler : IRunObserver
     private readonly HashSet<uint> _seenInPipeline = [];
 
     // The machine's totals, as far as they have been charged.
-    private readonly InstructionCost _charged;
-    private ulong _chargedMisses;
+    private readonly InstructionCost _charged = new(0, 0);
 
     private InstructionCost? _current;
     private ulong _instructions;
     private bool _isExecuting;
 
-    /// <param name="explains">Whether to follow variables and conflicts too, which costs more time.</param>
+    // The pipeline's latest jump, which takes effect once its own cycle has been charged.
+    private Jump? _pendingJump;
+
+    /// <summary>For a profile that needs neither source lines nor C's types.</summary>
     public Profiler(Machine machine, SymbolTable symbols, bool explains = false)
+        : this(machine, new ProgramImage(machine.Isa.Width, 0, [], []) { Symbols = symbols }, new(Explains: explains))
     {
-        Variables = explains ? new VariableProfiler(machine, symbols) : null;
-        _machine = machine;
-        _symbols = symbols;
-        _caches = [.. machine.Memory.Hierarchy.Caches.Select(cache => cache.Counters)];
-        _allMisses = machine.Memory.Hierarchy.AllMisses;
-        _charged = new InstructionCost(0, _caches.Length);
     }
+
+    public Profiler(Machine machine, ProgramImage program, ProfileScope scope)
+    {
+        _machine = machine;
+        _symbols = program.Symbols;
+        _misses = new MissCounters(machine.Memory.Hierarchy);
+        Scope = scope;
+        if (scope == new ProfileScope())
+        {
+            return;
+        }
+
+        Calls = new CallProfiler(_symbols, machine.Bank, _misses.Figures, scope.ChargesRoutines);
+        VariableMap? map = scope.Explains
+            ? new VariableMap(program, Calls.Stack, (uint)machine.Data.Bytes.Length, _misses.Caches, HasClasses)
+            : null;
+        Calls.Heap = map?.Heap;
+        Log = new ProfileLog(Calls, map, machine);
+        Variables = map is null ? null : new VariableProfiler(machine, map, Log);
+    }
+
+    public static Symbol Unknown { get; } = new(NoFunction, SymbolKind.Label, 0);
+
+    public ProfileScope Scope { get; }
+
+    public bool HasClasses => _misses.Figures > _misses.Caches;
+
+    public CallProfiler? Calls { get; }
+
+    /// <summary>What the fast engine has to write for <see cref="Calls"/> and <see cref="Variables"/>.</summary>
+    public ProfileLog? Log { get; }
 
     public bool NeedsEveryCycle => false;
 
@@ -94,9 +102,11 @@ internal sealed class Profiler : IRunObserver
     }
 
     /// <summary>The costliest first.</summary>
-    public List<FunctionProfile> Functions =>
+    public List<FunctionProfile> Functions => FunctionsOf(Instructions);
+
+    public List<FunctionProfile> FunctionsOf(List<InstructionCost> instructions) =>
     [
-        .. Instructions.GroupBy(cost => FunctionAt(cost.Pc))
+        .. instructions.GroupBy(cost => FunctionAt(cost.Pc))
             .OrderBy(function => _entered.IndexOf(function.Key))
             .Select(function => Sum(function.Key.Name, function))
             .Where(function => function.Cycles > 0)
@@ -107,12 +117,13 @@ internal sealed class Profiler : IRunObserver
     {
         ulong Total(Func<InstructionCost, ulong> figure) => costs.Aggregate(0UL, (sum, cost) => sum + figure(cost));
 
+        ulong[] misses = [.. Enumerable.Range(0, _misses.Figures).Select(figure => Total(cost => cost.Misses[figure]))];
         return new FunctionProfile(
             name, Total(cost => cost.Cycles), Total(cost => cost.Executions), Total(cost => cost.FetchStalls),
-            Total(cost => cost.DataStalls), [.. _caches.Select((_, cache) => Total(cost => cost.Misses[cache]))]);
+            Total(cost => cost.DataStalls), misses[.._misses.Caches], misses[_misses.Caches..]);
     }
 
-    public Symbol FunctionAt(uint pc) => _symbols.FunctionAt(pc) ?? _unknown;
+    public Symbol FunctionAt(uint pc) => _symbols.FunctionAt(pc) ?? Unknown;
 
     public void OnData(AccessKind kind, uint address, int sizeBytes) =>
         Variables?.Count(address, _current!.Pc, kind == AccessKind.Write);
@@ -130,6 +141,15 @@ internal sealed class Profiler : IRunObserver
         _isExecuting = executes;
     }
 
+    /// <summary>The pipeline has taken a jump or entered a handler.</summary>
+    public void OnJump(in ExecuteLatch latch, uint target)
+    {
+        if (Calls is not null && (latch.Slot == Slot.InterruptEntry || Calls.Follows(latch.Instruction, latch.Pc)))
+        {
+            _pendingJump = Jump.Of(latch, target, _machine);
+        }
+    }
+
     public void OnMark(bool begins)
     {
         ChargeCurrent();
@@ -138,6 +158,7 @@ internal sealed class Profiler : IRunObserver
         if (begins && !_machine.Bank.HasRegion)
         {
             Variables?.Restart();
+            Calls?.Restart();
             CollectExits();
             _costs.Clear();
             Array.Clear(_recent);
@@ -151,11 +172,16 @@ internal sealed class Profiler : IRunObserver
 
     public void OnRunEnded() => Settle();
 
-    public void BeforeUnseenCycles() => Settle();
+    public void BeforeUnseenCycles()
+    {
+        Settle();
+        Log?.BeforeEngineRuns();
+    }
 
     /// <summary>Those cycles have been charged by other means, so this only catches up with the totals.</summary>
     public void AfterUnseenCycles(ulong cycles, ulong instructions)
     {
+        Log?.AfterEngineRan(cycles, instructions);
         _current = null;
         Settle();
     }
@@ -168,6 +194,7 @@ internal sealed class Profiler : IRunObserver
     {
         _entered.TryAdd(FunctionAt(block.Entry.Pc), true);
         Exits.Add(block);
+        block.ProfileLog = Log;
     }
 
     /// <summary>Call it when no block that was added will run again.</summary>
@@ -182,7 +209,7 @@ internal sealed class Profiler : IRunObserver
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void ChargeFetch(uint pc, int stall)
     {
-        if (stall != 0 || _allMisses.Value != _chargedMisses)
+        if (stall != 0 || _misses.HasNew)
         {
             ChargeAccess(pc, (ulong)stall, 0);
         }
@@ -192,7 +219,7 @@ internal sealed class Profiler : IRunObserver
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void ChargeData(uint pc, int stall)
     {
-        if (stall != 0 || _allMisses.Value != _chargedMisses)
+        if (stall != 0 || _misses.HasNew)
         {
             ChargeAccess(pc, 0, (ulong)stall);
         }
@@ -203,7 +230,7 @@ internal sealed class Profiler : IRunObserver
         ref InstructionCost? recent = ref _recent[pc % RecentSlots];
         if (recent?.Pc != pc && !_costs.TryGetValue(pc, out recent))
         {
-            recent = new InstructionCost(pc, _caches.Length);
+            recent = new InstructionCost(pc, _misses.Figures);
             _costs[pc] = recent;
         }
 
@@ -221,15 +248,15 @@ internal sealed class Profiler : IRunObserver
 
     private void ChargeAccess(uint pc, ulong fetchStall, ulong dataStall)
     {
-        InstructionCost? cost = _machine.Bank.IsMeasuring ? CostOf(pc) : null;
-        if (cost is not null)
+        if (_machine.Bank.IsMeasuring)
         {
-            cost.Cycles += fetchStall + dataStall;
-            cost.FetchStalls += fetchStall;
-            cost.DataStalls += dataStall;
+            Log?.CatchUp();
+            Charge(CostOf(pc), fetchStall + dataStall, fetchStall, dataStall);
         }
-
-        ChargeMisses(cost);
+        else
+        {
+            _misses.Take([]);
+        }
     }
 
     // Between cycles the machine's own count is current, and knows whether the last instruction completed.
@@ -244,35 +271,47 @@ internal sealed class Profiler : IRunObserver
     private void ChargeCurrent()
     {
         MemorySystem memory = _machine.Memory;
-        InstructionCost? cost = _machine.Bank.IsMeasuring ? _current : null;
-        if (cost is not null)
+        if (_machine.Bank.IsMeasuring && _current is { } cost)
         {
-            cost.Cycles += memory.Now - _charged.Cycles;
             cost.Executions += _instructions - _charged.Executions;
-            cost.FetchStalls += memory.FetchStalls.Value - _charged.FetchStalls;
-            cost.DataStalls += memory.DataStalls.Value - _charged.DataStalls;
+            Calls?.Totals.Instructions += _instructions - _charged.Executions;
+            Charge(
+                cost, memory.Now - _charged.Cycles, memory.FetchStalls.Value - _charged.FetchStalls,
+                memory.DataStalls.Value - _charged.DataStalls);
+        }
+        else
+        {
+            _misses.Take([]);
         }
 
         _charged.Cycles = memory.Now;
         _charged.Executions = _instructions;
         _charged.FetchStalls = memory.FetchStalls.Value;
         _charged.DataStalls = memory.DataStalls.Value;
-        ChargeMisses(cost);
+        if (_pendingJump is { } jump)
+        {
+            _pendingJump = null;
+            Calls!.Follow(jump);
+        }
     }
 
-    private void ChargeMisses(InstructionCost? cost)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Charge(InstructionCost cost, ulong cycles, ulong fetchStalls, ulong dataStalls)
     {
-        if (_allMisses.Value == _chargedMisses)
+        cost.Cycles += cycles;
+        cost.FetchStalls += fetchStalls;
+        cost.DataStalls += dataStalls;
+        if (Calls is null)
         {
+            _misses.Take(cost.Misses);
             return;
         }
 
-        _chargedMisses = _allMisses.Value;
-        for (int cache = 0; cache < _caches.Length; cache++)
-        {
-            ulong misses = _caches[cache].Misses;
-            cost?.Misses[cache] += misses - _charged.Misses[cache];
-            _charged.Misses[cache] = misses;
-        }
+        Calls.BeforeCharge();
+        ulong[] totals = Calls.Totals.Rest;
+        totals[CallCost.Cycles] += cycles;
+        totals[CallCost.FetchStalls] += fetchStalls;
+        totals[CallCost.DataStalls] += dataStalls;
+        _misses.Take(cost.Misses, totals.AsSpan(CallCost.FirstMiss));
     }
 }

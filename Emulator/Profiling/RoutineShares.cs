@@ -35,6 +35,11 @@ internal sealed partial class RoutineShares
 
     public double Total => Multiply + Divide + SoftFloat + InputOutput;
 
+    /// <summary>Whether a function stands in for a multiplier, a divider or a floating-point unit.</summary>
+    public static bool IsArithmetic(string function) =>
+        function.StartsWith("__", StringComparison.Ordinal) && function.Split('.')[0] is var name
+        && (MultiplyNames().IsMatch(name) || DivideNames().IsMatch(name) || SoftFloatNames().IsMatch(name));
+
     public Table Describe() => new()
     {
         ["multiply"] = Multiply,

@@ -97,7 +97,11 @@ internal sealed class Simulation : IDisposable
     public void RunUntil(ulong cycle, Action<Machine>? progress = null, CancellationToken cancellation = default)
     {
         WatchRegion();
-        if (_options.Engine != Engine.Pipeline && Machine is { DataPath: null, Driver: null } && !HasEnded)
+
+        // Blocks that show every cycle to an observer do not tell the profiler of their calls.
+        bool needsPipeline = Machine is { Profiler.Calls: not null, Observer.NeedsEveryCycle: true };
+        needsPipeline |= _options.Engine == Engine.Pipeline;
+        if (!needsPipeline && Machine is { DataPath: null, Driver: null } && !HasEnded)
         {
             _fast ??= _lender?.TimedFor(Machine, _options) ?? new FastEngine(Machine, _options);
         }

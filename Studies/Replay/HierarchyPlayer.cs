@@ -27,10 +27,12 @@ internal sealed class HierarchyPlayer
     private readonly string? _timingName;
     private readonly ITraceTiming? _timing;
     private readonly List<TraceStep> _steps = [];
+    private readonly TraceProfiler? _profiler;
 
     public HierarchyPlayer(
         MachineDescription machine, bool classify, RehearsalLog? rehearsalLog = null, ProgramImage? program = null,
-        ulong interval = 0, IReadOnlyList<ThreadSource>? threads = null, bool boundsExposure = false)
+        ulong interval = 0, IReadOnlyList<ThreadSource>? threads = null, bool boundsExposure = false,
+        TraceProfiler? profiler = null)
     {
         _bank = new CounterBank { BoundsExposure = boundsExposure };
         _machine = machine.CoreMechanisms is [{ } choice, ..]
@@ -48,7 +50,9 @@ internal sealed class HierarchyPlayer
         _timing = _timingName is null
             ? null
             : TimingModels.ForTrace(machine, _memory, _bank, _instructions, threads ?? []);
-        Plan = _ticks is null && _timing is null ? FilterPlan.For(hierarchy) : default;
+        _profiler = profiler;
+        profiler?.Attach(_memory, _bank);
+        Plan = _ticks is null && _timing is null && profiler is null ? FilterPlan.For(hierarchy) : default;
     }
 
     public FilterPlan Plan { get; }
@@ -105,6 +109,12 @@ internal sealed class HierarchyPlayer
                     (cycle, fetches, reads, writes) = (0, 0, 0, 0);
                     break;
             }
+
+            if (_profiler is not null && reference.Kind is not (ReferenceKind.FetchRun or ReferenceKind.Boundary))
+            {
+                bool isFetch = reference.Kind == ReferenceKind.Fetch;
+                _profiler.Charge(reference.Kind, isFetch ? reference.Address : reference.Pc);
+            }
         }
     }
 
@@ -123,6 +133,7 @@ internal sealed class HierarchyPlayer
             _memory.Hierarchy.Flush(_memory.Now);
         }
 
+        _profiler?.ChargeToNoPc();
         _ticks?.Series?.End(_instructions.Value);
         _bank.Close();
         var result = RunResult.OfMemory(stop, _machine, _memory, _bank, _instructions.Value);
@@ -167,7 +178,8 @@ internal sealed class HierarchyPlayer
         FetchCommits? commits = _memory.Hierarchy.Commits;
         commits?.BeginCycle(executes: run.IdleCycles == 0);
         _memory.ServeFetchOrRepeat(run.Address);
-        if (commits is null && _ticks is null)
+        _profiler?.Charge(ReferenceKind.Fetch, run.Address);
+        if (commits is null && _ticks is null && _profiler is null)
         {
             _memory.FetchRun(run.Address + AddressSpace.InstructionBytes, run.Length - 1);
             return;
@@ -177,7 +189,9 @@ internal sealed class HierarchyPlayer
         {
             commits?.BeginCycle(executes: cycle >= run.IdleCycles);
             _ticks?.BeginCycle(executes: cycle >= run.IdleCycles);
-            _memory.Fetch(run.Address + (ulong)(cycle * AddressSpace.InstructionBytes));
+            ulong address = run.Address + (ulong)(cycle * AddressSpace.InstructionBytes);
+            _memory.Fetch(address);
+            _profiler?.Charge(ReferenceKind.Fetch, address);
         }
     }
 
@@ -186,6 +200,11 @@ internal sealed class HierarchyPlayer
         _memory.CountShortcutFetches((ulong)(segment.Fetches - fetchesServed));
         _memory.CountShortcutData((ulong)(segment.Reads - readsServed), (ulong)(segment.Writes - writesServed));
         _instructions.Add((ulong)segment.Instructions);
+        if (segment.End == SegmentEnd.RegionBegins && !_bank.HasRegion)
+        {
+            _profiler?.Restart();
+        }
+
         _bank.Follow(segment.End);
         if (segment.End == SegmentEnd.Sleep && _timing is not null)
         {
@@ -206,6 +225,7 @@ internal sealed class HierarchyPlayer
         else if (segment.EndsWithCacheCommand)
         {
             _memory.Obey(segment.End, segment.Operand);
+            _profiler?.ChargeToNoPc();
         }
     }
 }

@@ -31,6 +31,12 @@ internal static class TraceReplay
         void Play(ReferenceBatch batch)
         {
             hasPcs = batch.HasPcs;
+            if (!hasPcs && options.TraceProfiler is not null)
+            {
+                throw new InputException($"{trace.Name}: a profile needs the PC of each reference, but this trace "
+                    + "starts with data references alone; use a trace with fetches or PCs.");
+            }
+
             tree.Play(hasPcs || !allNeedPcs ? batch : throw new InputException(LackOfPcs(trace, machines[0])));
             kept?.Add(batch.Copy());
         }
@@ -85,7 +91,7 @@ internal static class TraceReplay
     private static HierarchyPlayer CreatePlayer(
         MachineDescription machine, StudyOptions options, RehearsalLog? rehearsalLog) => new(
         machine, options.Classify, rehearsalLog, interval: options.Interval, threads: options.Threads,
-        boundsExposure: options.MeasuredOnly);
+        boundsExposure: options.MeasuredOnly, profiler: options.TraceProfiler);
 
     private static RunResult RunWithRehearsalLog(
         MachineDescription machine, List<ReferenceBatch> batches, StopReason stop, StudyOptions options)

@@ -1,11 +1,9 @@
 using System.Text.Json.Nodes;
-using Spear2Emu.Common.Metrics;
 using Spear2Emu.Emulator.Description;
 using Spear2Emu.Emulator.Profiling;
 using Spear2Emu.Emulator.Results;
 using Spear2Emu.Emulator.Running;
 using Spear2Emu.Loader;
-using Spear2Emu.Studies.Models;
 using Spear2Emu.Tests.Support;
 using Spear2Emu.Toolchain;
 
@@ -38,54 +36,65 @@ internal sealed class ProfileTests
     [Test]
     public void TwoArraysThatShareSetsDisplaceEachOther()
     {
-        foreach (Engine engine in Runs.Engines)
-        {
-            (ProgramProfile profile, _) =
-                Profile(Runs.BareMachine(Cache), Assembler.Assemble(TwoArrays), Runs.On(engine));
+        (ProgramProfile profile, _) = Profiles.OnEveryEngine(
+            Runs.BareMachine(Cache), Assembler.Assemble(TwoArrays), new RunOptions { Classify = true });
 
-            // All 16 loads of each array miss. The first load of each of its 4 lines has displaced nothing of its own.
-            Assert.That(
-                profile.Variables!.Select(each => (each.Name, each.Reads, each.Writes, each.Misses[0])),
-                Is.EqualTo(new[] { ("first", 16UL, 0UL, 16UL), ("second", 16UL, 0UL, 16UL) }));
-            Assert.That(
-                profile.Conflicts!.Select(each => (each.Victim, each.Evictor, each.Misses, each.Sets.Length)),
-                Is.EqualTo(new[] { ("first", "second", 12UL, 4), ("second", "first", 12UL, 4) }));
-            Assert.That(
-                profile.Lines.Where(line => line.Cost.Misses[0] > 0).Select(line => (line.Line, line.Cost.Misses[0])),
-                Is.EquivalentTo(new[] { (9, 16UL), (10, 16UL) }));
-        }
+        // All 16 loads of each array miss. The first load of each of its 4 lines has displaced nothing of its own.
+        Assert.That(
+            profile.Variables!.Select(each => (each.Name, each.Reads, each.Writes, each.Misses[0])),
+            Is.EqualTo(new[] { ("first", 16UL, 0UL, 16UL), ("second", 16UL, 0UL, 16UL) }));
+        Assert.That(profile.Variable("first").Classes, Is.EqualTo(new[] { 4, 0, 12 }));
+        Assert.That(
+            profile.Conflicts!.Select(each => (each.Victim, each.Evictor, each.Misses, each.Sets.Length)),
+            Is.EqualTo(new[] { ("first", "second", 12UL, 4), ("second", "first", 12UL, 4) }));
+        Assert.That(
+            profile.Lines.Where(line => line.Cost.Misses[0] > 0).Select(line => (line.Line, line.Cost.Classes[2])),
+            Is.EquivalentTo(new[] { (9, 12UL), (10, 12UL) }));
     }
 
     [Test]
-    public void LinesAndVariablesSumToTheRunOnEveryEngine() => Seeds.ForEach(60, random =>
+    public void ListsSumToTheRunAndAreTheSameOnEveryEngine() => Seeds.ForEach(60, random =>
     {
         ProgramImage program = new RandomPrograms(random, 32).Create();
-        string settings = new RandomMachines(random).Create();
-        MachineDescription machine = Runs.BareMachine(settings);
-        var options = new RunOptions { MaxCycles = 5_000_000, TranslateAtOnce = true };
-        List<string> described = [];
-        foreach (Engine engine in Runs.Engines)
-        {
-            (ProgramProfile profile, RunResult result) = Profile(machine, program, options with { Engine = engine });
-            Assert.That(profile.Lines.Sum(line => (long)line.Cost.Cycles), Is.EqualTo(result.Cycles), settings);
-            foreach ((int index, string cache) in profile.Caches.Index())
+        MachineDescription machine = Runs.BareMachine(new RandomMachines(random).Create());
+        Profiles.OnEveryEngine(
+            machine, program,
+            new RunOptions
             {
-                Assert.That(
-                    new[]
-                    {
-                        profile.Lines.Sum(line => (long)line.Cost.Misses[index]),
-                        profile.Variables!.Sum(variable => (long)variable.Misses[index]),
-                    },
-                    Is.All.EqualTo(result.MissesOf(cache)), $"{cache} of {settings}");
-            }
-
-            Table fields = [];
-            profile.Describe(fields);
-            described.Add(Runs.Json(fields));
-        }
-
-        Assert.That(described.Distinct().Count(), Is.EqualTo(1), settings);
+                MaxCycles = 5_000_000,
+                Classify = random.Next(2) == 0,
+                WarmUpInstructions = (ulong)(random.Next(2) * random.Next(100)),
+            });
     });
+
+    [Test]
+    public void ACallCostsItsBubblesItsInstructionsAndItsCallees()
+    {
+        const string Source = """
+            _start: li r1, middle
+                    li r2, leaf
+                    jsr r1
+                    jsr r2
+                    halt
+            middle: mov r3, r14
+                    jsr r2
+                    jsr r2
+                    mov r14, r3
+                    rts
+            leaf:   nop
+                    rts
+            """;
+        (ProgramProfile profile, RunResult result) =
+            Profiles.OnEveryEngine(Runs.Machine("spear2-internal"), Assembler.Assemble(Source));
+
+        // A leaf takes two bubbles and two instructions. The middle has five, and the bubbles of three jumps to it.
+        Assert.That(
+            profile.Inclusive!.Select(each => (each.Cost.Name, each.Calls, each.Cost.Cycles)),
+            Is.EqualTo(new[] { ("_start", 0UL, result.Cycles), ("middle", 1UL, 11 + 8UL), ("leaf", 3UL, 12UL) }));
+        Assert.That(
+            profile.WithCallees("leaf").Callers.Select(call => (call.Caller, call.Line, call.Cost.Instructions)),
+            Is.EquivalentTo(new[] { ("_start", 4, 2UL), ("middle", 7, 2UL), ("middle", 8, 2UL) }));
+    }
 
     [Test]
     public void ThePageKeepsSourceAsTextAndTheCallgrindFileHasTheTotals()
@@ -102,13 +111,30 @@ internal sealed class ProfileTests
         Assert.That(directory.Read("p.out"), Does.Contain($"\ntotals: {result["cycles"]} {result["instructions"]} "));
     }
 
-    private static (ProgramProfile, RunResult) Profile(
-        MachineDescription machine, ProgramImage program, RunOptions options)
+    [Test]
+    public void ATraceIsProfiledByPc()
     {
-        using var simulation = new Simulation(machine, program, options);
-        var profiler = new Profiler(simulation.Machine, program.Symbols, explains: true);
-        simulation.Machine.Observe(profiler);
-        RunResult result = simulation.Run();
-        return (ProgramProfile.Of(profiler, program, result), result);
+        // The load at 104 alternates between two lines of one set. The one at 108 keeps to a line of another.
+        using var directory = new TemporaryDirectory();
+        directory.Write("t.din", string.Concat(Enumerable.Range(0, 6)
+            .Select(round => $"2 104\n0 {1000 + (round % 2 * 1000)}\n2 108\n0 3010\n")));
+        ProcessResult replay = directory.Spear2("replay t.din --classify --json r.json --profile-out p.html");
+
+        JsonNode result = JsonNode.Parse(directory.Read("r.json"))!;
+        JsonArray pcs = result["profile_pcs"]!.AsArray();
+        Assert.That(
+            pcs.Select(pc => $"{pc!["pc"]} {pc["reads"]} {pc["misses"]!["l1d"]} {pc["classes"]!["l1d"]!["conflict"]}"),
+            Is.EqualTo(new[] { "0x104 6 6 4", "0x108 6 1 0" }));
+        Assert.That(pcs.Sum(pc => (long)pc!["stalls"]!["data"]!), Is.EqualTo((long)result["stalls"]!["data"]!));
+        Assert.That(new[] { replay.Error, directory.Read("p.html") }, Has.All.Contain("0x104"));
+    }
+
+    [Test]
+    public void ATraceWithoutPcsIsRefused()
+    {
+        using var directory = new TemporaryDirectory();
+        directory.Write("t.din", "0 1000\n1 2000\n");
+        ProcessResult replay = directory.Spear2("replay t.din --profile");
+        Assert.That((replay.ExitCode, replay.Error.Contains("needs the PC")), Is.EqualTo((2, true)), replay.Error);
     }
 }

@@ -131,6 +131,7 @@ internal sealed class BlockTranslator
     {
         Settle(index + 1);
         _asm.inc(FrameFields.Jumps);
+        ProfileTranslator.Jump(_asm, _block, index);
         if (instruction.Operation == Operation.JumpRelative)
         {
             EmitLink(new Handover((_block.PcOf(index) + instruction.ImmediateOperand) & _target.Mask, AfterJump: true));

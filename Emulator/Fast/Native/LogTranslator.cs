@@ -54,6 +54,7 @@ internal sealed class LogTranslator(Emitter asm, Block block)
             FinishRecord(kind, instruction.Definition.AccessBytes, block.Bubbles + index);
         }
 
+        ProfileTranslator.Use(asm, block, index, address);
         if (_data.Shortcut == Shortcut.All)
         {
             return;

@@ -42,8 +42,9 @@ internal sealed class DebugCommand
 
     private static int Converse(Interpreter interpreter)
     {
-        Console.Write($"'help' lists the commands.\n{Prompt}");
-        while (!interpreter.HasQuit && Console.ReadLine() is { } line)
+        Console.WriteLine("'help' lists the commands.");
+        var editor = new LineEditor(Prompt);
+        while (!interpreter.HasQuit && editor.Read() is { } line)
         {
             try
             {
@@ -53,11 +54,8 @@ internal sealed class DebugCommand
             {
                 Console.Error.WriteLine(ValueText.Printable(error.Message));
             }
-
-            Console.Write(interpreter.HasQuit ? "" : Prompt);
         }
 
-        Console.Write(interpreter.HasQuit ? "" : "\n");
         return ExitStatus.Success;
     }
 
@@ -100,7 +98,7 @@ internal sealed class DebugCommand
         UnknownOptions.Refuse(parsed, _program, _arguments);
         string? path = parsed.GetValue(_script);
         using StringReader? script = path is null ? null : new StringReader(InputFile.ReadText(path));
-        var interpreter = new Interpreter(Open(parsed));
+        var interpreter = new Interpreter(Open(parsed), parsed.GetValue(_program) ?? "");
         Console.WriteLine(interpreter.Where);
         return script is null && !Console.IsInputRedirected
             ? Converse(interpreter)

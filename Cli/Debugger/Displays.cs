@@ -9,7 +9,7 @@ using Spear2Emu.Emulator.Running;
 namespace Spear2Emu.Cli.Debugger;
 
 /// <summary>The commands that show the machine and leave it as it is.</summary>
-internal sealed class Displays(Session session, Locations locations)
+internal sealed class Displays(Session session, Locations locations, SourceDisplays source)
 {
     private const int RowBytes = 16;
     private const int DefaultBytes = 64;
@@ -125,7 +125,10 @@ internal sealed class Displays(Session session, Locations locations)
             table.Add(pc == session.Pc ? "=>" : "", $"*0x{pc:x}", locations.Describe(pc), locations.Spell(pc));
         }
 
-        return Lines($"{table}");
+        // Each source line stands above its instructions.
+        string[] SourceOf(uint pc) =>
+            pc == start || !source.SourceAt(pc).SequenceEqual(source.SourceAt(pc - 1)) ? source.SourceAt(pc) : [];
+        return Lines($"{table}").SelectMany((row, index) => SourceOf(start + (uint)index).Append(row));
     }
 
     public IEnumerable<string> Flips() => session.Flips.Select(flip => $"--flip {flip}")

@@ -1,50 +1,69 @@
 using Spear2Emu.Cli.Reports;
 using Spear2Emu.Emulator.Inspection;
+using Spear2Emu.Loader;
 
 namespace Spear2Emu.Cli.Debugger;
 
 /// <summary>The debugger's commands: finds the one that a line names, and gives its answer as lines.</summary>
 internal sealed class Interpreter
 {
+    private static readonly string[] Topics = ["breakpoints", "registers", "flips", "locals", "args"];
+
     private readonly Motion _motion;
     private readonly Verb[] _verbs;
     private string _repeated = "";
 
-    public Interpreter(Session session)
+    /// <param name="program">Its file or bundled name, from which its sources are looked for.</param>
+    public Interpreter(Session session, string program = "")
     {
-        var locations = new Locations(session);
+        var frames = new Frames(session);
+        var source = new SourceDisplays(session, frames, new SourceTexts(program));
+        var locations = new Locations(session, source);
         var stops = new Stops(session, locations);
-        var show = new Displays(session, locations);
-        _motion = new Motion(session, locations, stops, show);
-        IEnumerable<string> Info(Words words) => Bare(words.TakeOneOf("breakpoints", "registers", "flips") switch
+        var show = new Displays(session, locations, source);
+        _motion = new Motion(session, locations, stops, show, frames, source);
+        IEnumerable<string> Info(Words words) => Bare(words.TakeOneOf(Topics) switch
         {
             "breakpoints" => stops.List,
             "registers" => show.Registers,
+            "locals" => () => source.Variables(parameters: false),
+            "args" => () => source.Variables(parameters: true),
             _ => show.Flips,
         })(words);
         _verbs =
         [
-            new("step [N]", "s", "Runs N instructions.", words => _motion.Step(words, isBack: false), Repeats: true),
+            new("step [N] | line [N]", "s", "Runs N instructions, or N source lines into calls.",
+                words => _motion.Step(words, isBack: false), Repeats: true),
+            new("next [N] | miss [CACHE] | write-back", null, "Runs N source lines over calls, or to that event.",
+                words => _motion.Next(words, isBack: false), Repeats: true),
+            new("finish", null, "Runs until the function has returned.",
+                words => _motion.Finish(words, isBack: false), Repeats: true),
+            new("run", "r", "Goes back to the reset, and continues.", _motion.Restart),
             new("cycle [N]", null, "Runs N cycles.", words => _motion.Cycle(words, isBack: false), Repeats: true),
             new("continue", "c", "Runs to a breakpoint, a watchpoint or the end.",
                 words => _motion.Continue(words, isBack: false), Repeats: true),
-            new("next miss [CACHE] | write-back", null, "Runs to the next one.", _motion.Next, Repeats: true),
-            new("reverse [MOTION]", null, "Goes back: by step [N], cycle [N], continue, miss [CACHE] or write-back.",
+            new("reverse [MOTION]", null, "Goes back: by step, next, finish, cycle, continue, miss or write-back.",
                 _motion.Reverse, Repeats: true),
             new("goto CYCLE", null, "Goes forward or back to a cycle; 0 is the reset.", _motion.GoTo),
-            new("break [LOCATION]", null, "Stops before SYMBOL[+N], FILE:LINE, LINE or *INDEX executes.", stops.Break),
-            new("watch ADDRESS [BYTES]", "w", "Stops at each store to SYMBOL[+N] or an address.", stops.Watch),
-            new("delete [N]", null, "Removes a breakpoint or watchpoint, or all.", stops.Delete),
-            new("info breakpoints | registers | flips", null, "Lists them.", Info),
+            new("break [LOCATION]", "b", "Stops before SYMBOL[+N], FILE:LINE, LINE or *INDEX executes.", stops.Break),
+            new("watch ADDRESS [BYTES]", "w", "Stops at each store to a variable or an address.", stops.Watch),
+            new("delete [N]", "d", "Removes a breakpoint or watchpoint, or all.", stops.Delete),
+            new("info locals | args | breakpoints | registers | flips", null, "Lists them.", Info),
+            new("print EXPRESSION", null, "Shows the value of a C expression; print/x in hexadecimal.",
+                words => source.Print(words, isHexadecimal: words.TryTake("/x"))),
+            new("backtrace [N]", "bt", "Lists the calls that have not returned.", source.Backtrace),
+            new("frame [N]", null, "Selects the call whose variables are shown.", words => source.Select(words, 0)),
+            new("up [N]", null, "Selects its caller.", words => source.Select(words, 1)),
+            new("down [N]", null, "Selects its callee.", words => source.Select(words, -1)),
             new("where", null, "Shows the cycle and the next instruction.", Bare(() => [_motion.Where()])),
-            new("pipeline", null, "Shows the four stages and this cycle's accesses.", Bare(show.Pipeline)),
+            new("pipeline", "p", "Shows the four stages and this cycle's accesses.", Bare(show.Pipeline)),
             new("timeline [N]", null, "Charts the latest N cycles.", show.Timeline),
             new("registers", null, "Shows them as the next instruction sees them.", Bare(show.Registers)),
             new("memory ADDRESS [BYTES]", "x", "Shows data memory as a load would find it.", show.Memory),
             new("cache [CACHE] [set N]", null, "Shows a set, or all lines; by default of l1d or l1.", show.Cache),
-            new("list [LOCATION]", null, "Disassembles ten instructions.", show.List),
+            new("list [LOCATION]", null, "Shows ten instructions under their source lines.", show.List),
             new("statistics", null, "Reports cycles, stalls and misses so far.", Bare(show.Statistics)),
-            new("flip ARRAY:PLACE", null, "Flips a bit now, as in l1d.tag:set=3,way=0,bit=5.", _motion.Flip),
+            new("flip ARRAY:PLACE", "f", "Flips a bit now, as in l1d.tag:set=3,way=0,bit=5.", _motion.Flip),
             new("help [COMMAND]", null, "Describes the commands.", Help),
             new("quit", null, "Leaves the debugger.", Bare(Quit)),
         ];
@@ -60,9 +79,14 @@ internal sealed class Interpreter
         line = string.IsNullOrWhiteSpace(line) ? _repeated : line.Split('#')[0];
         _repeated = "";
 
-        // gdb joins these with a hyphen, and shortens them so.
-        var words = new Words(line.Trim().Split(' ', 2) switch
+        // These are gdb's spellings. Its p and f are known by what follows them.
+        var words = new Words(line.Trim().Split((char[]?)null, 2, StringSplitOptions.TrimEntries) switch
         {
+            ["p/x" or "print/x", .. var rest] => $"print /x {string.Concat(rest)}",
+            ["p", string expression] => $"print {expression}",
+            ["f", [>= '0' and <= '9', ..] number] => $"frame {number}",
+            ["si" or "stepi", .. var rest] => $"step {string.Concat(rest)}",
+            ["rn", .. var rest] => $"reverse next {string.Concat(rest)}",
             ["rs", .. var rest] => $"reverse step {string.Concat(rest)}",
             ["rc", .. var rest] => $"reverse continue {string.Concat(rest)}",
             _ => line.Replace("reverse-", "reverse "),

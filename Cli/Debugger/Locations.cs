@@ -5,9 +5,11 @@ using Spear2Emu.Loader;
 namespace Spear2Emu.Cli.Debugger;
 
 /// <summary>Reads and writes places in code and data.</summary>
-internal sealed class Locations(Session session)
+internal sealed class Locations(Session session, SourceDisplays source)
 {
     private ProgramImage Program => session.Program;
+
+    public static bool IsLine(string text) => int.TryParse(text.AsSpan(text.LastIndexOf(':') + 1), out _);
 
     /// <summary>From <c>SYMBOL[+N]</c>, <c>FILE:LINE</c>, <c>LINE</c> or <c>*INDEX</c>.</summary>
     public uint Code(string text)
@@ -21,10 +23,16 @@ internal sealed class Locations(Session session)
             : throw new InputException($"There is no instruction at {text}.");
     }
 
-    /// <summary>From <c>SYMBOL[+N]</c> or an address. The size is a whole variable's if known, else 0.</summary>
+    /// <summary>
+    /// From <c>SYMBOL[+N]</c>, an address, or a C expression. The size is a whole variable's if known, else 0.
+    /// </summary>
     public (uint Address, uint SizeBytes) Data(string text)
     {
-        (uint address, uint size) = Resolve(text.TrimStart('*', '&'), isCode: false);
+        string name = text.TrimStart('*', '&').Split('+')[0];
+        bool isExpression = Program.Symbols.Find(name) is not { IsCode: false }
+            && (name.AsSpan().ContainsAny("[.>($") || Program.Debug.Value.Variables.Any(each => each.Name == name));
+        (uint address, uint size) =
+            isExpression ? source.PlaceOf(text) : Resolve(text.TrimStart('*', '&'), isCode: false);
         int end = session.Machine.Data.Bytes.Length;
         return address < end
             ? (address, size)

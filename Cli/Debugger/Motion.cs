@@ -2,12 +2,18 @@ using System.Text;
 using Spear2Emu.Cli.Reports;
 using Spear2Emu.Common;
 using Spear2Emu.Emulator.Inspection;
+using Spear2Emu.Loader.Debugging;
 
 namespace Spear2Emu.Cli.Debugger;
 
 /// <summary>The commands that move through the run or change it, and what they say on arrival.</summary>
-internal sealed class Motion(Session session, Locations locations, Stops stops, Displays displays)
+internal sealed class Motion(
+    Session session, Locations locations, Stops stops, Displays displays, Frames frames, SourceDisplays source)
 {
+    private static readonly string[] ReverseMotions =
+        ["step", "next", "finish", "cycle", "continue", "c", "miss", "write-back"];
+
+    private readonly LineGoals _lines = new(session, frames);
     private int _outputShown;
     private int _eventsShown;
 
@@ -16,6 +22,12 @@ internal sealed class Motion(Session session, Locations locations, Stops stops, 
 
     public IEnumerable<string> Step(Words words, bool isBack)
     {
+        if (words.Next is ['l', ..])
+        {
+            words.TakeOneOf("line");
+            return ByLines(words, entersCalls: true, isBack);
+        }
+
         long count = words.TakeNumber(1, long.MaxValue, 1);
         words.End();
         var goal = new Goal { Instruction = true };
@@ -42,11 +54,34 @@ internal sealed class Motion(Session session, Locations locations, Stops stops, 
         return Arrive(stops.Explain(Run(stops.Goal, isBack)));
     }
 
-    public IEnumerable<string> Next(Words words) => Find(words.TakeOneOf("miss", "write-back"), words, isBack: false);
+    public IEnumerable<string> Restart(Words words)
+    {
+        words.End();
+        session.Seek(0, Cancellation);
+        _outputShown = 0;
+        _eventsShown = 0;
+        return Continue(words, isBack: false);
+    }
+
+    public IEnumerable<string> Next(Words words, bool isBack) => words.Next is [>= 'a' and <= 'z', ..]
+        ? Find(words.TakeOneOf("miss", "write-back"), words, isBack)
+        : ByLines(words, entersCalls: false, isBack);
+
+    public IEnumerable<string> Finish(Words words, bool isBack)
+    {
+        words.End();
+        SourceFunction? function = frames.FunctionOf(frames.Selected);
+        int depth = frames.Selected.Depth;
+        Arrival arrival = Run(stops.Goal with { Before = _lines.Caller() }, isBack);
+        bool hasReturned = !isBack && !session.HasEnded && session.Calls.Stack.Depth < depth;
+        return Arrive([.. hasReturned ? source.ResultOf(function) : [], .. stops.Explain(arrival)]);
+    }
 
     public IEnumerable<string> Reverse(Words words) =>
-        (words.Next is null ? "step" : words.TakeOneOf("step", "cycle", "continue", "c", "miss", "write-back")) switch
+        (words.Next is null ? "step" : words.TakeOneOf(ReverseMotions)) switch
         {
+            "next" => Next(words, isBack: true),
+            "finish" => Finish(words, isBack: true),
             "step" => Step(words, isBack: true),
             "cycle" => Cycle(words, isBack: true),
             "continue" or "c" => Continue(words, isBack: true),
@@ -91,6 +126,27 @@ internal sealed class Motion(Session session, Locations locations, Stops stops, 
         return $"cycle {session.Cycle}{state}, next {locations.Describe(session.Pc)}: {locations.Spell(session.Pc)}";
     }
 
+    private List<string> ByLines(Words words, bool entersCalls, bool isBack)
+    {
+        long count = words.TakeNumber(1, long.MaxValue, 1);
+        words.End();
+        Arrival arrival = Arrival.Instruction;
+        for (; count > 0 && arrival == Arrival.Instruction; count--)
+        {
+            Goal goal = stops.Goal with { Before = _lines.NextLine(entersCalls) };
+
+            // Bubbles or a freeze may lie before the instruction that is shown as next, and it is not the goal.
+            if (!isBack && !session.IsBeforeInstruction && session.Program.IsOwnCode(session.Pc))
+            {
+                Run(new Goal { Before = (_, _) => true }, isBack);
+            }
+
+            arrival = Run(goal, isBack);
+        }
+
+        return Arrive(stops.Explain(arrival));
+    }
+
     private List<string> Find(string happening, Words words, bool isBack)
     {
         Goal goal = happening == "miss"
@@ -116,9 +172,14 @@ internal sealed class Motion(Session session, Locations locations, Stops stops, 
             .. story.Skip(_eventsShown).Select(Displays.Tell),
             .. reasons,
             .. Cancellation.IsCancellationRequested ? (string[])["Interrupted."] : [],
+
+            // A line of assembly would only repeat the instruction.
+            .. !session.HasEnded && session.IsInC(session.Pc) ? source.SourceAt(session.Pc) : [],
             Where(),
         ];
-        (_outputShown, _eventsShown) = (session.Output.Count, story.Count);
+        _outputShown = session.Output.Count;
+        _eventsShown = story.Count;
+        frames.SelectInnermost();
         return lines;
     }
 }

@@ -13,6 +13,8 @@ internal sealed class Stops(Session session, Locations locations)
     public Goal Goal => new()
     {
         Breakpoints = _stops.Where(stop => !stop.IsWatch).Select(stop => stop.Address).ToHashSet(),
+        Passes = pc => session.IsInArmNotTaken(pc)
+            && _stops.TrueForAll(stop => stop.IsWatch || stop.Address != pc || stop.IsOnLine),
         Watches = [.. _stops.Where(stop => stop.IsWatch).Select(stop => (stop.Address, stop.SizeBytes))],
     };
 
@@ -20,9 +22,10 @@ internal sealed class Stops(Session session, Locations locations)
 
     public IEnumerable<string> Break(Words words)
     {
+        bool isOnLine = words.Next is { } location && Locations.IsLine(location);
         uint pc = words.Next is null ? session.Pc : locations.Code(words.Take());
         words.End();
-        return Add(pc, sizeBytes: 0);
+        return Add(pc, sizeBytes: 0, isOnLine);
     }
 
     public IEnumerable<string> Watch(Words words)
@@ -89,9 +92,9 @@ internal sealed class Stops(Session session, Locations locations)
         return lines;
     }
 
-    private string[] Add(uint address, uint sizeBytes)
+    private string[] Add(uint address, uint sizeBytes, bool isOnLine = false)
     {
-        _stops.Add(new Stop(++_latestNumber, address, sizeBytes));
+        _stops.Add(new Stop(++_latestNumber, address, sizeBytes, isOnLine));
         return [Describe(_stops[^1])];
     }
 
@@ -100,7 +103,7 @@ internal sealed class Stops(Session session, Locations locations)
         : $"Breakpoint {stop.Number} at {locations.Describe(stop.Address)}";
 
     /// <param name="SizeBytes">0 for a breakpoint, whose address is an instruction index.</param>
-    private sealed record Stop(int Number, uint Address, uint SizeBytes)
+    private sealed record Stop(int Number, uint Address, uint SizeBytes, bool IsOnLine)
     {
         public bool IsWatch => SizeBytes > 0;
     }

@@ -25,6 +25,16 @@ internal sealed class Words(string line)
 
     public string Take() => _rest.TryDequeue(out string? word) ? word : throw Misuse("Something is missing.");
 
+    /// <summary>At least one word, and all that follow it.</summary>
+    public string TakeRest()
+    {
+        string rest = string.Join(' ', [Take(), .. _rest]);
+        _rest.Clear();
+        return rest;
+    }
+
+    public bool TryTake(string word) => Next == word && _rest.TryDequeue(out _);
+
     public string TakeOneOf(params string[] names) => Complete(Take(), names, "choice");
 
     /// <param name="otherwise">What a missing number stands for; null if it must be given.</param>

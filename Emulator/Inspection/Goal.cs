@@ -26,6 +26,12 @@ internal sealed record Goal
     /// <summary>Instruction indices. Stops in the last cycle before one of them executes.</summary>
     public IReadOnlySet<uint>? Breakpoints { get; init; }
 
+    /// <summary>Says whether a breakpoint that has been reached is to be passed this time.</summary>
+    public Func<uint, bool>? Passes { get; init; }
+
+    /// <summary>Stops in the last cycle before an instruction executes for which this holds.</summary>
+    public Func<uint, OpenCalls, bool>? Before { get; init; }
+
     /// <summary>Stops in the cycle of a demand miss: in any cache, or in <see cref="Cache"/>.</summary>
     public bool Miss { get; init; }
 
@@ -46,13 +52,18 @@ internal sealed record Goal
             : Watches.Count > 0 && beat.Data is (AccessKind.Write, uint address, int size) && IsWatched(address, size)
                 ? (Arrival.Watch, beat.Start)
             : Breakpoints is not null && IsAtBreakpoint(run) ? (Arrival.Breakpoint, beat.End)
+            : Before is not null && IsBeforeInstruction(run) && Before(run.Simulation.Pc, run.Calls)
+                ? (Arrival.Instruction, beat.End)
             : Instruction && beat.Completes ? (Arrival.Instruction, beat.End)
             : null;
     }
 
+    private static bool IsBeforeInstruction(RecordedRun run) =>
+        run.Simulation is { Pipeline.NextInstruction: not null, HasEnded: false } && !run.Latest.IsAsleep;
+
     private bool IsAtBreakpoint(RecordedRun run) =>
-        run.Simulation is { Pipeline.NextInstruction: not null, HasEnded: false } simulation
-        && !run.Latest.IsAsleep && Breakpoints!.Contains(simulation.Pc);
+        IsBeforeInstruction(run) && Breakpoints!.Contains(run.Simulation.Pc)
+        && Passes?.Invoke(run.Simulation.Pc) != true;
 
     private bool IsWatched(ulong address, int size) => Watches.Any(
         watch => address < (ulong)watch.Address + watch.SizeBytes && watch.Address < address + (ulong)size);

@@ -75,6 +75,8 @@ internal sealed class RecordedRun : IRunObserver
 
     public ReplayedConsole Console { get; }
 
+    public required OpenCalls Calls { get; init; }
+
     public Machine Machine => Simulation.Machine;
 
     public ulong Now => Machine.Memory.Now;
@@ -124,6 +126,7 @@ internal sealed class RecordedRun : IRunObserver
         _retiring = beat.IsAsleep ? _retiring : beat.Execute;
         beat.WritesBack = HasWrittenBack();
         Beats.Add() = beat;
+        Calls.Follow(beat, Machine);
         if (Now >= _nextSample)
         {
             TakeSample();

@@ -44,7 +44,10 @@ internal sealed class Session
             Console = console,
             Files = options.Files is null ? null : new ScratchFiles(options.Files),
         };
-        _run = new RecordedRun(new Simulation(machine, program, options, cancellation), console);
+        _run = new RecordedRun(new Simulation(machine, program, options, cancellation), console)
+        {
+            Calls = new OpenCalls(program),
+        };
         _checkpoints = new Checkpoints(_run);
         (Program, Names) = (program, new Names(program, spell));
         _narrator = new Narrator(Names);
@@ -67,6 +70,12 @@ internal sealed class Session
 
     /// <summary>The instruction that executes next.</summary>
     public uint Pc => _run.Simulation.Pc;
+
+    /// <summary>Like the machine, it is to be read only and not to be kept.</summary>
+    public OpenCalls Calls => _run.Calls;
+
+    /// <summary>Whether <see cref="Pc"/> executes in the very next cycle, with no bubble or freeze before it.</summary>
+    public bool IsBeforeInstruction => Cycle == _run.Now && _run.Simulation.Pipeline.NextInstruction is not null;
 
     public IReadOnlyList<byte> Output => _run.Console.Output;
 

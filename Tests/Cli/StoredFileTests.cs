@@ -17,6 +17,15 @@ internal sealed class StoredFileTests
     }
 
     [Test]
+    public void AProgramKeepsItsTypes()
+    {
+        ProcessResult debug = Processes.Run(
+            Processes.Spear2Path, ["debug", Repository.PathOf("Tests", "Stored", "debug-1.elf")],
+            "break area\nrun\nprint *shape\n");
+        Assert.That(debug.Output, Does.Contain("*shape = {name = \"box\", sides = {3, 4}}"), debug.Error);
+    }
+
+    [Test]
     public void AJournalGoesOn()
     {
         using var directory = new TemporaryDirectory();

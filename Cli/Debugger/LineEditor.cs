@@ -1,0 +1,41 @@
+using PrettyPrompt;
+using PrettyPrompt.Consoles;
+
+namespace Spear2Emu.Cli.Debugger;
+
+/// <summary>Reads commands at a terminal, with editing keys and a history.</summary>
+internal sealed class LineEditor(string prompt)
+{
+    // The editor moves the cursor, which needs a terminal that can do so and knows its size.
+    private readonly Prompt? _editor =
+        Console.IsOutputRedirected || Environment.GetEnvironmentVariable("TERM") is "dumb"
+        || Console.WindowWidth <= prompt.Length || Console.WindowHeight <= 0
+            ? null
+            : new Prompt(callbacks: new Keys(), configuration: new PromptConfiguration(prompt: prompt));
+
+    /// <returns>Null at the end of the input, and after Ctrl-C.</returns>
+    public string? Read()
+    {
+        if (_editor is null)
+        {
+            Console.Write(prompt);
+            string? line = Console.ReadLine();
+            Console.Write(line is null ? "\n" : "");
+            return line;
+        }
+
+        PromptResult result = _editor.ReadLineAsync().GetAwaiter().GetResult();
+        return result is { IsSuccess: true } and not KeyPressCallbackResult ? result.Text : null;
+    }
+
+    /// <summary>Makes Ctrl-D on an empty line end the input, as it does in a shell.</summary>
+    private sealed class Keys : PromptCallbacks
+    {
+        protected override IEnumerable<(KeyPressPattern Pattern, KeyPressCallbackAsync Callback)>
+            GetKeyPressCallbacks() =>
+        [
+            (new KeyPressPattern(ConsoleModifiers.Control, ConsoleKey.D),
+                (text, _, _) => Task.FromResult(text.Length == 0 ? new KeyPressCallbackResult("", null) : null)),
+        ];
+    }
+}

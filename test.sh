@@ -52,7 +52,9 @@ export XDG_CACHE_HOME=$results/cache
 export SPEAR2_PUBLISHED=$results/spear2
 dotnet publish Cli -c Release --use-current-runtime --self-contained false -p:RunAnalyzers=false -o "$SPEAR2_PUBLISHED"
 status=0
-dotnet test -c Release --no-build --logger "trx;LogFileName=tests.trx" --results-directory "$results" || status=$?
+# No test has a time limit of its own. One that never ends is stopped here, and named.
+dotnet test -c Release --no-build --blame-hang-timeout 20m --blame-hang-dump-type none \
+    --logger "trx;LogFileName=tests.trx" --results-directory "$results" || status=$?
 
 # The C tests run again with the compiler and picolibc of the other supported Debian release, 12 or 13.
 if [[ $(riscv64-unknown-elf-gcc -dumpversion) == 12* ]]; then other=trixie; else other=bookworm; fi

@@ -18,15 +18,23 @@ public enum AccessKind : byte
 /// <summary>One request to a cache or to memory.</summary>
 public readonly struct Access
 {
+    private const int KindShift = 32;
+    private const int TraitsShift = 40;
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal Access(AccessKind kind, ulong address, int sizeBytes, ulong pc, ulong cycle)
+        : this(address, pc, cycle, ShapeOf(kind, sizeBytes, kind == AccessKind.Fetch ? AccessTraits.Code : 0))
     {
-        Kind = kind;
+    }
+
+    /// <param name="shape">The <see cref="Shape"/> of an access.</param>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    internal Access(ulong address, ulong pc, ulong cycle, ulong shape)
+    {
         Address = address;
-        SizeBytes = sizeBytes;
         Pc = pc;
         Cycle = cycle;
-        Traits = kind == AccessKind.Fetch ? AccessTraits.Code : AccessTraits.None;
+        Shape = shape;
     }
 
     /// <summary>The first byte. Instruction p of a program is at 0x80000000 + 2p.</summary>
@@ -39,15 +47,30 @@ public readonly struct Access
     public ulong Cycle { get; internal init; }
 
     /// <summary>A cache's hooks never see an access that spans two of its lines.</summary>
-    public int SizeBytes { get; internal init; }
+    public int SizeBytes
+    {
+        get => (int)Shape;
+        internal init => Shape = ShapeOf(Kind, value, Traits);
+    }
 
     /// <summary>What it is for.</summary>
-    public AccessKind Kind { get; internal init; }
+    public AccessKind Kind
+    {
+        get => (AccessKind)(Shape >> KindShift);
+        internal init => Shape = ShapeOf(value, SizeBytes, Traits);
+    }
 
     /// <summary>Whether this cache's own prefetcher asked for it. The next level sees an ordinary read.</summary>
     public bool IsPrefetch => Has(AccessTraits.Prefetch);
 
-    internal AccessTraits Traits { get; init; }
+    internal AccessTraits Traits
+    {
+        get => (AccessTraits)(Shape >> TraitsShift);
+        init => Shape = ShapeOf(Kind, SizeBytes, value);
+    }
+
+    /// <summary>Size, kind and traits. They share a field, as the compiler keeps at most four in registers.</summary>
+    internal ulong Shape { get; private init; }
 
     internal bool IsWrite => Kind == AccessKind.Write;
 
@@ -61,25 +84,30 @@ public readonly struct Access
     /// It is built field by field, since the host stalls on a wide copy of fields that it has just written.
     /// </remarks>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    internal Access After(int cycles) => new(Kind, Address, SizeBytes, Pc, Cycle + (ulong)cycles) { Traits = Traits };
+    internal Access After(int cycles) => new(Address, Pc, Cycle + (ulong)cycles, Shape);
 
-    internal Access InBackground() =>
-        new(Kind, Address, SizeBytes, Pc, Cycle) { Traits = Traits | AccessTraits.Background };
+    /// <summary>For a rare call by reference, which would otherwise keep the original out of registers.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    internal Access Copy() => After(0);
+
+    internal Access InBackground() => new(Address, Pc, Cycle, Shape | ((ulong)AccessTraits.Background << TraitsShift));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal Access KeepingTraits(AccessTraits kept) =>
-        new(Kind, Address, SizeBytes, Pc, Cycle) { Traits = Traits & kept };
+        new(Address, Pc, Cycle, Shape & ~((ulong)(byte)~kept << TraitsShift));
 
     /// <summary>A line transfer that this request causes. It is in the background if this request is.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal Access Transfer(AccessKind kind, ulong address, int sizeBytes, AccessTraits traits = AccessTraits.None)
     {
         AccessTraits inherited = AccessTraits.Background | (kind == AccessKind.Write ? 0 : AccessTraits.Code);
-        return new Access(kind, address, sizeBytes, Pc, Cycle)
-        {
-            Traits = traits | AccessTraits.LineTransfer | (Traits & inherited),
-        };
+        traits |= AccessTraits.LineTransfer | (Traits & inherited);
+        return new Access(address, Pc, Cycle, ShapeOf(kind, sizeBytes, traits));
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ulong ShapeOf(AccessKind kind, int sizeBytes, AccessTraits traits) =>
+        (uint)sizeBytes | ((ulong)kind << KindShift) | ((ulong)traits << TraitsShift);
 }
 
 [Flags]

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Spear2Emu.Memory;
 
 /// <summary>
@@ -18,18 +20,15 @@ internal sealed class MainMemory(MemorySettings settings) : IMemoryPort
     /// <summary>The share of its full speed at which the core runs now. Only <see cref="Serve"/> heeds it.</summary>
     public double CoreSpeed { get; set; } = 1;
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int Serve(in Access access)
     {
         int cycles = SingleAccessCycles;
         if (access.Has(AccessTraits.LineTransfer))
         {
-            if (access.SizeBytes != _latestTransfer.Bytes)
-            {
-                _latestTransfer = (access.SizeBytes, TransferCycles(access.SizeBytes));
-            }
-
-            cycles = _latestTransfer.Cycles;
+            cycles = access.SizeBytes == _latestTransfer.Bytes ? _latestTransfer.Cycles : Remember(access.SizeBytes);
         }
+
         return CoreSpeed == 1 ? cycles : (int)Math.Round(cycles * CoreSpeed);
     }
 
@@ -37,6 +36,13 @@ internal sealed class MainMemory(MemorySettings settings) : IMemoryPort
 
     public int TransferCycles(int bytes) => !_stalls ? 0 : InCoreCycles(
         settings.Latency + settings.BurstSetup + (settings.BeatCycles * ((bytes - 1) / settings.BusBytes)), settings);
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private int Remember(int bytes)
+    {
+        _latestTransfer = (bytes, TransferCycles(bytes));
+        return _latestTransfer.Cycles;
+    }
 
     private static int InCoreCycles(int cycles, MemorySettings settings) =>
         settings.RelativeFrequency == 1 ? cycles : (int)Math.Round(cycles * settings.RelativeFrequency);

@@ -21,6 +21,7 @@ internal static class Comparison
         ["associativity"] = MechanismRows.FullAssociativity,
         ["replay"] = StudyRows.Replay,
         ["sweep"] = StudyRows.Sweep,
+        ["studies"] = StudyRows.OnePassStudies,
         ["start"] = StudyRows.StartUp,
         ["faults"] = CampaignRows.All,
     };

@@ -20,7 +20,7 @@ internal static class MechanismRows
         new("classify", "--classify", 4, ["--classify"]),
         new("profile", "--profile", 1.5, ["--profile"]),
         new("explain", "--explain", 2.5, ["--explain"]),
-        new("interval", "--interval 1000000", 1.5, ["--interval", "1000000"]),
+        new("interval", "--interval 1000000", 1.5, ["--interval", "1000000"]) { NeedsFile = true },
         new("plug-in", "A plug-in that sees every data access", 4, Workshop.Settings("l1d.prefetch=burst"))
         {
             IsPlugIn = true,
@@ -37,8 +37,7 @@ internal static class MechanismRows
         string[][] options =
         [
             [],
-            .. variants.Select(variant =>
-                variant.IsPlugIn ? ["--plugin", workshop.SamplePlugIn, .. variant.Options] : variant.Options),
+            .. variants.Select(variant => variant.OptionsIn(workshop)),
         ];
         List<(string Program, double[] Seconds)> measured = Time(workshop, options);
         return variants.Select((variant, index) => SuiteRows.Summary(
@@ -78,5 +77,14 @@ internal static class MechanismRows
     private sealed record Variant(string Name, string Work, double Target, string[] Options)
     {
         public bool IsPlugIn { get; init; }
+
+        public bool NeedsFile { get; init; }
+
+        public string[] OptionsIn(Workshop workshop) =>
+        [
+            .. IsPlugIn ? ["--plugin", workshop.SamplePlugIn] : (string[])[],
+            .. NeedsFile ? ["--csv", workshop.PathOf("series.csv")] : (string[])[],
+            .. Options,
+        ];
     }
 }

@@ -54,6 +54,28 @@ internal static class StudyRows
             $"mergesort; {seconds[0]:F2} against {seconds[1]:F1} s");
     }
 
+    /// <summary>Studies that follow one run of a program, as multiples of its plain run.</summary>
+    public static IEnumerable<Row> OnePassStudies(Workshop workshop)
+    {
+        const string Program = "mergesort";
+        string[] arguments = SuiteRows.Sizer(workshop, Program, "15000")(1e9);
+        string[] workload = [string.Join(' ', [Program, .. arguments]), .. Workshop.ReferenceHierarchy];
+        string[] sweep = [workshop.Spear2, "sweep", .. workload, "--vary", "l1d.size=1K..32K"];
+        double[] seconds = workshop.Time(
+            SuiteRows.Command(workshop, Program, arguments), [.. sweep, "--classify"],
+            [.. sweep, .. Workshop.Settings("l1d.replacement=srrip")],
+            [workshop.Spear2, "analyze", "stack", .. workload]);
+
+        // The targets are those of six single runs.
+        Row Of(int job, string work, double target) =>
+            new(work, "the plain run's time", seconds[job] / seconds[0], target, Program, IsCeiling: true);
+        return
+        [
+            Of(1, "Sweep of six sizes with --classify", 24), Of(2, "Sweep of six sizes under SRRIP", 12),
+            Of(3, "analyze stack", 12),
+        ];
+    }
+
     public static IEnumerable<Row> StartUp(Workshop workshop)
     {
         double[] seconds = workshop.Time([workshop.Spear2, "run", "hello"], [workshop.EmptyProgram]);

@@ -8,16 +8,20 @@ namespace Spear2Emu.Caches.Core;
 // The one path that every access takes. The cache settles its own state before it asks the next level for anything,
 // since that level may invalidate lines here.
 //
-// The path is written once and compiled twice. THooks.AreUsed is a constant in each copy, so the copy for a cache
-// without mechanisms has none of the code that it guards. Clearing the path's many locals on every call would
-// cost a miss a fifth of its time.
+// The path is written once, and compiled for each IHookUse. Clearing its many locals on every call would cost a miss
+// a fifth of its time.
 [SkipLocalsInit]
 internal sealed partial class Cache
 {
     private const MethodImplOptions Inline = MethodImplOptions.AggressiveInlining;
 
+    [MethodImpl(Inline)]
     public int Serve(in Access access) =>
-        FitsOneLine(access.Address, access.SizeBytes) ? ServeWithinLine(access) : ServeLineByLine(access);
+        FitsOneLine(access.Address, access.SizeBytes) ? ServeWithinLine(access) : ServeLineByLine(access.Copy());
+
+    /// <summary>As <see cref="Serve(in Access)"/>, for a caller that is not to grow by this cache's lookup.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    public int Serve(ulong address, ulong pc, ulong cycle, ulong shape) => Serve(new Access(address, pc, cycle, shape));
 
     [MethodImpl(Inline)]
     public bool FitsOneLine(ulong address, int sizeBytes) =>
@@ -26,55 +30,66 @@ internal sealed partial class Cache
     /// <summary>Serves a demand access that lies within one line, and makes the prefetches that it starts.</summary>
     [MethodImpl(Inline)]
     public int ServeWithinLine(in Access access) =>
-        _hasHooks ? ServeWithHooks(access) : LookUp<WithoutHooks>(access, out _, out _, out _);
+        _hasHooks
+            ? ServeWithHooks(access.Address, access.Pc, access.Cycle, access.Shape)
+            : LookUp<WithoutHooks>(access, out _, out _, out _);
 
     /// <summary>Serves a demand access or a prefetch that lies within one line, and starts no prefetch.</summary>
     /// <param name="frame">Where the line is afterwards, or -1.</param>
-    public int ServeLine(in Access access, out int frame, out bool isHit)
-    {
-        int cycles = LookUp<WithHooks>(access, out int set, out frame, out isHit);
-        foreach (IAccessFinisher finisher in Mechanisms.Finishers)
-        {
-            cycles += finisher.Finish(frame, access.After(cycles));
-        }
-
-        if (Mechanisms.Timing is { } timing)
-        {
-            cycles += timing.Settle(ref frame, isHit, access, cycles);
-        }
-
-        Repeats?.BeginRun(set, frame, access);
-        return cycles;
-    }
+    [MethodImpl(Inline)]
+    public int ServeLine(in Access access, out int frame, out bool isHit) => _hasRareHooks
+        ? ServeLine<WithAllHooks>(access, out frame, out isHit)
+        : ServeLine<WithCommonHooks>(access, out frame, out isHit);
 
     // A controller that lets time pass between the steps of a miss takes them one by one.
 
     /// <summary>Counts a miss, and shows it to the observers.</summary>
-    public void NoteMiss(int set, in Access access) => NoteLookup<WithHooks>(set, way: -1, isHit: false, access);
+    public void NoteMiss(int set, in Access access) => NoteLookup<WithAllHooks>(set, way: -1, isHit: false, access);
 
     /// <returns>The way that a missing line is to take, or -1 if every line of the set must stay.</returns>
-    public int ChooseWay(int set, in Access access) => ChooseWay<WithHooks>(set, access);
+    public int ChooseWay(int set, in Access access) => ChooseWay<WithAllHooks>(set, access);
 
     /// <summary>Takes the line out of a way, which stays empty until <see cref="Install"/>.</summary>
     public Victim Evict(int set, int way)
     {
-        Victim victim = Evict<WithHooks>(set, way);
+        Victim victim = Evict<WithAllHooks>(set, way);
         Tags.Put(set, way, TagStore.Empty);
         return victim;
     }
 
     /// <summary>Puts the line of an access into a way whose victim has gone.</summary>
-    public void Install(int set, int way, in Access access) => Install<WithHooks>(set, way, access);
+    public void Install(int set, int way, in Access access) => Install<WithAllHooks>(set, way, access);
 
-    [MethodImpl(Inline)]
-    private int ServeWithHooks(in Access access)
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private int ServeWithHooks(ulong address, ulong pc, ulong cycle, ulong shape)
     {
+        var access = new Access(address, pc, cycle, shape);
         if (access.Address >> _lineShift == TagStore.Empty)
         {
             throw UnholdableAddress(access.Address);
         }
 
         return Mechanisms.Prefetching is { } prefetching ? prefetching.Serve(access) : ServeLine(access, out _, out _);
+    }
+
+    private int ServeLine<THooks>(in Access access, out int frame, out bool isHit)
+        where THooks : struct, IHookUse
+    {
+        int cycles = LookUp<THooks>(access, out int set, out int found, out bool hits);
+        foreach (IAccessFinisher finisher in Mechanisms.Finishers)
+        {
+            cycles += finisher.Finish(found, access.After(cycles));
+        }
+
+        frame = found;
+        isHit = hits;
+        if (Mechanisms.Timing is { } timing)
+        {
+            cycles += timing.Settle(ref frame, hits, access, cycles);
+        }
+
+        Repeats?.BeginRun(set, frame, access);
+        return cycles;
     }
 
     private int ServeLineByLine(in Access access)
@@ -110,18 +125,28 @@ internal sealed partial class Cache
         if (THooks.AreUsed)
         {
             Repeats?.EndRun(set);
+        }
+
+        if (THooks.AreRareOnesUsed)
+        {
             Bits?.BeforeLookup(set, access);
         }
 
-        int way = THooks.AreUsed && Mechanisms.Finder is { } finder
+        int way = THooks.AreRareOnesUsed && Mechanisms.Finder is { } finder
             ? finder.Find(set, line, access)
             : Tags.Find(set, line);
         frame = way < 0 ? -1 : FrameOf(set, way);
-        isHit = way != -1 && (!THooks.AreUsed || _subLines is null || _subLines.Serves(frame, access));
+        isHit = way != -1 && (!THooks.AreRareOnesUsed || _subLines is null || _subLines.Serves(frame, access));
         NoteLookup<THooks>(set, way, isHit, access);
         if (way >= 0)
         {
             TellPolicyOfHit<THooks>(set, way, access);
+        }
+
+        if (!isHit && !THooks.AreUsed)
+        {
+            ulong cycle = access.Cycle + (ulong)cycles;
+            return cycles + ServeMissWithoutHooks(access.Address, access.Pc, cycle, access.Shape);
         }
 
         if (!isHit)
@@ -129,13 +154,13 @@ internal sealed partial class Cache
             // Handing the frame over by a local of its own lets a hit keep it in a register.
             int filled;
             cycles += cycles == 0
-                ? ServeMiss<THooks>(access, set, way, out filled)
-                : ServeMiss<THooks>(access.After(cycles), set, way, out filled);
+                ? ServeMissWithHooks<THooks>(access, set, way, out filled)
+                : ServeMissWithHooks<THooks>(access.After(cycles), set, way, out filled);
             frame = filled;
             return cycles;
         }
 
-        if (THooks.AreUsed && way == ILineFinder.Beside)
+        if (THooks.AreRareOnesUsed && way == ILineFinder.Beside)
         {
             return cycles;
         }
@@ -146,7 +171,7 @@ internal sealed partial class Cache
     [MethodImpl(Inline)]
     private int SetOf<THooks>(ulong line)
         where THooks : struct, IHookUse =>
-        THooks.AreUsed && Mechanisms.SetMapper is { } mapper ? mapper.SetOf(line) : (int)line & _setMask;
+        THooks.AreRareOnesUsed && Mechanisms.SetMapper is { } mapper ? mapper.SetOf(line) : (int)line & _setMask;
 
     [MethodImpl(Inline)]
     private void NoteLookup<THooks>(int set, int way, bool isHit, in Access access)
@@ -185,7 +210,7 @@ internal sealed partial class Cache
         where THooks : struct, IHookUse
     {
         int frame = FrameOf(set, way);
-        if (THooks.AreUsed)
+        if (THooks.AreRareOnesUsed)
         {
             Bits?.Transfer(frame, access);
             if (MovesLineUp(access))
@@ -207,7 +232,7 @@ internal sealed partial class Cache
         where THooks : struct, IHookUse
     {
         // Reads and writes alternate unpredictably, so the common case does not branch on which it is.
-        if (!THooks.AreUsed || (_subLines is null && Mechanisms.IgnoreWrites))
+        if (!THooks.AreUsed || ((!THooks.AreRareOnesUsed || _subLines is null) && Mechanisms.IgnoreWrites))
         {
             _isDirty[frame] |= _writesBack & access.IsWrite & !access.Has(AccessTraits.Clean);
             return !_writesBack && access.IsWrite;
@@ -228,13 +253,23 @@ internal sealed partial class Cache
         return !keeps;
     }
 
+    // No hook needs the address of this access, so it stays in the host's registers all the way down.
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private int ServeMissWithoutHooks(ulong address, ulong pc, ulong cycle, ulong shape) => ServeMiss<WithoutHooks>(
+        new Access(address, pc, cycle, shape), SetOf<WithoutHooks>(address >> _lineShift), way: -1, out _);
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private int ServeMissWithHooks<THooks>(in Access access, int set, int way, out int frame)
+        where THooks : struct, IHookUse => ServeMiss<THooks>(access, set, way, out frame);
+
     /// <param name="way">Where the tag was found if only a sub-line is missing, else -1.</param>
     /// <param name="frame">Where the line is afterwards, or -1.</param>
     /// <returns>The cycles that the miss adds.</returns>
+    [MethodImpl(Inline)]
     private int ServeMiss<THooks>(in Access access, int set, int way, out int frame)
         where THooks : struct, IHookUse
     {
-        if (THooks.AreUsed && _writeMiss == WriteMissPolicy.Invalidate && access.IsWrite
+        if (THooks.AreRareOnesUsed && _writeMiss == WriteMissPolicy.Invalidate && access.IsWrite
             && Tags[set, 0] != TagStore.Empty)
         {
             // The data was written while the tag was still being compared, which has ruined the line.
@@ -243,7 +278,7 @@ internal sealed partial class Cache
 
         Victim victim = Victim.None;
         bool allocates = !(_writeMiss > WriteMissPolicy.Validate && access.IsWrite)
-            && !(THooks.AreUsed && MovesLineUp(access));
+            && !(THooks.AreRareOnesUsed && MovesLineUp(access));
         if (allocates && way < 0 && (way = ChooseWay<THooks>(set, access)) >= 0)
         {
             victim = Evict<THooks>(set, way);
@@ -253,7 +288,7 @@ internal sealed partial class Cache
         if (!allocates || way < 0)
         {
             frame = -1;
-            return _link.PassOn(access);
+            return _link.PassOn(access.Copy());
         }
 
         frame = FrameOf(set, way);
@@ -262,7 +297,7 @@ internal sealed partial class Cache
         {
             cycles += WriteBack<THooks>(victim.Line, access.After(cycles), AccessTraits.Victim);
         }
-        else if (THooks.AreUsed && victim.Line != TagStore.Empty && Mechanisms.VictimStore is not null)
+        else if (THooks.AreRareOnesUsed && victim.Line != TagStore.Empty && Mechanisms.VictimStore is not null)
         {
             Bits?.SendLeaving(victim.Line << _lineShift, Geometry.LineBytes);
             cycles += _link.Transfer(
@@ -282,33 +317,42 @@ internal sealed partial class Cache
             return empty;
         }
 
-        bool goesByOrder = !THooks.AreUsed || (_order is not null && Mechanisms.VictimFilter is null);
-        return goesByOrder ? _order!.Oldest(set) : AskPolicyForVictim(set, access);
+        if (THooks.AreRareOnesUsed && Mechanisms.VictimFilter is { } filter)
+        {
+            return ChooseAmongAllowed(filter, set, access);
+        }
+
+        if (!THooks.AreUsed || _order is not null)
+        {
+            return _order!.Oldest(set);
+        }
+
+        int chosen = Mechanisms.Replacement.ChooseVictim(set, _candidates, access);
+        if ((uint)chosen >= (uint)_ways)
+        {
+            throw WrongVictim(chosen);
+        }
+
+        return chosen;
     }
 
-    [MethodImpl(Inline)]
-    private int AskPolicyForVictim(int set, in Access access)
+    private int ChooseAmongAllowed(IVictimFilter filter, int set, in Access access)
     {
-        int count = _ways;
-        if (Mechanisms.VictimFilter is { } filter)
+        int count = 0;
+        for (int way = 0; way < _ways; way++)
         {
-            count = 0;
-            for (int way = 0; way < _ways; way++)
-            {
-                _candidates[count] = way;
-                count += filter.MayEvict(set, way) ? 1 : 0;
-            }
+            _candidates[count] = way;
+            count += filter.MayEvict(set, way) ? 1 : 0;
+        }
 
-            if (count == 0)
-            {
-                return -1;
-            }
+        if (count == 0)
+        {
+            return -1;
         }
 
         ReadOnlySpan<int> candidates = _candidates.AsSpan(0, count);
         int chosen = Mechanisms.Replacement.ChooseVictim(set, candidates, access);
-        bool isCandidate = count == _ways ? (uint)chosen < (uint)count : candidates.Contains(chosen);
-        if (!isCandidate)
+        if (!candidates.Contains(chosen))
         {
             throw WrongVictim(chosen);
         }
@@ -322,7 +366,7 @@ internal sealed partial class Cache
         where THooks : struct, IHookUse
     {
         int frame = FrameOf(set, way);
-        if (THooks.AreUsed && Tags[frame] != TagStore.Empty)
+        if (THooks.AreRareOnesUsed && Tags[frame] != TagStore.Empty)
         {
             PrepareVictim(frame);
         }
@@ -334,13 +378,13 @@ internal sealed partial class Cache
         }
 
         Counters.Evictions.Add();
-        if (THooks.AreUsed)
+        if (THooks.AreRareOnesUsed)
         {
             _subLines?.SetDirtyAside(frame);
         }
 
         bool isDirty = Vacate<THooks>(set, way);
-        if (THooks.AreUsed && Mechanisms.BackInvalidation is { } above)
+        if (THooks.AreRareOnesUsed && Mechanisms.BackInvalidation is { } above)
         {
             isDirty |= above.Discard(line << _lineShift);
         }
@@ -378,7 +422,10 @@ internal sealed partial class Cache
         if (THooks.AreUsed)
         {
             Mechanisms.Observers.TellEviction(set, way, Tags[frame] << _lineShift, wasDirty);
+        }
 
+        if (THooks.AreRareOnesUsed)
+        {
             Bits?.OnVacate(frame);
             _subLines?.Clear(frame);
         }
@@ -416,17 +463,17 @@ internal sealed partial class Cache
         ulong lineAddress = access.Address >> _lineShift << _lineShift;
         int offset = 0;
         int bytes = access.SizeBytes == Geometry.LineBytes && access.IsWrite ? 0 : Geometry.LineBytes;
-        if (THooks.AreUsed)
+        if (THooks.AreRareOnesUsed)
         {
             Bits?.BeforeFill(frame);
         }
 
-        if (THooks.AreUsed && _subLines is not null)
+        if (THooks.AreRareOnesUsed && _subLines is not null)
         {
             (offset, bytes) = _subLines.Load(frame, access);
         }
 
-        if (THooks.AreUsed && Mechanisms.VictimStore?.HoldsDirty(lineAddress) == true)
+        if (THooks.AreRareOnesUsed && Mechanisms.VictimStore?.HoldsDirty(lineAddress) == true)
         {
             MarkDirty(frame);
         }
@@ -439,7 +486,7 @@ internal sealed partial class Cache
             cycles = _link.Transfer(AccessKind.Read, lineAddress + (ulong)offset, bytes, access, traits);
         }
 
-        if (THooks.AreUsed)
+        if (THooks.AreRareOnesUsed)
         {
             Bits?.Fill(frame, access, offset, bytes);
         }
@@ -452,12 +499,12 @@ internal sealed partial class Cache
         where THooks : struct, IHookUse
     {
         Counters.Writebacks.Add();
-        if (THooks.AreUsed && _subLines is null)
+        if (THooks.AreRareOnesUsed && _subLines is null)
         {
             Bits?.SendLeaving(line << _lineShift, Geometry.LineBytes);
         }
 
-        return THooks.AreUsed && _subLines is not null
+        return THooks.AreRareOnesUsed && _subLines is not null
             ? _subLines.WriteBack(_link, line << _lineShift, cause)
             : _link.Transfer(AccessKind.Write, line << _lineShift, Geometry.LineBytes, cause, traits);
     }
@@ -468,19 +515,4 @@ internal sealed partial class Cache
     private InputException WrongVictim(int way) => new(
         $"{Name}.replacement: '{Description.Settings.Replacement}' chose way {way}; "
         + "ChooseVictim must return a candidate.");
-
-    private interface IHookUse
-    {
-        static abstract bool AreUsed { get; }
-    }
-
-    private readonly struct WithHooks : IHookUse
-    {
-        public static bool AreUsed => true;
-    }
-
-    private readonly struct WithoutHooks : IHookUse
-    {
-        public static bool AreUsed => false;
-    }
 }

@@ -31,6 +31,7 @@ internal sealed partial class Cache : IMemoryPort, IVictimStore
     private readonly bool _hitsChangeOrder;
 
     private bool _hasHooks = true;
+    private bool _hasRareHooks = true;
 
     public Cache(CacheDescription description, IMemoryPort next, CacheSurroundings surroundings)
     {
@@ -114,8 +115,9 @@ internal sealed partial class Cache : IMemoryPort, IVictimStore
     {
         Repeats?.Stop();
         Repeats = null;
-        _hasHooks = _order is null || Mechanisms.TakePartInAccesses || Bits is not null || _subLines is not null
-            || _isExclusive || Description.SplitsWords || _writeMiss == WriteMissPolicy.Invalidate;
+        _hasRareHooks = Mechanisms.RedirectAccesses || Bits is not null || _subLines is not null || _isExclusive
+            || _writeMiss == WriteMissPolicy.Invalidate;
+        _hasHooks = _hasRareHooks || _order is null || Mechanisms.TakePartInAccesses || Description.SplitsWords;
     }
 
     /// <summary>Lets the short cut take repeated hits, until it is stopped.</summary>
@@ -155,7 +157,7 @@ internal sealed partial class Cache : IMemoryPort, IVictimStore
     public (int Set, int Way) Locate(ulong address)
     {
         ulong line = address >> _lineShift;
-        int set = SetOf<WithHooks>(line);
+        int set = SetOf<WithAllHooks>(line);
         return (set, line == TagStore.Empty ? -1 : Tags.Find(set, line));
     }
 
@@ -203,7 +205,7 @@ internal sealed partial class Cache : IMemoryPort, IVictimStore
     public bool Drop(int set, int way)
     {
         Repeats?.EndRun(set);
-        bool wasDirty = Vacate<WithHooks>(set, way);
+        bool wasDirty = Vacate<WithAllHooks>(set, way);
         Tags.Put(set, way, TagStore.Empty);
         Mechanisms.Replacement.OnInvalidate(set, way);
         return wasDirty;
@@ -249,7 +251,7 @@ internal sealed partial class Cache : IMemoryPort, IVictimStore
 
         _isDirty[frame] = false;
         _subLines?.SetDirtyAside(frame);
-        return WriteBack<WithHooks>(Tags[set, way], cause, AccessTraits.None);
+        return WriteBack<WithAllHooks>(Tags[set, way], cause, AccessTraits.None);
     }
 
     public void MarkDirty(int frame)

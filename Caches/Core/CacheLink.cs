@@ -10,6 +10,7 @@ internal sealed class CacheLink(IMemoryPort next, CacheCounters counters)
     // Set if no mechanism stands in between. A miss then reaches the next level without a call through an interface.
     private readonly Bus? _bus = next as Bus;
     private readonly Cache? _cacheBelow = (next as Bus)?.Target as Cache;
+    private readonly MainMemory? _memoryBelow = (next as Bus)?.Target as MainMemory;
 
     /// <summary>While the cache holds real bits, the bytes of a request travel with it.</summary>
     public StoredBits? Bits { get; set; }
@@ -25,7 +26,7 @@ internal sealed class CacheLink(IMemoryPort next, CacheCounters counters)
         const AccessTraits Kept =
             AccessTraits.LineTransfer | AccessTraits.Background | AccessTraits.StartsNoPrefetch | AccessTraits.Code;
         CountBytes(access.Kind, access.SizeBytes);
-        int cycles = Send(access.KeepingTraits(Kept));
+        int cycles = Send(access.KeepingTraits(Kept), isRare: true);
         if (!access.IsWrite)
         {
             Bits?.ReceiveBypassing(access);
@@ -39,21 +40,39 @@ internal sealed class CacheLink(IMemoryPort next, CacheCounters counters)
         AccessKind kind, ulong address, int bytes, in Access cause, AccessTraits traits = AccessTraits.None)
     {
         CountBytes(kind, bytes);
-        return Send(cause.Transfer(kind, address, bytes, traits));
+        return Send(cause.Transfer(kind, address, bytes, traits), isRare: kind == AccessKind.Write);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void CountBytes(AccessKind kind, int bytes) =>
         (kind == AccessKind.Write ? counters.BytesOut : counters.BytesIn).Add((ulong)bytes);
 
+    /// <param name="isRare">Says that it is no fill, and so not worth a copy of the next cache's lookup.</param>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private int Send(in Access access)
+    private int Send(in Access access, bool isRare)
     {
-        if (_bus is null || _bus.WouldQueue(access))
+        if (_bus is not null && !_bus.WouldQueue(access))
         {
-            return _bus is null ? next.Serve(access) : _bus.Serve(access);
+            if (_cacheBelow is not null)
+            {
+                return isRare
+                    ? _cacheBelow.Serve(access.Address, access.Pc, access.Cycle, access.Shape)
+                    : _cacheBelow.Serve(access);
+            }
+
+            if (_memoryBelow is not null)
+            {
+                return _memoryBelow.Serve(access);
+            }
         }
 
-        return _cacheBelow is null ? _bus.Target.Serve(access) : _cacheBelow.Serve(access);
+        return SendThroughPort(access.Address, access.Pc, access.Cycle, access.Shape);
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private int SendThroughPort(ulong address, ulong pc, ulong cycle, ulong shape)
+    {
+        var access = new Access(address, pc, cycle, shape);
+        return _bus is null ? next.Serve(access) : _bus.Serve(access);
     }
 }

@@ -62,7 +62,11 @@ internal sealed class CacheMechanisms(Cache cache, IMemoryPort next)
     /// <summary>Whether the access path has to call any of them, the replacement policy aside.</summary>
     public bool TakePartInAccesses =>
         Observers.Length + Gates.Length + Finishers.Length > 0 || !IgnoreWrites || !FillsEmptyWaysFirst
-        || (Timing ?? SetMapper ?? Finder ?? VictimFilter ?? VictimStore ?? (object?)BackInvalidation) is not null;
+        || Timing is not null || RedirectAccesses;
+
+    /// <summary>Whether any has a say in where a line is looked for, or in which may leave and where to.</summary>
+    public bool RedirectAccesses =>
+        (SetMapper ?? Finder ?? VictimFilter ?? VictimStore ?? (object?)BackInvalidation) is not null;
 
     /// <summary>Whether none follows or steers what a write does to the dirty bit.</summary>
     public bool IgnoreWrites { get; private set; }
@@ -72,7 +76,7 @@ internal sealed class CacheMechanisms(Cache cache, IMemoryPort next)
     [
         .. OfRole<object>()
             .Where(mechanism => mechanism is IAccessGate or IAccessFinisher or IFrameTiming or ISetMapper or ILineFinder
-                or IWriteThroughRule or IWatchesRepeatedHits or ILatencyModel)
+                or IWriteThroughRule or IWatchesRepeatedHits or IOrdersRepeatedHits or ILatencyModel)
             .Concat(Observers).Append(Replacement).Distinct(),
     ];
 

@@ -34,6 +34,8 @@ internal sealed class RepeatedHits
     private readonly ICountsRepeatedHits[] _counters;
     private readonly IGuardsRepeatedHits[] _guards;
     private readonly IWatchesRepeatedHits[] _watchers;
+    private readonly IOrdersRepeatedHits[] _orderers;
+    private readonly HitOrder? _order;
 
     // The mechanisms that declare nothing, and so get their ordinary hooks.
     private readonly ICacheObserver[] _observers;
@@ -61,11 +63,14 @@ internal sealed class RepeatedHits
         _counters = [.. told.OfType<ICountsRepeatedHits>()];
         _guards = [.. told.OfType<IGuardsRepeatedHits>()];
         _watchers = [.. told.OfType<IWatchesRepeatedHits>()];
+        _orderers = [.. told.OfType<IOrdersRepeatedHits>()];
+        _order = _orderers.Length > 0 ? new HitOrder(_runs.Length) : null;
         _observers = Array.FindAll(mechanisms.Observers, observer => !Declares(observer));
         _policy = Declares(mechanisms.Replacement) ? null : mechanisms.Replacement;
 
         // Only a policy takes a prefetch's hit for a hit like any other.
-        _prefetchesMayRepeat = _observers.Length + _guards.Length + _watchers.Length == 0 && _policy is null
+        _prefetchesMayRepeat = _observers.Length + _guards.Length + _watchers.Length + _orderers.Length == 0
+            && _policy is null
             && Array.TrueForAll(_counters, counter => counter == mechanisms.Replacement);
         IPrefetcher? prefetcher = mechanisms.Prefetching?.Prefetcher;
         if (prefetcher is IPrefetchesOnEveryRead everyRead && _prefetchesMayRepeat)
@@ -85,7 +90,7 @@ internal sealed class RepeatedHits
     public ulong PausedUntil { get; set; }
 
     /// <summary>Whether a repeated hit can cost time, or cause a miss further down.</summary>
-    public bool MayCost => _prefetching is not null || _guards.Length > 0 || _cache.HitCycles > 0;
+    public bool MayCost => _prefetching is not null || _cache.Mechanisms.Timing is not null || _cache.HitCycles > 0;
 
     private bool CallsHooks { get; }
 
@@ -162,6 +167,11 @@ internal sealed class RepeatedHits
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void EndRun(int set)
     {
+        if (_order is { IsEmpty: false })
+        {
+            TellOrder();
+        }
+
         ref Run run = ref _runs[set & _slotMask];
         run.Line = TagStore.Empty;
         run.ReadLine = TagStore.Empty;
@@ -169,6 +179,16 @@ internal sealed class RepeatedHits
         if (_counters.Length > 0 && run.Hits > 0)
         {
             TellCounters(ref run);
+        }
+    }
+
+    /// <summary>Makes the next access to a line take the full path.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void EndRunOn(ulong line)
+    {
+        if (RunOf(line).Line == line)
+        {
+            EndRun((int)line);
         }
     }
 
@@ -192,6 +212,7 @@ internal sealed class RepeatedHits
         int stall = run.Stall;
         run.Hits++;
         run.LastCycle = cycle;
+        _order?.Stamp((int)line & _slotMask);
         if (_tellsAtOnce)
         {
             Tell(ref run, new Access(kind, address, sizeBytes, pc, cycle), 1);
@@ -226,6 +247,7 @@ internal sealed class RepeatedHits
             cycle += (ulong)(hits * (1 + lastStall));
             run.Hits += (ulong)hits;
             run.LastCycle = cycle - (ulong)(1 + lastStall);
+            _order?.Stamp((int)line & _slotMask);
             if (_tellsAtOnce)
             {
                 Tell(ref run, new Access(AccessKind.Fetch, address, AddressSpace.InstructionBytes, address, firstCycle),
@@ -257,12 +279,23 @@ internal sealed class RepeatedHits
     }
 
     private static bool Declares(object mechanism) =>
-        mechanism is IIgnoresRepeatedHits or ICountsRepeatedHits or IWatchesRepeatedHits;
+        mechanism is IIgnoresRepeatedHits or ICountsRepeatedHits or IWatchesRepeatedHits or IOrdersRepeatedHits;
 
     // The mask keeps the index within the array.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private ref Run RunOf(ulong line) =>
         ref Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(_runs), (nuint)line & (uint)_slotMask);
+
+    private void TellOrder()
+    {
+        foreach (ulong entry in _order!.Take())
+        {
+            foreach (IOrdersRepeatedHits orderer in _orderers)
+            {
+                orderer.OnLastHit(_runs[HitOrder.SlotOf(entry)].Frame);
+            }
+        }
+    }
 
     private void TellCounters(ref Run run)
     {
@@ -294,7 +327,6 @@ internal sealed class RepeatedHits
     [MethodImpl(MethodImplOptions.NoInlining)]
     private void CallHooks(ref Run run, in Access first)
     {
-
         // The engine moves the clock on only after a row of repeated hits.
         _clock.Cycle = first.Cycle;
         int set = run.Set;

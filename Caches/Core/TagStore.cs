@@ -115,6 +115,7 @@ internal sealed class TagStore
         return way < _ways ? way : -1;
     }
 
+    [MethodImpl(MethodImplOptions.NoInlining)]
     private int FindAmongMany(int first, ulong line) =>
         _index is null ? _lines.AsSpan(first, _ways).IndexOf(line) : _index.Find(line, first, _ways);
 

@@ -30,7 +30,7 @@ internal sealed record ParmaSettings : UpsetSettings
     [Setting("The share of the sets that is scored; the result is scaled up.", Min = 1e-6, Max = 1)]
     public double SampleSets { get; init; } = 1;
 
-    [Setting("Whether a byte that was read but not consumed starts afresh, as in the paper, or reads exposed.")]
+    [Setting("Whether a byte that was read but not consumed starts afresh, as in the paper, or stays exposed.")]
     public UnreadBytes UnreadBytes { get; init; }
 
     public int WordBytes => WordBits / 8;

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Spear2Emu.Memory;
 
 namespace Spear2Emu.Caches;
@@ -39,13 +40,26 @@ public sealed class PrefetchRequests
 
     /// <summary>Asks for the line that holds <paramref name="address"/>.</summary>
     /// <exception cref="InvalidOperationException">More than <see cref="Capacity"/> lines were asked for.</exception>
-    public void Add(ulong address) => _addresses[_count < Capacity
-        ? _count++
-        : throw new InvalidOperationException($"One access may start at most {Capacity} prefetches.")] = address;
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Add(ulong address)
+    {
+        if (_count == Capacity)
+        {
+            throw TooMany();
+        }
 
+        _addresses[_count++] = address;
+    }
+
+    internal bool IsEmpty => _count == 0;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal ReadOnlySpan<ulong> Take()
     {
-        (int count, _count) = (_count, 0);
-        return _addresses.AsSpan(0, count);
+        ReadOnlySpan<ulong> taken = _addresses.AsSpan(0, _count);
+        _count = 0;
+        return taken;
     }
+
+    private static InvalidOperationException TooMany() => new($"One access may start at most {Capacity} prefetches.");
 }

@@ -38,9 +38,13 @@ internal interface IWatchesRepeatedHits
 }
 
 /// <summary>
-/// A watcher that a hit on the line which the whole cache served last leaves unchanged, and that ignores time.
+/// Keeps the lines of all sets in one order of use, and so needs only the last hit of each run. It is told of those
+/// in the order in which they came, before anything else happens in the cache.
 /// </summary>
-internal interface IIgnoresHitsInARow : IWatchesRepeatedHits;
+internal interface IOrdersRepeatedHits
+{
+    void OnLastHit(int frame);
+}
 
 /// <summary>Lets hits be repeated only on some lines, or makes them take time.</summary>
 internal interface IGuardsRepeatedHits

@@ -72,7 +72,7 @@ internal sealed class CorePort
             return cache.ServeWithinLine(access);
         }
 
-        return Shortcut == Shortcut.All ? ShortcutCycles : Serve(access);
+        return Shortcut == Shortcut.All ? ShortcutCycles : Serve(access.Copy());
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]

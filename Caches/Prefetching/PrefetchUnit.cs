@@ -76,6 +76,11 @@ internal sealed class PrefetchUnit : ICacheObserver, IFollowsLines, IIgnoresRepe
     public void StartPrefetches(in Access access, AccessOutcome outcome, int cycles)
     {
         Prefetcher.OnAccess(access, outcome, _requests);
+        if (_requests.IsEmpty)
+        {
+            return;
+        }
+
         foreach (ulong address in _requests.Take())
         {
             ulong line = address >> _lineShift;
@@ -183,6 +188,7 @@ internal sealed class PrefetchUnit : ICacheObserver, IFollowsLines, IIgnoresRepe
         _fills.Add();
     }
 
+    [MethodImpl(MethodImplOptions.NoInlining)]
     private void Prefetch(ulong address, in Access cause)
     {
         Access prefetch = cause.Transfer(

@@ -208,8 +208,8 @@ internal sealed class TagReplicationBuffer
     }
 
     /// <summary>Under LRU the replicas of all sets are in one order, which even a repeated hit changes.</summary>
-    private sealed class Refresher(TagReplicationBuffer buffer) : IWatchesRepeatedHits
+    private sealed class Refresher(TagReplicationBuffer buffer) : IOrdersRepeatedHits
     {
-        public void WatchHits(int frame, in Access first, int count) => buffer.RefreshReplica(frame);
+        public void OnLastHit(int frame) => buffer.RefreshReplica(frame);
     }
 }

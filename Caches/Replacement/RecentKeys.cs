@@ -55,6 +55,8 @@ internal sealed class RecentKeys(int slots)
         return true;
     }
 
+    public void Refresh(int slot) => _recency.MakeNewest(0, slot);
+
     /// <summary>Makes a key the most recent, in a given slot.</summary>
     public void Put(int slot, ulong key)
     {

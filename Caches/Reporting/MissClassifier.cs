@@ -13,9 +13,12 @@ namespace Spear2Emu.Caches.Reporting;
 /// Sorts misses into Hill's three classes. A miss is a conflict if a fully associative LRU shadow of the cache hits,
 /// compulsory if an infinite cache misses too, and otherwise one of capacity. Both have the cache's sub-lines.
 /// </summary>
-internal sealed class MissClassifier(Cache cache, CounterBank bank) : ICacheObserver, IIgnoresHitsInARow
+internal sealed class MissClassifier(Cache cache, CounterBank bank)
+    : ICacheObserver, IOrdersRepeatedHits, IGuardsRepeatedHits
 {
     private const int GranulesPerWord = 64;
+    private const int GranulesPerPage = 256;
+    private const int RecentPages = 512;
 
     private readonly CacheDescription _cache = cache.Description;
     private readonly int _lineShift = cache.Geometry.LineShift;
@@ -30,10 +33,15 @@ internal sealed class MissClassifier(Cache cache, CounterBank bank) : ICacheObse
     private readonly int _ways = cache.Geometry.Ways;
 
     // The infinite cache: a bit for each granule that has been referenced. A granule has a valid bit of its own.
-    private readonly Dictionary<ulong, ulong> _referenced = [];
+    private readonly Dictionary<ulong, ulong[]?> _referenced = [];
+
+    // Pages of those bits that were used lately, which saves most misses the dictionary.
+    private readonly (ulong Page, ulong[]? Words)[] _recentPages = new (ulong, ulong[]?)[RecentPages];
     private readonly Counter _compulsory = bank.Create("compulsory");
     private readonly Counter _capacity = bank.Create("capacity");
     private readonly Counter _conflict = bank.Create("conflict");
+
+    private int _latestSlot;
 
     /// <summary>The counter of the latest demand miss.</summary>
     public Counter? Latest { get; private set; }
@@ -43,29 +51,33 @@ internal sealed class MissClassifier(Cache cache, CounterBank bank) : ICacheObse
 
     public void OnLookup(int setIndex, int way, bool isHit, in Access access)
     {
-        if (way >= 0 && _shadowParts is null)
-        {
-            WatchHits((setIndex * _ways) + way, access, 1);
-        }
-        else
+        bool isWhereItWas = way >= 0 && _shadowParts is null
+            && _shadow.TryRefresh(_shadowSlots[(setIndex * _ways) + way], access.Address >> _lineShift);
+        if (!isWhereItWas)
         {
             Classify(isHit, access);
         }
     }
 
-    public void WatchHits(int frame, in Access first, int count)
+    /// <summary>A hit on a line that the shadow lacks is a miss there, and so no mere repeat.</summary>
+    public int CyclesOfRepeat(int frame)
     {
-        ulong line = first.Address >> _lineShift;
-        if (!_shadow.TryRefresh(_shadowSlots[frame], line))
+        ulong line = cache.Tags[frame];
+        ref int slot = ref _shadowSlots[frame];
+        if (_shadow[slot] != line)
         {
-            Classify(isHit: true, first);
-            _shadowSlots[frame] = Math.Max(0, _shadow.Find(line));
+            slot = _shadow[_latestSlot] == line ? _latestSlot : Math.Max(0, _shadow.Find(line));
         }
+
+        return _shadow[slot] == line ? 0 : IGuardsRepeatedHits.NotRepeatable;
     }
+
+    public void OnLastHit(int frame) => _shadow.Refresh(_shadowSlots[frame]);
 
     /// <summary>No cache would keep an invalidated line, so the next miss on it is compulsory.</summary>
     public void Forget(ulong lineAddress)
     {
+        cache.Repeats?.EndRunOn(lineAddress >> _lineShift);
         _shadow.Remove(lineAddress >> _lineShift);
         for (int granule = 0; granule < _cache.GranulesPerLine; granule++)
         {
@@ -77,6 +89,7 @@ internal sealed class MissClassifier(Cache cache, CounterBank bank) : ICacheObse
     {
         _shadow.Clear();
         _referenced.Clear();
+        Array.Clear(_recentPages);
     }
 
     public void Report(Table metrics) => metrics.Include(_compulsory, _capacity, _conflict);
@@ -108,13 +121,17 @@ internal sealed class MissClassifier(Cache cache, CounterBank bank) : ICacheObse
 
         if (slot >= 0)
         {
-            _shadow.TryRefresh(slot, line);
+            _shadow.Refresh(slot);
         }
         else
         {
-            slot = _shadow.Enter(line);
+            slot = _shadow.NextSlot;
+            cache.Repeats?.EndRunOn(_shadow[slot]);
+            _shadow.Put(slot, line);
             _shadowParts?.Clear(slot);
         }
+
+        _latestSlot = slot;
 
         if (loads)
         {
@@ -161,10 +178,23 @@ internal sealed class MissClassifier(Cache cache, CounterBank bank) : ICacheObse
     /// <returns>The bit as it was.</returns>
     private bool SetReferenced(ulong granule, bool isReferenced)
     {
-        ref ulong word = ref CollectionsMarshal.GetValueRefOrAddDefault(_referenced, granule / GranulesPerWord, out _);
+        ref ulong word = ref WordOf(granule);
         ulong bit = 1UL << (int)(granule % GranulesPerWord);
         bool wasReferenced = (word & bit) != 0;
         word = isReferenced ? word | bit : word & ~bit;
         return wasReferenced;
+    }
+
+    private ref ulong WordOf(ulong granule)
+    {
+        ulong page = granule / GranulesPerPage;
+        ref (ulong Page, ulong[]? Words) recent = ref _recentPages[page % RecentPages];
+        if (recent.Words is null || recent.Page != page)
+        {
+            ref ulong[]? words = ref CollectionsMarshal.GetValueRefOrAddDefault(_referenced, page, out _);
+            recent = (page, words ??= new ulong[GranulesPerPage / GranulesPerWord]);
+        }
+
+        return ref recent.Words![granule % GranulesPerPage / GranulesPerWord];
     }
 }

@@ -9,9 +9,13 @@ namespace Spear2Emu.Studies.Models;
 internal sealed class RecencyLadder
 {
     private const int None = -1;
+    private const int Hints = 4096;
 
     private readonly Dictionary<ulong, int> _nodeOf = [];
     private readonly List<Node> _nodes = [];
+
+    // Where a line with these low bits was found last, which saves most accesses the dictionary.
+    private readonly int[] _hints = new int[Hints];
 
     // The least recent line of each rung, once the rung is full.
     private readonly int[] _lastOf;
@@ -23,7 +27,9 @@ internal sealed class RecencyLadder
     /// <returns>The lowest rung whose cache hits, or the number of rungs if none does.</returns>
     public int Access(ulong line)
     {
-        bool isHeld = _nodeOf.TryGetValue(line, out int node);
+        ref int hint = ref _hints[line % Hints];
+        int node = hint;
+        bool isHeld = (node < _nodes.Count && _nodes[node].Line == line) || _nodeOf.TryGetValue(line, out node);
         int rung = isHeld ? _nodes[node].Rung : _lastOf.Length;
         if (isHeld && rung == 0)
         {
@@ -31,6 +37,7 @@ internal sealed class RecencyLadder
         }
 
         node = isHeld ? node : Admit(line);
+        hint = node;
         Span<Node> nodes = CollectionsMarshal.AsSpan(_nodes);
         int ownRung = nodes[node].Rung;
         if (node != _newest)

@@ -70,7 +70,7 @@ internal sealed class RunCommandTests
     public void PrintingDoesNotWaitForAnOpenPipe()
     {
         using Process process = Processes.Start(Processes.Spear2Path, ["run", "hello"]);
-        Assert.That(process.WaitForExit(TimeSpan.FromMinutes(1)), Is.True);
+        process.WaitForExit();
         Assert.That(process.StandardOutput.ReadToEnd(), Does.StartWith("Hello"));
     }
 

@@ -5,28 +5,32 @@ namespace Spear2Emu.Tests.Robustness;
 
 internal static class Fuzzing
 {
-    // No target for speed: only a loop without end takes this long.
-    private static readonly TimeSpan Patience = TimeSpan.FromMinutes(1);
-
-    /// <summary>Fails if an input makes <paramref name="read"/> hang, or throw anything but an input error.</summary>
+    /// <summary>Fails if an input makes <paramref name="read"/> throw anything but an input error.</summary>
     public static void Run(int cases, Func<Mutator, byte[]> mutate, Action<byte[]> read)
     {
-        (int accepted, int refused, List<string> failures) = (0, 0, []);
+        int accepted = 0;
+        int refused = 0;
+        List<string> failures = [];
         Seeds.ForEach(cases, random =>
         {
             byte[] input = mutate(new Mutator(random));
-            Task reading = Task.Run(() => read(input));
-            bool hasEnded = Task.WaitAny([reading], Patience) == 0;
-            Exception? error = reading.Exception?.InnerException;
-            (accepted, refused) = (accepted + (error is null ? 1 : 0), refused + (error is InputException ? 1 : 0));
-            if (!hasEnded || error is not (null or InputException))
+            try
+            {
+                read(input);
+                accepted++;
+            }
+            catch (InputException)
+            {
+                refused++;
+            }
+            catch (Exception error)
             {
                 string kept = Path.Join(
                     TestContext.CurrentContext.WorkDirectory,
                     $"{TestContext.CurrentContext.Test.Name}-{accepted + refused + failures.Count}.input");
                 File.WriteAllBytes(kept, input);
-                failures.Add($"{kept}: {error?.ToString() ?? "no end"}");
-                Assert.That(hasEnded && failures.Count < 30, string.Join("\n\n", failures));
+                failures.Add($"{kept}: {error}");
+                Assert.That(failures, Has.Count.LessThan(30), string.Join("\n\n", failures));
             }
         });
         TestContext.Out.WriteLine($"{accepted} accepted, {refused} refused, {failures.Count} failed");

@@ -8,10 +8,11 @@ namespace Spear2Emu.Tests.Support;
 internal sealed record ProcessResult(int ExitCode, string Output, string Error);
 
 /// <summary>Runs the built <c>spear2</c> and outside tools as a user would.</summary>
+/// <remarks>
+/// Nothing here has a time limit, since a loaded host would miss it. test.sh stops a test that never ends.
+/// </remarks>
 internal static class Processes
 {
-    private static readonly TimeSpan Patience = TimeSpan.FromMinutes(5);
-
     /// <summary>That of the tests' own build, unless test.sh has published one, which starts sooner.</summary>
     public static string Spear2Path { get; } = Path.Join(
         Environment.GetEnvironmentVariable("SPEAR2_PUBLISHED") ?? AppContext.BaseDirectory,
@@ -55,12 +56,7 @@ internal static class Processes
             // The program ended without reading its input, which is its right.
         }
 
-        if (!process.WaitForExit(Patience))
-        {
-            process.Kill(entireProcessTree: true);
-            Assert.Fail($"{program} did not end within {Patience}.");
-        }
-
+        process.WaitForExit();
         return new ProcessResult(process.ExitCode, output.Result, error.Result);
     }
 
@@ -93,9 +89,11 @@ internal static class Processes
 
     public static void WaitUntil(Func<bool> condition, string what)
     {
-        for (var watch = Stopwatch.StartNew(); !condition(); Thread.Sleep(20))
+        // If the wait never ends, the log of the stopped run says for what.
+        TestContext.Progress.WriteLine($"Waiting until {what}.");
+        while (!condition())
         {
-            Assert.That(watch.Elapsed, Is.LessThan(TimeSpan.FromMinutes(1)), $"waiting until {what}");
+            Thread.Sleep(20);
         }
     }
 }

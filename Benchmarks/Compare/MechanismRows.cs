@@ -66,6 +66,7 @@ internal static class MechanismRows
             string[] arguments = SuiteRows.Sizer(workshop, name, size)(Instructions);
             double[] seconds =
                 workshop.Time(Array.ConvertAll(options, each => SuiteRows.Command(workshop, name, arguments, each)));
+            seconds = Array.ConvertAll(seconds, workshop.AtFullLength);
             measured.Add((name, seconds));
             Console.Error.WriteLine($"  {name}: {string.Join(", ", seconds.Select(time => $"{time:F2}"))} s");
         }

@@ -65,6 +65,7 @@ internal static class StudyRows
             SuiteRows.Command(workshop, Program, arguments), [.. sweep, "--classify"],
             [.. sweep, .. Workshop.Settings("l1d.replacement=srrip")],
             [workshop.Spear2, "analyze", "stack", .. workload]);
+        seconds = Array.ConvertAll(seconds, workshop.AtFullLength);
 
         // The targets are those of six single runs.
         Row Of(int job, string work, double target) =>

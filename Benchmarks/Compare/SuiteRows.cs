@@ -54,7 +54,8 @@ internal static partial class SuiteRows
                 Array.ConvertAll(printed, text => double.Parse(HostInstructions().Match(text).Groups[1].Value));
             double[] rates =
             [
-                .. engines.Select((each, i) => workshop.InstructionsIn(each.Engine) / seconds[i] / 1e6),
+                .. engines.Select((each, i) =>
+                    workshop.InstructionsIn(each.Engine) / Workshop.Scale / workshop.AtFullLength(seconds[i]) / 1e6),
                 (hostCounts[0] - hostCounts[1]) / (seconds[^2] - seconds[^1]) / 1e6,
             ];
             measured.Add((name, rates, Workshop.PeakMegabytes(Command(workshop, name, arguments(InterpreterRun)))));
@@ -90,7 +91,7 @@ internal static partial class SuiteRows
 
         (double once, double twice) = (Count(1), Count(2));
         return instructions =>
-            [size, $"{1 + Math.Max(0, Math.Ceiling(((1.02 * instructions) - once) / (twice - once)))}"];
+            [size, $"{1 + Math.Max(0, Math.Ceiling(((1.02 * Workshop.Scale * instructions) - once) / (twice - once)))}"];
     }
 
     public static Row Summary(string work, string against, double target, bool isCeiling,

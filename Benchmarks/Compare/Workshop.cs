@@ -10,10 +10,20 @@ internal sealed class Workshop(int runs) : IDisposable
 {
     private readonly string _directory = Directory.CreateTempSubdirectory("spear2-compare").FullName;
 
+    private double? _startUpSeconds;
+
     public static string Checkout { get; } = FindCheckout();
 
+    /// <summary>The share of their full length at which programs run. A slow host can set it below 1.</summary>
+    public static double Scale { get; } =
+        double.TryParse(Environment.GetEnvironmentVariable("SPEAR2_BENCHMARK_SCALE"), out double scale) && scale > 0
+            ? scale
+            : 1;
+
     /// <summary>The published build, with precompiled code.</summary>
-    public string Spear2 => field ??= Publish(Path.Join(Checkout, "Cli"), "spear2");
+    public string Spear2 => field ??= Environment.GetEnvironmentVariable("SPEAR2_PUBLISHED") is { } published
+        ? Path.Join(published, "spear2")
+        : Publish(Path.Join(Checkout, "Cli"), "spear2");
 
     public string SamplePlugIn => field ??= BuildSamplePlugIn();
 
@@ -88,6 +98,13 @@ internal sealed class Workshop(int runs) : IDisposable
 
     public double[] Time(params string[][] commands) =>
         Time(Array.ConvertAll(commands, command => (Action)(() => Run(command))));
+
+    /// <summary>What a run of ours would have taken at its full length. Its start-up is not stretched.</summary>
+    public double AtFullLength(double seconds)
+    {
+        _startUpSeconds ??= Enumerable.Range(0, 3).Min(_ => Time([[Spear2, "run", "hello"]])[0]);
+        return _startUpSeconds.Value + ((seconds - _startUpSeconds.Value) / Scale);
+    }
 
     public double InstructionsIn(string result)
     {

@@ -16,6 +16,29 @@ internal sealed class StoredFileTests
         Assert.That(Leaves(directory.Read("new.json")), Is.SupersetOf(Leaves(directory.Read("old.json"))));
     }
 
+    [TestCase("sweep-1.json", "sweep \"hash 100\" --vary l1d.ways=1,2")]
+    [TestCase("campaign-1.json", "inject \"hash 100\" --set l1d.write=back --faults 12")]
+    [TestCase("analysis-1.json", "analyze stack \"hash 100\" --max-size 1KiB --max-ways 2")]
+    public void AStudyKeepsEveryFieldAndValue(string name, string command)
+    {
+        using var directory = new TemporaryDirectory();
+        ProcessResult study = directory.Spear2($"{command} --json new.json");
+        Assert.That(study.ExitCode, Is.Zero, study.Error);
+        Assert.That(Leaves(directory.Read("new.json")), Is.SupersetOf(Leaves(Stored(name))));
+    }
+
+    // The cycles are those that the release itself gives.
+    [TestCase("run hash 100 --machine", "machine-1.toml", 36745)]
+    [TestCase("replay", "trace-1.spear2", 7710)]
+    public void AMachineFileAndATraceGiveTheSameCycles(string command, string name, int cycles)
+    {
+        using var directory = new TemporaryDirectory();
+        ProcessResult run =
+            directory.Spear2($"{command} \"{Repository.PathOf("Tests", "Stored", name)}\" --json r.json");
+        Assert.That(run.ExitCode, Is.Zero, run.Error);
+        Assert.That((int)JsonNode.Parse(directory.Read("r.json"))!["cycles"]!, Is.EqualTo(cycles));
+    }
+
     [Test]
     public void AProgramKeepsItsTypes()
     {
@@ -83,7 +106,11 @@ internal sealed class StoredFileTests
 
     private static List<string> Leaves(string json) => [.. Leaves(JsonNode.Parse(json)!)];
 
-    private static IEnumerable<string> Leaves(JsonNode node) => node is JsonObject table
-        ? table.SelectMany(member => Leaves(member.Value!))
-        : [$"{node.GetPath()} = {node.ToJsonString()}"];
+    private static IEnumerable<string> Leaves(JsonNode? node) => node switch
+    {
+        null => [],
+        JsonObject table => table.SelectMany(member => Leaves(member.Value)),
+        JsonArray { Count: > 0 } list when list[0] is JsonObject => list.SelectMany(Leaves),
+        _ => [$"{node.GetPath()} = {node.ToJsonString()}"],
+    };
 }

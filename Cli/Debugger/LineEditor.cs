@@ -11,7 +11,9 @@ internal sealed class LineEditor(string prompt)
         Console.IsOutputRedirected || Environment.GetEnvironmentVariable("TERM") is "dumb"
         || Console.WindowWidth <= prompt.Length || Console.WindowHeight <= 0
             ? null
-            : new Prompt(callbacks: new Keys(), configuration: new PromptConfiguration(prompt: prompt));
+            : new Prompt(
+                callbacks: new Keys(), console: new UnaskedConsole(),
+                configuration: new PromptConfiguration(prompt: prompt, maxCompletionItemsCount: 1));
 
     /// <returns>Null at the end of the input, and after Ctrl-C.</returns>
     public string? Read()
@@ -26,6 +28,15 @@ internal sealed class LineEditor(string prompt)
 
         PromptResult result = _editor.ReadLineAsync().GetAwaiter().GetResult();
         return result is { IsSuccess: true } and not KeyPressCallbackResult ? result.Text : null;
+    }
+
+    /// <summary>
+    /// Never asks the terminal where its cursor is. A program that drives the debugger through a pseudo-terminal does
+    /// not answer, and the editor needs the row only to place menus, of which there are none.
+    /// </summary>
+    private sealed class UnaskedConsole : SystemConsole, IConsole
+    {
+        int IConsole.CursorTop => Console.WindowTop;
     }
 
     /// <summary>Makes Ctrl-D on an empty line end the input, as it does in a shell.</summary>

@@ -18,6 +18,9 @@ internal sealed class CallProfiler
     private readonly int _missFigures;
     private readonly bool _sumsArithmetic;
     private readonly HashSet<uint> _functionStarts;
+
+    // A switch jumps through a table very often, and this rules out most of its targets more quickly than the set.
+    private readonly bool[] _mayStartFunction = new bool[RecentSlots];
     private readonly Dictionary<(uint Pc, uint Target), CallSite> _sites = [];
     private readonly Dictionary<Symbol, Callee> _callees = [];
     private readonly CallSite?[] _recent = new CallSite?[RecentSlots];
@@ -36,6 +39,11 @@ internal sealed class CallProfiler
         _sumsArithmetic = sumsArithmetic;
         _functionStarts =
             [.. symbols.Functions.Where(each => each.Kind == SymbolKind.Function).Select(each => each.Address)];
+        foreach (uint start in _functionStarts)
+        {
+            _mayStartFunction[start % RecentSlots] = true;
+        }
+
         Totals = new CallCost(missFigures);
         _unwanted = new CallCost(missFigures);
     }
@@ -95,8 +103,9 @@ internal sealed class CallProfiler
         }
     }
 
-    private bool IsTailCall(uint pc, uint target) =>
-        _functionStarts.Contains(target) && _symbols.FunctionAt(pc)?.Address != target;
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool IsTailCall(uint pc, uint target) => _mayStartFunction[target % RecentSlots]
+        && _functionStarts.Contains(target) && _symbols.FunctionAt(pc)?.Address != target;
 
     private void Call(in Jump jump)
     {

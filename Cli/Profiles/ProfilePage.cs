@@ -55,6 +55,11 @@ internal sealed class ProfilePage
     private byte[] Write(ProgramProfile profile)
     {
         _page.AddParagraph($"Of all cycles: {profile.Shares}.");
+        if (profile.Functions.Take(HotLines).Any(function => RoutineShares.IsArithmetic(function.Name)))
+        {
+            _page.AddParagraph("Add --charge-routines to see which lines call the arithmetic routines.");
+        }
+
         _page.AddMarkup(string.Concat(
             (profile.Advice ?? []).Select(advice => $"<p class=\"advice\">{HtmlPage.Escape(advice.Text)}</p>\n")));
         AddHotLines();

@@ -47,7 +47,7 @@ internal sealed class AssemblerTests
             "program.s:1:12: error: undefined symbol 'nowhere'.",
             "program.s:2:3: error: unknown instruction 'ldlj'. Did you mean 'ldli'?",
             "program.s:3:10: error: 32 is out of range: 'addi' takes -32 to 31.",
-            "program.s:4:9: error: expected a register (r0 to r15), not '5'.",
+            "program.s:4:9: error: expected a register (r0 to r15), not '5'. For a constant, write 'li r1, 5'.",
             "program.s:5:1: error: 'main' is already defined at program.s:1:1.",
         }));
 

@@ -15,7 +15,12 @@ internal sealed class DataDirectives(ObjectBuilder builder, ExpressionParser exp
     public void AddTo(Dictionary<string, StatementHandler> handlers)
     {
         Add(".byte", (scanner, _) => Integers(scanner, 1));
-        Add(".short .hword .word .2byte", (scanner, _) => Integers(scanner, 2));
+        Add(".short .hword .2byte", (scanner, _) => Integers(scanner, 2));
+        Add(".word", (scanner, _) =>
+        {
+            builder.WordData.NoteWords(builder.Current.Here);
+            Integers(scanner, 2);
+        });
         Add(".int .long .4byte", (scanner, _) => Integers(scanner, 4));
         Add(".quad .8byte", (scanner, _) => Integers(scanner, 8));
         Add(".float .single", (scanner, _) => Reals(scanner, 4));

@@ -1,6 +1,7 @@
 using Spear2Emu.Common;
 using Spear2Emu.Isa;
 using Spear2Emu.Toolchain.Objects;
+using Spear2Emu.Toolchain.Reference;
 using Spear2Emu.Toolchain.Syntax;
 
 namespace Spear2Emu.Toolchain.Assembling;
@@ -79,6 +80,7 @@ internal sealed class FileAssembler
 
         assembler._conditionals.ReportUnclosed(diagnostics);
         ObjectBuilder built = assembler._builder;
+        built.WordData.Report(built.Symbols, diagnostics);
         return new ObjectFile(source.Name, built.Sections, built.Symbols.All, assembler._instructions.FirstPush);
     }
 
@@ -132,6 +134,11 @@ internal sealed class FileAssembler
         if (InstructionSet.For(32).Find(name) is not null)
         {
             return new StatementException(location, $"'{name}' needs the 32-bit data path; use 'ldh' and 'sth' here.");
+        }
+
+        if (Translations.For(name) is { } translation)
+        {
+            return new StatementException(location, $"unknown instruction '{name}'. {translation.Hint}");
         }
 
         string suggestion = Suggestion.DidYouMean(name, _handlers.Keys.Concat(_expansions.MacroNames));

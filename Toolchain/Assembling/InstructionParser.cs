@@ -39,14 +39,12 @@ internal sealed class InstructionParser
     {
         foreach (InstructionDefinition definition in _instructions.Definitions)
         {
-            Add(definition.Mnemonic, (scanner, _) => Assemble(definition, scanner));
+            Add(definition.Mnemonic, (scanner, location) => Assemble(definition, scanner, location));
         }
 
         Add("li", Load);
         Add("la", Load);
-        Add(
-            "call", (scanner, _) =>
-                _builder.Current.Append(new FunctionCall(scanner.Here, _expressions.Parse(scanner))));
+        Add("call", Call);
         Add("push", Push);
         Add("pop", (scanner, _) => EmitForEachRegister(scanner, "ldfpz_inc", 0));
         Add("halt", (_, _) => _builder.EmitWord(_instructions.Find("jmpi")!.Encode()));
@@ -55,32 +53,70 @@ internal sealed class InstructionParser
         void Add(string mnemonic, StatementHandler emit) => handlers[mnemonic] = (scanner, location) =>
         {
             _builder.BeginInstruction(location);
-            emit(scanner, location);
+            int start = scanner.Position;
+            try
+            {
+                emit(scanner, location);
+                scanner.ExpectEnd();
+            }
+            catch (StatementException error)
+            {
+                scanner.Position = start;
+                string hint = OperandHints.For(mnemonic, scanner.TakeRest(), _instructions);
+                throw new StatementException(error.Location, $"{error.Message} {hint}");
+            }
         };
     }
 
-    private void Assemble(InstructionDefinition definition, Scanner scanner)
+    private void Assemble(InstructionDefinition definition, Scanner scanner, SourceLocation location)
     {
+        ushort word = definition.Encode();
         switch (definition.Form)
         {
             case OperandForm.None:
-                _builder.EmitWord(definition.Encode());
+                _builder.EmitWord(word);
                 break;
             case OperandForm.Register:
-                _builder.EmitWord(definition.Encode(Register(scanner)));
+                word = definition.Encode(Register(scanner));
+                _builder.EmitWord(word);
                 break;
             case OperandForm.TwoRegisters:
-                _builder.EmitWord(definition.Encode(RegisterAndComma(scanner), Register(scanner)));
+                word = definition.Encode(RegisterAndComma(scanner), Register(scanner));
+                _builder.EmitWord(word);
                 break;
             case OperandForm.RegisterAndImmediate:
                 int register = RegisterAndComma(scanner);
-                SourceLocation location = scanner.Here;
-                _builder.EmitWithImmediate(definition, register, _expressions.Parse(scanner), location);
+                SourceLocation operand = scanner.Here;
+                word = definition.Encode(register);
+                _builder.EmitWithImmediate(definition, register, Number(scanner), operand);
                 break;
             default:
                 Jump(definition, scanner);
                 break;
         }
+
+        _builder.WordData.NoteInstruction(new Instruction(definition, word), location);
+    }
+
+    /// <summary>The linker would find a register out too, but could no longer say what to write instead.</summary>
+    private Expression Number(Scanner scanner)
+    {
+        int start = scanner.Position;
+        string word = scanner.Word();
+        bool isRegister = RegisterNumber(word) is not null && scanner.Peek() == ',';
+        scanner.Position = start;
+        if (isRegister)
+        {
+            throw scanner.Expected("a number");
+        }
+
+        return _expressions.Parse(scanner);
+    }
+
+    private void Call(Scanner scanner, SourceLocation location)
+    {
+        _builder.Current.Append(new FunctionCall(scanner.Here, _expressions.Parse(scanner)));
+        _builder.WordData.ForgetRegisters();
     }
 
     private void Jump(InstructionDefinition definition, Scanner scanner)
@@ -102,6 +138,7 @@ internal sealed class InstructionParser
         int register = RegisterAndComma(scanner);
         SourceLocation operand = scanner.Here;
         Expression value = _expressions.Parse(scanner);
+        _builder.WordData.NoteLoad(register, value);
         if (value is not Constant constant)
         {
             _builder.Current.Append(new RegisterLoad(operand, register, value));
@@ -124,7 +161,10 @@ internal sealed class InstructionParser
     {
         do
         {
-            _builder.EmitWord(_instructions.Find(mnemonic)!.Encode(Register(scanner), offset));
+            InstructionDefinition definition = _instructions.Find(mnemonic)!;
+            ushort word = definition.Encode(Register(scanner), offset);
+            _builder.EmitWord(word);
+            _builder.WordData.NoteInstruction(new Instruction(definition, word), scanner.Here);
         }
         while (scanner.Take(','));
     }

@@ -24,6 +24,8 @@ internal sealed class ObjectBuilder
 
     public SymbolScope Symbols { get; } = new();
 
+    public WordDataCheck WordData { get; } = new();
+
     public Section Current { get; set; }
 
     /// <summary>Whether source lines come from <c>.loc</c> rather than from the assembly text.</summary>

@@ -23,6 +23,17 @@ internal sealed class MemorySystem(Hierarchy hierarchy, CounterBank bank, bool h
 
     public Hierarchy Hierarchy => hierarchy;
 
+    /// <summary>Makes even a fetch from the line of the one before look its tag up, for whoever watches.</summary>
+    public bool ShowsEveryFetch
+    {
+        get;
+        set
+        {
+            field = value;
+            _repeatedFetchBytes = 0;
+        }
+    }
+
     /// <summary>Cycles since reset, including the whole freeze that the latest cycle has caused.</summary>
     public ulong Now { get => _clock.Now; private set => _clock.Now = value; }
 
@@ -270,7 +281,7 @@ internal sealed class MemorySystem(Hierarchy hierarchy, CounterBank bank, bool h
     private int FetchFromAnotherLine(ulong address)
     {
         int stall = ServeFetch(address);
-        if (_instructions is { Shortcut: Shortcut.RepeatedHits, Cache: { Bits: null } cache })
+        if (_instructions is { Shortcut: Shortcut.RepeatedHits, Cache: { Bits: null } cache } && !ShowsEveryFetch)
         {
             _repeatedFetchBytes = (ulong)cache.Geometry.LineBytes;
             _lineFetchedLast = address & ~(_repeatedFetchBytes - 1);

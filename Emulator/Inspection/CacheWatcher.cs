@@ -6,7 +6,9 @@ using Spear2Emu.Memory;
 namespace Spear2Emu.Emulator.Inspection;
 
 /// <summary>A line made way for another.</summary>
-internal readonly record struct Eviction(ulong Line, ulong Cycle, ulong ByAddress, int BySize);
+/// <param name="IsWriteAround">Says that the line never came in, because the store to it allocated nothing.</param>
+internal readonly record struct Eviction(
+    ulong Line, ulong Cycle, ulong ByAddress, int BySize, bool IsWriteAround = false);
 
 /// <summary>One lookup and what came of it.</summary>
 internal record struct Lookup(int Cache, Access Access, int Set, int Way, bool IsHit, string? MissClass)
@@ -23,8 +25,8 @@ internal record struct Lookup(int Cache, Access Access, int Set, int Way, bool I
 }
 
 /// <summary>Notes the lookups of one cache.</summary>
-internal sealed class CacheWatcher(Cache cache, int index, Ring<Lookup> lookups, Clock clock)
-    : ICacheObserver, IFollowsLines
+internal sealed class CacheWatcher(Cache cache, int index, Ring<Lookup> lookups, MissTally misses, Clock clock)
+    : ICacheObserver, IFollowsLines, IIgnoresRepeatedHits
 {
     // Lines that share an entry forget each other's eviction, which keeps snapshots small.
     private const int RememberedEvictions = 4093;
@@ -36,7 +38,13 @@ internal sealed class CacheWatcher(Cache cache, int index, Ring<Lookup> lookups,
 
     public void OnLookup(int setIndex, int way, bool isHit, in Access access)
     {
-        (_latest, _leaving) = (lookups.Count, null);
+        _latest = lookups.Count;
+        _leaving = null;
+        if (!access.Has(AccessTraits.LineTransfer))
+        {
+            misses.Cause = access;
+        }
+
         if (isHit || access.IsPrefetch)
         {
             lookups.Add() = new Lookup(index, access, setIndex, way, isHit, MissClass: null);
@@ -44,11 +52,17 @@ internal sealed class CacheWatcher(Cache cache, int index, Ring<Lookup> lookups,
         }
 
         ulong line = access.Address >> cache.Geometry.LineShift;
-        Eviction earlier = _evictions[line % RememberedEvictions];
+        ref Eviction earlier = ref _evictions[line % RememberedEvictions];
+        bool isRemembered = way < 0 && earlier.Line == line && earlier.Cycle > 0;
         lookups.Add() = new Lookup(index, access, setIndex, way, isHit, _classifier.Latest?.Name)
         {
-            Earlier = way < 0 && earlier.Line == line && earlier.Cycle > 0 ? earlier : null,
+            Earlier = isRemembered ? earlier : null,
         };
+        misses.CountMiss(index);
+        if (access.IsWrite && way < 0 && !isRemembered && !cache.Description.AllocatesOnWrite)
+        {
+            earlier = new Eviction(line, clock.Cycle, access.Address, access.SizeBytes, IsWriteAround: true);
+        }
     }
 
     public void OnEvict(int setIndex, int way, ulong lineAddress, bool isDirty) => _leaving = (lineAddress, isDirty);

@@ -4,12 +4,13 @@ using Spear2Emu.Memory;
 namespace Spear2Emu.Emulator.Inspection;
 
 /// <summary>
-/// Snapshots of a run: evenly spaced ones, thinned out as they grow in number or size, and one near the place that
-/// is being looked at, which makes repeated steps back cheap.
+/// Snapshots of a run: evenly spaced ones, thinned out as they grow in number or size, and a few near the place
+/// that is being looked at, which make repeated steps back cheap.
 /// </summary>
 internal sealed class Checkpoints
 {
     private const int MostSnapshots = 128;
+    private const int MostNearSnapshots = 8;
     private const long MostBytes = 192 << 20;
     private const int PageBytes = 4096;
 
@@ -18,7 +19,7 @@ internal sealed class Checkpoints
     // Snapshots keep only the pages that are not zero, and hold this in the place of data memory.
     private readonly DataMemory _standIn = new(1);
     private readonly List<Snapshot> _spaced = [];
-    private Snapshot? _near;
+    private readonly List<Snapshot> _near = [];
     private ulong _spacing = 1 << 16;
 
     public Checkpoints(RecordedRun atReset) => _spaced.Add(Take(atReset));
@@ -39,13 +40,21 @@ internal sealed class Checkpoints
         }
     }
 
-    public void KeepNear(RecordedRun run) => _near = Take(run);
+    public void KeepNear(RecordedRun run)
+    {
+        _near.RemoveAll(snapshot => snapshot.Cycle >= run.Now);
+        _near.Add(Take(run));
+        while (_near.Count > MostNearSnapshots || (_near.Sum(each => each.Bytes) > MostBytes / 2 && _near.Count > 1))
+        {
+            _near.RemoveAt(0);
+        }
+    }
 
     /// <summary>Drops those that have run a cycle, but for the one at reset.</summary>
     public void ForgetFrom(ulong cycle)
     {
         _spaced.RemoveAll(snapshot => snapshot.Cycle >= Math.Max(cycle, 1));
-        _near = _near?.Cycle >= cycle ? null : _near;
+        _near.RemoveAll(snapshot => snapshot.Cycle >= cycle);
     }
 
     public ulong LatestAtOrBefore(ulong cycle) => Find(cycle).Cycle;
@@ -76,7 +85,7 @@ internal sealed class Checkpoints
     private Snapshot Find(ulong cycle)
     {
         Snapshot spaced = _spaced.FindLast(snapshot => snapshot.Cycle <= cycle)!;
-        return _near?.Cycle <= cycle && _near.Cycle > spaced.Cycle ? _near : spaced;
+        return _near.FindLast(snapshot => snapshot.Cycle <= cycle && snapshot.Cycle > spaced.Cycle) ?? spaced;
     }
 
     private Snapshot Take(RecordedRun run)

@@ -10,6 +10,7 @@ internal enum Arrival
     Miss,
     WriteBack,
     Watch,
+    Line,
 
     /// <summary>The bound on the cycles was reached, or the search was cancelled.</summary>
     Bound,
@@ -32,6 +33,9 @@ internal sealed record Goal
     /// <summary>Stops in the last cycle before an instruction executes for which this holds.</summary>
     public Func<uint, OpenCalls, bool>? Before { get; init; }
 
+    /// <summary>Instruction indices. Stops in the cycle in which one of them executes.</summary>
+    public IReadOnlySet<uint>? Lines { get; init; }
+
     /// <summary>Stops in the cycle of a demand miss: in any cache, or in <see cref="Cache"/>.</summary>
     public bool Miss { get; init; }
 
@@ -42,6 +46,18 @@ internal sealed record Goal
 
     /// <summary>Ranges of data memory. Stops in the cycle of a store to one.</summary>
     public IReadOnlyList<(uint Address, uint SizeBytes)> Watches { get; init; } = [];
+
+    /// <summary>The instructions whose executions <see cref="Tally"/> counts.</summary>
+    public IReadOnlySet<uint>? Places => Breakpoints ?? Lines;
+
+    public bool CanBeTallied =>
+        !Instruction && Before is null && Watches.Count == 0 && (Breakpoints is null || Lines is null);
+
+    /// <summary>A count that stays the same over a leap in which the goal is not met.</summary>
+    public ulong Tally(RecordedRun run) => run.Machine.Memory.Hierarchy.Caches.Aggregate(
+        run.PlacesPassed,
+        (sum, cache) => sum + (WriteBack ? cache.Counters.Writebacks.Value : 0)
+            + (Miss && (Cache ?? cache.Name) == cache.Name ? cache.Counters.Misses : 0));
 
     /// <summary>Whether the latest beat meets the goal, and in which of its cycles.</summary>
     public (Arrival Arrival, ulong Cycle)? MetBy(RecordedRun run)
@@ -54,6 +70,7 @@ internal sealed record Goal
             : Breakpoints is not null && IsAtBreakpoint(run) ? (Arrival.Breakpoint, beat.End)
             : Before is not null && IsBeforeInstruction(run) && Before(run.Simulation.Pc, run.Calls)
                 ? (Arrival.Instruction, beat.End)
+            : beat.Completes && Lines?.Contains(beat.Execute.Pc) == true ? (Arrival.Line, beat.Start)
             : Instruction && beat.Completes ? (Arrival.Instruction, beat.End)
             : null;
     }

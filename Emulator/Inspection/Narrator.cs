@@ -20,6 +20,7 @@ internal sealed class Narrator(Names names)
 
         Hierarchy hierarchy = run.Machine.Memory.Hierarchy;
         StageView[] stages = Stages(beat);
+        var wires = Wires.Of(beat);
         List<Forwarding> forwardings = beat.IsAsleep ? [] : [.. Forwardings(beat)];
         List<AccessView> accesses =
         [
@@ -38,7 +39,7 @@ internal sealed class Narrator(Names names)
                 : (Freeze.Core, "donor stage");
             yield return new CycleView(
                 cycle, stages, freeze, cause, frozenFor, (int)(beat.End - beat.Start), beat.Target is not null,
-                forwardings, accesses);
+                forwardings, accesses, wires);
         }
     }
 
@@ -149,13 +150,21 @@ internal sealed class Narrator(Names names)
     private AccessView Describe(Lookup lookup, Cache cache)
     {
         Access access = lookup.Access;
-        string outcome = lookup.IsHit ? "hit" : $"{lookup.MissClass} miss".TrimStart();
+
+        // The classifier calls this a capacity miss, as Dinero does, although a larger cache would not help.
+        bool wasWrittenAround = lookup.Earlier is { IsWriteAround: true };
+        string outcome = lookup.IsHit ? "hit" : wasWrittenAround ? "miss" : $"{lookup.MissClass} miss".TrimStart();
         string subject = access.IsPrefetch
             ? $"Prefetch of {names.OfAddress(access.Address)}"
             : Subject(access.Kind, access.Address, access.SizeBytes);
-        string reason = lookup.Earlier is { } earlier
-            ? $": evicted at cycle {earlier.Cycle} by {names.OfAddress(earlier.ByAddress, earlier.BySize)}"
-            : "";
+        string reason = lookup.Earlier switch
+        {
+            null => "",
+            { IsWriteAround: true } store => $": the store to {names.OfAddress(store.ByAddress, store.BySize)} at "
+                + $"cycle {store.Cycle} did not allocate the line",
+            { } earlier =>
+                $": evicted at cycle {earlier.Cycle} by {names.OfAddress(earlier.ByAddress, earlier.BySize)}",
+        };
         string place = $"set {lookup.Set}, way {lookup.MovedFrom ?? lookup.Way}";
         bool isBeside = lookup.Way == ILineFinder.Beside;
         string story = isBeside ? "hit in the buffer beside the cache."

@@ -13,15 +13,17 @@ using Spear2Emu.Memory.Modules;
 namespace Spear2Emu.Emulator.Inspection;
 
 /// <summary>
-/// A run on the pipeline engine that can be moved to any cycle. Going back restores a snapshot and runs on from it.
+/// A run, as the pipeline shows it, that can be moved to any cycle. Going back restores a snapshot and runs on from it.
 /// The engine settles a cycle and its freeze at once, so during a freeze the state is already that of its end.
 /// </summary>
-internal sealed class Session
+internal sealed partial class Session
 {
     public const int MostChartCycles = 100_000;
 
     // How far ahead of a distant target the near snapshot is taken.
     private const ulong NearCycles = 1 << 13;
+
+    private const int BeatsBetweenProgress = 256;
 
     private readonly List<(string Target, Fault Fault, string Text)> _flips = [];
     private readonly Narrator _narrator;
@@ -44,7 +46,7 @@ internal sealed class Session
             Console = console,
             Files = options.Files is null ? null : new ScratchFiles(options.Files),
         };
-        _run = new RecordedRun(new Simulation(machine, program, options, cancellation), console)
+        _run = new RecordedRun(new Simulation(machine, program, options, cancellation), console, program)
         {
             Calls = new OpenCalls(program),
         };
@@ -56,6 +58,9 @@ internal sealed class Session
     public ProgramImage Program { get; }
 
     public Names Names { get; }
+
+    /// <summary>Called often during a long move. A host without timers can cancel the move from here.</summary>
+    public Action? Progress { get; set; }
 
     /// <summary>The cycle that is shown; 0 is the reset.</summary>
     public ulong Cycle { get; private set; }
@@ -80,6 +85,8 @@ internal sealed class Session
     public IReadOnlyList<byte> Output => _run.Console.Output;
 
     public IReadOnlyList<Sample> Samples => _run.Samples;
+
+    public MissTally Misses => _run.Misses;
 
     /// <summary>As <c>--flip</c> takes them, those still to come included.</summary>
     public IEnumerable<string> Flips => _flips.Select(flip => flip.Text);
@@ -149,6 +156,13 @@ internal sealed class Session
             Restore(cycle);
         }
 
+        do
+        {
+            Approach(cycle, cancellation);
+        }
+        while (NextFlipCycle < cycle && RunTo(NextFlipCycle, cancellation));
+
+        cycle = Math.Min(cycle, LastCycle ?? ulong.MaxValue);
         if (cycle > _run.Now && cycle - _run.Now > 2 * NearCycles && RunTo(cycle - NearCycles, cancellation))
         {
             _checkpoints.KeepNear(_run);
@@ -166,8 +180,14 @@ internal sealed class Session
     public Arrival Run(Goal goal, ulong mostCycles = ulong.MaxValue, CancellationToken cancellation = default)
     {
         (ulong start, ulong bound) = (Cycle, Cycle + Math.Min(mostCycles, ulong.MaxValue - Cycle));
+        int beats = 0;
         do
         {
+            if (++beats % BeatsBeforeLeap == 0)
+            {
+                SkipWhileUnmet(goal, bound, cancellation);
+            }
+
             if (_run.Now > 0 && goal.MetBy(_run) is (Arrival arrival, ulong cycle) && cycle > start && cycle <= bound)
             {
                 Seek(cycle, CancellationToken.None);
@@ -193,6 +213,7 @@ internal sealed class Session
             }
 
             Restore(end - 1);
+            Approach(end - 1, CancellationToken.None);
             ulong from = _run.Now;
             (Arrival Arrival, ulong Cycle)? latest = null;
             while (_run.Now < end && Advance())
@@ -277,7 +298,9 @@ internal sealed class Session
         // The trial is made on a memory of its own, so that a refusal leaves the session as it was.
         RecordedRun fresh = _checkpoints.Restore(0, new Memory.DataMemory(Machine.Data.Bytes.Length));
         FlipTargets.Attach(target, fresh.Machine);
-        (_run, _checkpoints) = (fresh, new Checkpoints(fresh));
+        _run.Simulation.ForgetLeaps();
+        _run = fresh;
+        _checkpoints = new Checkpoints(fresh);
     }
 
     private (RecordedRun Run, RunResult Result) Finish()
@@ -289,6 +312,7 @@ internal sealed class Session
 
     private void Restore(ulong cycle)
     {
+        _run.Simulation.ForgetLeaps();
         _run = _checkpoints.Restore(cycle, Machine.Data);
         StrikeDueFlips();
     }
@@ -308,6 +332,11 @@ internal sealed class Session
 
     private bool Advance()
     {
+        if (_run.Beats.Count % BeatsBetweenProgress == 0)
+        {
+            Progress?.Invoke();
+        }
+
         bool hasAdvanced = _run.Advance();
         StrikeDueFlips();
         if (_run.Simulation.HasEnded)

@@ -44,7 +44,7 @@ internal sealed record AccessView(
 /// <param name="Jumps">Whether execute takes a jump, which discards fetch and decode.</param>
 internal sealed record CycleView(
     ulong Cycle, IReadOnlyList<StageView> Stages, Freeze Freeze, string? Cause, int FrozenFor, int FreezeLength,
-    bool Jumps, IReadOnlyList<Forwarding> Forwardings, IReadOnlyList<AccessView> Accesses);
+    bool Jumps, IReadOnlyList<Forwarding> Forwardings, IReadOnlyList<AccessView> Accesses, Wires Wires);
 
 /// <param name="Address">Of the line's first byte; null if the frame is empty.</param>
 /// <param name="Holds">The symbol at that address.</param>
@@ -53,7 +53,11 @@ internal sealed record CycleView(
 /// <param name="IsDamaged">Whether a flip has changed the tag, and nothing has put it right.</param>
 internal sealed record FrameView(
     int Way, ulong? Address, ulong? Tag, string? Holds, bool IsDirty, int? Rank, int? Latency, bool IsSlow,
-    bool HasReplica, bool IsDamaged);
+    bool HasReplica, bool IsDamaged)
+{
+    /// <summary>The line's first words, for views that show them.</summary>
+    public IReadOnlyList<uint> Words { get; init; } = [];
+}
 
 internal sealed record SetView(int Set, IReadOnlyList<FrameView> Frames);
 
@@ -64,8 +68,9 @@ internal sealed record CpiStack(
     ulong Other);
 
 /// <summary>Each cache's counts since reset, in the order of the hierarchy.</summary>
+/// <param name="Steps">The unfrozen cycles so far.</param>
 [Common.Shared]
-internal sealed record Sample(ulong Cycle, ulong[] Accesses, ulong[] Misses);
+internal sealed record Sample(ulong Cycle, ulong Steps, ulong[] Accesses, ulong[] Misses);
 
 /// <summary>A flip, or something that became of it.</summary>
 [Common.Shared]

@@ -30,7 +30,7 @@ internal sealed class Machine : ICodeWriter, IRegionListener
     public Machine(MachineDescription description, ProgramImage program, RunOptions options)
     {
         Bank = new CounterBank { BoundsExposure = options.BoundsExposure };
-        _ignoresMarks = options.Region is not null;
+        _ignoresMarks = options.IgnoresMarks || options.Region is not null;
         Description = description.ForWidth(program.Width);
         Isa = InstructionSet.For(program.Width);
         Alu = new Alu(program.Width);

@@ -45,6 +45,9 @@ internal sealed record RunOptions
     /// <summary>The function that bounds the statistics, with all that it calls. It overrides marks.</summary>
     public string? Region { get; init; }
 
+    /// <summary>Keeps the program from choosing for itself which of its parts are measured.</summary>
+    public bool IgnoresMarks { get; init; }
+
     /// <summary>Whether vulnerability, too, is bounded by the region, the marks and the warm-up.</summary>
     public bool BoundsExposure { get; init; }
 

@@ -33,6 +33,9 @@ internal sealed class Simulation : IDisposable
     private FastEngine? _fast;
 
     [NotCopied]
+    private FastEngine? _leaper;
+
+    [NotCopied]
     private SharedEngines? _lender;
     private FunctionRegion? _region;
     private bool _isWarmingUp;
@@ -113,6 +116,22 @@ internal sealed class Simulation : IDisposable
         }
     }
 
+    /// <summary>As <see cref="RunUntil"/>, for a run on the pipeline that uses the fast engine for a stretch.</summary>
+    /// <param name="isLong">Says that the translator is worth loading at once.</param>
+    public void LeapUntil(ulong cycle, bool isLong)
+    {
+        _fast = _leaper ??= new FastEngine(Machine, _options with { IsOneOfMany = isLong });
+        RunUntil(cycle);
+        _fast = null;
+    }
+
+    /// <summary>Frees the engine that leaps have used, with its blocks. The next leap makes a new one.</summary>
+    public void ForgetLeaps()
+    {
+        _leaper?.Dispose();
+        _leaper = null;
+    }
+
     /// <summary>Runs until an instruction that names a register is next, but no further than some cycles.</summary>
     /// <returns>Whether that instruction overwrites the register without reading it.</returns>
     public bool RunUntilOverwritten(int register, int mostCycles)
@@ -186,6 +205,7 @@ internal sealed class Simulation : IDisposable
 
     public void Dispose()
     {
+        ForgetLeaps();
         if (_lender is null)
         {
             _fast?.Dispose();

@@ -77,6 +77,7 @@ internal sealed class InspectionTests
 
         session.StepCycles(1);
         Assert.That(session.Current!.Stages[0].Pc, Is.EqualTo(1));
+        Assert.That(session.Current.Accesses.Single().Sentence, Does.EndWith("hit in set 0, way 0."));
     }
 
     [Test]
@@ -185,6 +186,94 @@ internal sealed class InspectionTests
         session.Seek(cycle);
 
         Assert.That(Shown(), Is.EqualTo(first));
+    });
+
+    [Test]
+    public void ALeapShowsWhatThePipelineShows() => Seeds.ForEach(8, random =>
+    {
+        MachineDescription machine = Runs.BareMachine(new RandomMachines(random).Create() + " memory.data-size=16MiB");
+        ProgramImage program = Bundled(((string[])["sort", "ticks", "hash"])[random.Next(3)]);
+        var options = new RunOptions { MaxCycles = 500_000 };
+        var leaping = new Session(machine, program, options, InstructionFormatter.Format) { Leaps = true };
+        var stepping = new Session(machine, program, options, InstructionFormatter.Format);
+        ulong cycle = 300_000 + (ulong)random.Next(100_000);
+
+        leaping.Seek(ulong.MaxValue);
+        leaping.Seek(cycle);
+        stepping.Seek(cycle);
+
+        Assert.That(Everything(leaping), Is.EqualTo(Everything(stepping)));
+    });
+
+    [Test]
+    public void ASearchFindsADistantGoalInBothDirections()
+    {
+        Session session = new(
+            Runs.BareMachine($"{SmallCache} l1i.size=64 l1i.line=8"),
+            Assembler.Assemble("""
+                _start: li r4, 100000
+                1:      addi r4, -1 | cmpi_eq r4, 0 | jmpi_cf 1b
+                once:   ldw r5, r4
+                        li r4, 100000
+                2:      addi r4, -1 | cmpi_eq r4, 0 | jmpi_cf 2b
+                        halt
+                """),
+            new RunOptions(), InstructionFormatter.Format)
+        {
+            Leaps = true,
+        };
+        HashSet<uint> once = [session.Program.Symbols.Find("once")!.Address];
+        Goal[] goals = [new() { Miss = true, Cache = "l1d" }, new() { Lines = once }, new() { Breakpoints = once }];
+
+        foreach (Goal goal in goals)
+        {
+            session.Seek(0);
+            session.Run(goal);
+            ulong found = session.Cycle;
+            ulong executed = goal.Breakpoints is null ? 1UL : 0;
+            Assert.That(session.Stack().Instructions, Is.EqualTo(once.Single() - 3 + 300_000 + executed));
+            Assert.That(session.Run(goal), Is.EqualTo(Arrival.End));
+            session.RunBack(goal);
+            Assert.That(session.Cycle, Is.EqualTo(found));
+        }
+    }
+
+    [Test]
+    public void ALoadAfterAWriteAroundBlamesTheStore()
+    {
+        Session session =
+            Open("la r2, x | stw r2, r2 | ldw r1, r2 | halt | .data | x: .long 0", "l1d.size=64 l1d.line=16");
+        var miss = new Goal { Miss = true };
+
+        session.Run(miss);
+        ulong stored = session.Cycle;
+        session.Run(miss);
+
+        Assert.That(
+            session.Current!.Accesses[^1].Sentence,
+            Does.StartWith($"Read of x[0]: miss: the store to x[0] at cycle {stored} did not allocate the line."));
+    }
+
+    [Test]
+    public void TheWiresTellAForwardedOperandFromOneThatWasRead()
+    {
+        Session session = Open("ldli r1, 5 | ldli r2, 4 | add r1, r2 | stw r1, r2 | halt", "memory.kind=internal");
+
+        session.Seek(5);
+
+        Wires wires = session.Current!.Wires;
+        Assert.That(wires.X, Is.EqualTo(new Signal(Source.Register, "r1", 5)));
+        Assert.That(wires.Y, Is.EqualTo(new Signal(Source.Forwarded, "r2", 4)));
+        Assert.That((wires.Written?.Name, wires.Result?.Value), Is.EqualTo(("r2", 9)));
+        Assert.That(wires.Reads.Select(read => read.Value), Is.EqualTo(new[] { 5, 4 }));
+    }
+
+    private static string Everything(Session session) => System.Text.Json.JsonSerializer.Serialize(new object?[]
+    {
+        session.Cycles(session.StartOfLatest(12), session.Cycle), session.Stack(), session.Registers(), session.Output,
+        session.Samples, Runs.Json(session.Result().Describe()),
+        session.Machine.Memory.Hierarchy.Caches.Select((_, cache) => session.Misses.ByVariable(cache)),
+        session.Machine.Memory.Hierarchy.Caches.Select((_, cache) => session.Misses.ByInstruction(cache)),
     });
 
     private static ProgramImage Bundled(string name) =>

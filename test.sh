@@ -51,6 +51,7 @@ trap 'rm -rf "$results"' EXIT
 export XDG_CACHE_HOME=$results/cache
 export SPEAR2_PUBLISHED=$results/spear2
 dotnet publish Cli -c Release --use-current-runtime --self-contained false -p:RunAnalyzers=false -o "$SPEAR2_PUBLISHED"
+dotnet publish Web -c Release -o "$SPEAR2_PUBLISHED/site"
 status=0
 # No test has a time limit of its own. One that never ends is stopped here, and named.
 dotnet test -c Release --no-build --blame-hang-timeout 20m --blame-hang-dump-type none \

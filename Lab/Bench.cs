@@ -1,9 +1,9 @@
+using System.Diagnostics;
 using System.Text;
 using Spear2Emu.Common;
 using Spear2Emu.Emulator.Description;
 using Spear2Emu.Emulator.Inspection;
 using Spear2Emu.Emulator.Running;
-using Spear2Emu.Loader;
 using Spear2Emu.Memory;
 using Spear2Emu.Toolchain.Disassembling;
 
@@ -12,29 +12,38 @@ namespace Spear2Emu.Lab;
 /// <summary>One program on one or two machines, which show the same cycle.</summary>
 internal sealed class Bench
 {
-    private const ulong MostCycles = 1_000_000_000;
+    public const ulong MostCycles = 1_000_000_000;
+
     private const int RehearsalSeconds = 10;
 
     // A long move is many short requests, between which the page draws, and the user can stop.
     private static readonly TimeSpan Slice = TimeSpan.FromMilliseconds(200);
 
     private readonly Session[] _sessions;
-    private readonly string _warnings;
+    private readonly LabProgram _program;
 
     public Bench(LoadRequest request)
     {
-        MachineDescription[] machines = request.Machines is [not null] or [not null, not null]
-            ? Array.ConvertAll(request.Machines, MachineForm.Read)
-            : throw new InputException("The lab shows one machine or two.");
-        (ProgramImage program, _warnings) = LabPrograms.Build(request.Program, machines[0]);
+        if (request.Machines is not ([not null] or [not null, not null]))
+        {
+            throw new InputException("The lab shows one machine or two.");
+        }
+
+        MachineDescription[] machines = Array.ConvertAll(request.Machines, MachineForm.Read);
+        _program = LabPrograms.Build(request.Program, machines[0]);
         using var patience = new CancellationTokenSource(TimeSpan.FromSeconds(RehearsalSeconds));
         RunOptions Options() => new()
         {
             Console = new BufferConsole(Encoding.UTF8.GetBytes(request.Input)),
+            Arguments = [LabPrograms.SourceName, .. LabPrograms.SplitArguments(request.Arguments)],
             MaxCycles = MostCycles,
         };
         _sessions = Array.ConvertAll(
-            machines, machine => new Session(machine, program, Options(), InstructionFormatter.Format, patience.Token));
+            machines,
+            machine => new Session(machine, _program.Image, Options(), InstructionFormatter.Format, patience.Token)
+            {
+                Leaps = true,
+            });
         if (patience.IsCancellationRequested)
         {
             throw new InputException(
@@ -47,9 +56,11 @@ internal sealed class Bench
     /// <summary>What does not change as the run goes on.</summary>
     public object Describe() => new
     {
-        Warnings = _warnings,
-        _sessions[0].Program.Width,
-        Lines = SessionView.LinesOf(_sessions[0].Program),
+        _program.Warnings,
+        _program.Image.Width,
+        _program.Source,
+        _program.FileName,
+        Lines = _program.FirstInstructions(),
         Machines = _sessions.Select(session => MachineForm.ValuesOf(session.Machine.Description)).ToList(),
     };
 
@@ -67,8 +78,31 @@ internal sealed class Bench
             Cycle,
             Arrival = arrival,
             LastCycle = _sessions.Any(each => each.LastCycle is null) ? null : _sessions.Max(each => each.LastCycle),
-            Machines = _sessions.Select(session => new SessionView(session, request.Viewport).Describe()).ToList(),
+            Machines =
+                Array.ConvertAll(_sessions, each => new SessionView(each, _program, request.Viewport).Describe()),
         };
+    }
+
+    /// <summary>A timer could not end the work: in a browser, none fires while the engine runs.</summary>
+    private static void Within(TimeSpan time, Session session, Action<CancellationToken> work)
+    {
+        using var slice = new CancellationTokenSource();
+        long start = Stopwatch.GetTimestamp();
+        session.Progress = () =>
+        {
+            if (Stopwatch.GetElapsedTime(start) > time)
+            {
+                slice.Cancel();
+            }
+        };
+        try
+        {
+            work(slice.Token);
+        }
+        finally
+        {
+            session.Progress = null;
+        }
     }
 
     /// <returns>Whether every machine got there, or to its end.</returns>
@@ -76,8 +110,7 @@ internal sealed class Bench
     {
         foreach (Session session in _sessions)
         {
-            using var slice = new CancellationTokenSource(Slice);
-            session.Seek(cycle, slice.Token);
+            Within(Slice, session, slice => session.Seek(cycle, slice));
         }
 
         return _sessions.All(session => session.Cycle == cycle || session.HasEnded);
@@ -88,8 +121,7 @@ internal sealed class Bench
         Session session = _sessions.ElementAtOrDefault(request.Machine)
             ?? throw new InputException("There is no such machine.");
         ulong cycle = session.Cycle;
-        using var slice = new CancellationTokenSource(Slice);
-        session.Flip(request.Flip, slice.Token);
+        Within(Slice, session, slice => session.Flip(request.Flip, slice));
         return session.Cycle == cycle ? null : Arrival.Bound;
     }
 
@@ -115,12 +147,17 @@ internal sealed class Bench
             goal = goal with { Cache = request.Viewport.Cache };
         }
 
-        using var slice = new CancellationTokenSource(Slice);
-        Arrival arrival = request.Back ? leader.RunBack(goal, slice.Token) : leader.Run(goal, MostCycles, slice.Token);
+        if (request.Motion == Motion.Line)
+        {
+            goal = goal with { Lines = _program.InstructionsOutside(request.FromLine) };
+        }
+
+        Arrival arrival = Arrival.Bound;
+        Within(Slice, leader, slice =>
+            arrival = request.Back ? leader.RunBack(goal, slice) : leader.Run(goal, MostCycles, slice));
 
         // The follower has about as far to go as the leader went, unless a seek was stopped half way.
-        using var patience = new CancellationTokenSource(25 * Slice);
-        Array.ForEach(_sessions, session => session.Seek(leader.Cycle, patience.Token));
+        Array.ForEach(_sessions, each => Within(25 * Slice, each, slice => each.Seek(leader.Cycle, slice)));
         return arrival == Arrival.End && !_sessions.All(session => session.HasEnded) ? Arrival.Bound : arrival;
     }
 }

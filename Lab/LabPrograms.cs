@@ -13,29 +13,65 @@ namespace Spear2Emu.Lab;
 internal static partial class LabPrograms
 {
     public const string SourceName = "program";
+    public const string DefaultOptimisation = "-O2";
 
     private const int MostSourceLength = 256 << 10;
-    private const int CompileSeconds = 10;
 
-    public static (ProgramImage Program, string Warnings) Build(ProgramRequest request, MachineDescription machine)
+    public static IReadOnlyList<string> Optimisations { get; } = ["-O0", "-O1", "-O2", "-O3", "-Os"];
+
+    /// <summary>A browser cannot start gcc.</summary>
+    public static bool CanCompileC => !OperatingSystem.IsBrowser();
+
+    /// <returns>Null if the name is not that of a source file.</returns>
+    public static ProgramKind? KindOf(string file) => Path.GetExtension(file).ToLowerInvariant() switch
+    {
+        ".s" or ".asm" => ProgramKind.Assembly,
+        ".c" => ProgramKind.C,
+        _ => null,
+    };
+
+    public static string FileNameFor(ProgramKind kind) => kind == ProgramKind.C ? $"{SourceName}.c" : $"{SourceName}.s";
+
+    public static string[] SplitArguments(string line) =>
+        [.. Argument().Matches(line).Select(word => word.Value.Replace("\"", "", StringComparison.Ordinal))];
+
+    public static string JoinArguments(IEnumerable<string> words) =>
+        string.Join(' ', words.Select(word => word == "" || word.Any(char.IsWhiteSpace) ? $"\"{word}\"" : word));
+
+    /// <summary>Builds the C runtime without a time limit, which the first program would otherwise wait for.</summary>
+    /// <exception cref="InputException">There is no compiler that will do.</exception>
+    public static void PrepareCompiler() =>
+        Compile("int main(void) { return 0; }\n", DefaultOptimisation, Timeout.InfiniteTimeSpan);
+
+    public static LabProgram Build(ProgramRequest request, MachineDescription machine, int compileSeconds = 10)
     {
         int? width = machine.Core.Width;
         return request.Kind switch
         {
-            ProgramKind.Bundled => BundledPrograms.Find(request.Text) is { } elf
-                ? (ProgramLoader.Parse(elf, request.Text, width), "")
-                : throw new InputException($"There is no bundled program '{request.Text}'."),
-            ProgramKind.Binary => Base64.IsValid(request.Text)
-                ? (ProgramLoader.Parse(Convert.FromBase64String(request.Text), "The file", width), "")
-                : throw new InputException("The file did not arrive as base64."),
+            ProgramKind.Bundled => OpenBundled(request.Text, width),
+            ProgramKind.Binary when Base64.IsValid(request.Text) => new LabProgram(
+                ProgramLoader.Parse(Convert.FromBase64String(request.Text), "The file", width), FileName: ""),
+            ProgramKind.Binary => throw new InputException("The file did not arrive as base64."),
             _ when request.Text.Length > MostSourceLength =>
                 throw new InputException($"The lab takes source text of up to {MostSourceLength >> 10} KiB."),
-            ProgramKind.C => Compile(request.Text),
+            ProgramKind.C when !CanCompileC => throw new InputException(
+                "This site cannot compile C. Use 'spear2 lab' on your own computer, or build the program there with "
+                + "'spear2 cc' and open the ELF file here."),
+            ProgramKind.C when !Optimisations.Contains(request.Optimisation) =>
+                throw new InputException($"The optimisation must be one of {string.Join(", ", Optimisations)}."),
+            ProgramKind.C => Compile(request.Text, request.Optimisation, TimeSpan.FromSeconds(compileSeconds)),
             _ => Assemble(request.Text, machine),
         };
     }
 
-    private static (ProgramImage, string) Assemble(string text, MachineDescription machine)
+    private static LabProgram OpenBundled(string name, int? width)
+    {
+        byte[] elf = BundledPrograms.Find(name) ?? throw new InputException($"There is no bundled program '{name}'.");
+        string file = BundledPrograms.Source($"{name}.s") is null ? $"{name}.c" : $"{name}.s";
+        return new LabProgram(ProgramLoader.Parse(elf, name, width), file) { Source = BundledPrograms.Source(file) };
+    }
+
+    private static LabProgram Assemble(string text, MachineDescription machine)
     {
         var options = new AssemblerOptions
         {
@@ -43,15 +79,16 @@ internal static partial class LabPrograms
             DataSizeBytes = (uint?)machine.Hierarchy.Memory.DataSize,
             Includes = null,
         };
-        LinkedProgram program = Assembler.Build([new SourceFile($"{SourceName}.s", text)], options);
-        return (program.ToImage(), string.Join('\n', program.Warnings));
+        string file = FileNameFor(ProgramKind.Assembly);
+        LinkedProgram program = Assembler.Build([new SourceFile(file, text)], options);
+        return new LabProgram(program.ToImage(), file, string.Join('\n', program.Warnings));
     }
 
     /// <summary>
     /// Both gcc's preprocessor and its assembler can read files. The source is checked for the first, and gcc's
     /// assembly for the second; what is linked is that very assembly.
     /// </summary>
-    private static (ProgramImage, string) Compile(string text)
+    private static LabProgram Compile(string text, string optimisation, TimeSpan patience)
     {
         text = text.Replace("\r\n", "\n", StringComparison.Ordinal);
         string spliced = Splice().Replace(text, "");
@@ -63,7 +100,7 @@ internal static partial class LabPrograms
                 + "and may hold no control characters.");
         }
 
-        using var deadline = new CancellationTokenSource(TimeSpan.FromSeconds(CompileSeconds));
+        using var deadline = new CancellationTokenSource(patience);
         RiscVCompiler gcc = RiscVCompiler.Find();
         gcc.Cancellation = deadline.Token;
         var compiler = new CCompiler(gcc);
@@ -72,12 +109,15 @@ internal static partial class LabPrograms
             messages.Replace(directory.FullName + Path.DirectorySeparatorChar, "", StringComparison.Ordinal);
         try
         {
-            string source = Path.Join(directory.FullName, $"{SourceName}.c");
+            string source = Path.Join(directory.FullName, FileNameFor(ProgramKind.C));
             string assembly = Path.ChangeExtension(source, ".riscv");
             OutputFile.WriteAll(source, text);
 
-            // With a caret, gcc would quote a line from whatever file #line names.
-            CompilerOutput output = compiler.Translate(new(["-O2", "-fno-diagnostics-show-caret", source]));
+            // With a caret, gcc would quote a line from whatever file #line names. The map keeps the temporary folder
+            // out of assertions and faults.
+            string withoutFolder = $"-ffile-prefix-map={directory.FullName}{Path.DirectorySeparatorChar}=";
+            CompilerOutput output =
+                compiler.Translate(new([optimisation, "-fno-diagnostics-show-caret", withoutFolder, source]));
             if (AssemblerFileAccess().Match(output.Text) is { Success: true } found)
             {
                 throw new InputException($"In the lab, neither strings nor inline assembly may hold '{found.Value}'.");
@@ -85,7 +125,8 @@ internal static partial class LabPrograms
 
             OutputFile.WriteAll(assembly, output.Text);
             CompiledProgram compiled = compiler.Build(new(["-x", "assembler", assembly]));
-            return (compiled.Program.ToImage(), Tidy(output.Messages + compiled.Messages));
+            return new LabProgram(
+                compiled.Program.ToImage(), Path.GetFileName(source), Tidy(output.Messages + compiled.Messages));
         }
         catch (InputException error)
         {
@@ -93,13 +134,16 @@ internal static partial class LabPrograms
         }
         catch (OperationCanceledException error)
         {
-            throw new InputException($"Compiling took over {CompileSeconds} s, and was stopped.", error);
+            throw new InputException($"Compiling took over {patience.TotalSeconds} s, and was stopped.", error);
         }
         finally
         {
             directory.Delete(recursive: true);
         }
     }
+
+    [GeneratedRegex("""("[^"]*"?|[^\s"])+""")]
+    private static partial Regex Argument();
 
     [GeneratedRegex(@"\\[ \t]*\n", RegexOptions.NonBacktracking)]
     private static partial Regex Splice();

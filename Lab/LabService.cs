@@ -1,6 +1,8 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using Spear2Emu.Common;
+using Spear2Emu.Lab.Exercises;
+using Spear2Emu.Toolchain.Reference;
 
 namespace Spear2Emu.Lab;
 
@@ -34,6 +36,9 @@ internal sealed class LabService
                 "catalog" => MachineForm.Catalog(),
                 "load" => _benches.Load(Read<LoadRequest>(request)),
                 "move" => _benches.Move(Read<MoveRequest>(request)),
+                "reference" => Reference(),
+                "exercise" => ExerciseView.Of(Parse(Read<ExerciseRequest>(request))),
+                "check" => Check(Read<CheckRequest>(request)),
                 _ => null,
             };
             return answer is null ? null : JsonSerializer.Serialize(answer, Json);
@@ -43,6 +48,14 @@ internal sealed class LabService
             return Refusal(error.Message);
         }
     }
+
+    private static object Reference() =>
+        new { InstructionReference.Legend, Instructions = InstructionReference.All, Translations = Translations.All };
+
+    private static Exercise Parse(ExerciseRequest request) => ExerciseFile.Parse(request.Text, request.Name);
+
+    private static Grade Check(CheckRequest request) =>
+        new Grader(Parse(request.Exercise)).Mark(request.Program.Kind, request.Program.Text);
 
     private static T Read<T>(string request) =>
         JsonSerializer.Deserialize<T>(request, Json) ?? throw new JsonException("It is null.");

@@ -1,3 +1,4 @@
+using Spear2Emu.Caches;
 using Spear2Emu.Caches.Description;
 using Spear2Emu.Caches.Energy;
 using Spear2Emu.Common;
@@ -5,6 +6,7 @@ using Spear2Emu.Common.Metrics;
 using Spear2Emu.Common.Settings;
 using Spear2Emu.Emulator.Description;
 using Spear2Emu.Emulator.Running;
+using Spear2Emu.Emulator.Timing;
 using Spear2Emu.Loader;
 using Spear2Emu.Memory;
 
@@ -23,34 +25,55 @@ internal static class MachineForm
         IReadOnlyList<MechanismType> mechanisms = new MechanismCatalog(BuiltInMechanisms.Types).All;
         return new
         {
-            Presets = Presets.All.Select(preset => new { preset.Name, preset.Summary }),
+            Presets = Presets.All.Where(CanShow).Select(preset => new { preset.Name, preset.Summary }),
             Programs =
                 BundledPrograms.Names.Select(name => new { Name = name, Summary = BundledPrograms.Summary(name) }),
             General = Part(typeof(GeneralSettings), []),
             Core = Part(typeof(CoreSettings), CoreContext.Catalog.All),
-            Cache = Part(typeof(CacheSettings), mechanisms),
+            Cache = Part(typeof(CacheSettings), [.. mechanisms.Where(mechanism => !mechanism.Is<ILiftsFreeze>())]),
             Memory = Part(typeof(MemorySettings), []),
             Energy = Part(typeof(EnergySettings), []),
+            CompilesC = LabPrograms.CanCompileC,
+            LabPrograms.Optimisations,
         };
     }
 
     public static MachineDescription Read(MachineRequest request)
     {
         // The loader would take any other name for a file.
-        Preset preset = Presets.Find(request.Preset) ?? throw new InputException($"'{request.Preset}' is no preset.");
+        Preset preset = Presets.Find(request.Preset) ?? throw new InputException(
+            $"'{request.Preset}' is no preset, and the lab reads no machine file."
+            + Suggestion.DidYouMean(request.Preset, Presets.All.Select(known => known.Name)));
         MachineDescription machine = new MachineLoader().Load(preset.Name, [.. request.Settings.OfType<string>()]);
         HierarchyDescription hierarchy = machine.Hierarchy;
         bool isTooLarge = hierarchy.Memory.DataSize > MostDataBytes
             || hierarchy.Caches
                 .Any(cache => cache.Geometry is { SizeBytes: > MostCacheBytes } or { Frames: > MostFrames });
-        return !isTooLarge ? machine : throw new InputException(
-            $"The lab takes up to {ByteSize.Format(MostDataBytes)} of data memory, and caches of up to "
-            + $"{ByteSize.Format(MostCacheBytes)} and {MostFrames:N0} lines.");
+        if (isTooLarge)
+        {
+            throw new InputException(
+                $"The lab takes up to {ByteSize.Format(MostDataBytes)} of data memory, and caches of up to "
+                + $"{ByteSize.Format(MostCacheBytes)} and {MostFrames:N0} lines.");
+        }
+
+        return machine;
     }
 
     /// <summary>By dotted key. A table that is present has the value "on".</summary>
     public static Dictionary<string, string> ValuesOf(MachineDescription machine) =>
         Flatten(machine.Describe(), "").ToDictionary();
+
+    private static bool CanShow(Preset preset)
+    {
+        try
+        {
+            return TimingModels.NameOf(Read(new MachineRequest(preset.Name, []))) is null;
+        }
+        catch (InputException)
+        {
+            return false;
+        }
+    }
 
     private static IEnumerable<(string, string)> Flatten(Table table, string prefix) => table.SelectMany(
         entry => entry.Value is Table inner

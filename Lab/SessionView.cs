@@ -11,22 +11,16 @@ using Spear2Emu.Studies.Sweeps;
 namespace Spear2Emu.Lab;
 
 /// <summary>What the page shows of one machine. Its size depends neither on the run nor on the caches.</summary>
-internal sealed class SessionView(Session session, Viewport viewport)
+internal sealed class SessionView(Session session, LabProgram program, Viewport viewport)
 {
     private const int ChartColumns = 12;
     private const int ChartCycles = 2048;
-    private const int MostSets = 8;
-    private const int MostFrames = 32;
     private const int MemoryBytes = 128;
     private const int OutputBytes = 8192;
     private const int CodeBefore = 24;
     private const int CodeWords = 96;
 
     private Hierarchy Hierarchy => session.Machine.Memory.Hierarchy;
-
-    /// <summary>The first instruction of each line of the editor's text that has one.</summary>
-    public static Dictionary<int, uint> LinesOf(ProgramImage program) => program.Lines.Entries
-        .Where(IsInEditor).DistinctBy(line => line.Line).ToDictionary(line => line.Line, line => line.Start);
 
     public object Describe()
     {
@@ -44,13 +38,14 @@ internal sealed class SessionView(Session session, Viewport viewport)
             Current = current,
             Chart = chart,
             Code = Code(pc),
-            Line = session.Program.Lines.At(pc) is { } line && IsInEditor(line) ? line.Line : 0,
+            Line = program.LineAt(pc),
             Registers = session.Registers(),
             FramePointers = session.Machine.Control.FramePointers.ToArray(),
             session.Machine.Control.Status,
             Memory = Memory(),
             Output = Encoding.UTF8.GetString([.. session.Output.Skip(session.Output.Count - OutputBytes)]),
             Stack = session.Stack(),
+            Steps = session.Machine.Memory.UnfrozenCycles.Value,
             Samples = session.Samples.ToList(),
             Counts = Hierarchy.Caches.Select(Counts).ToList(),
             Energy = result?.Energy.Count > 0 ? EnergyWords.Totals(result).Split('\n') : [],
@@ -59,9 +54,6 @@ internal sealed class SessionView(Session session, Viewport viewport)
             Story = session.Story(),
         };
     }
-
-    private static bool IsInEditor(SourceLine line) =>
-        line.Line > 0 && Path.GetFileNameWithoutExtension(line.File) == LabPrograms.SourceName;
 
     private static string Ending(RunResult result) => result.Stop switch
     {
@@ -111,32 +103,12 @@ internal sealed class SessionView(Session session, Viewport viewport)
         };
     }
 
-    /// <summary>The sets around the chosen frame, or else around the latest access.</summary>
+    /// <summary>Without the cache that is asked for, the first one is shown.</summary>
     private object? Contents()
     {
-        if (Hierarchy.Caches.OrderBy(each => each.Name != viewport.Cache).FirstOrDefault() is not { } cache)
-        {
-            return null;
-        }
-
-        CacheGeometry geometry = cache.Geometry;
-        (int Set, int Way, ulong Address)? latest = session.LatestLookup(cache);
-        int accessed = geometry.FrameOf(latest?.Set ?? 0, Math.Max(latest?.Way ?? 0, 0));
-        int frame = Math.Clamp(viewport.Frame ?? accessed, 0, geometry.Frames - 1);
-        (int set, int way) = Math.DivRem(frame, geometry.Ways);
-        int sets = Math.Clamp(MostFrames / geometry.Ways, 1, Math.Min(MostSets, geometry.Sets));
-        int firstSet = Math.Min(set / sets * sets, geometry.Sets - sets);
-        SetView Window(SetView whole) =>
-            whole with { Frames = [.. whole.Frames.Skip(way / MostFrames * MostFrames).Take(MostFrames)] };
-        return new
-        {
-            cache.Name,
-            Geometry = geometry,
-            WritesBack = cache.Description.Settings.Write == Caches.Description.WritePolicy.Back,
-            Sets = Enumerable.Range(firstSet, sets).Select(each => Window(session.ReadSet(cache, each))).ToList(),
-            Address = latest?.Address,
-            Frame = frame,
-            Bytes = session.ReadLine(cache, frame).Take(MemoryBytes).Select(value => (int)value).ToList(),
-        };
+        int index = Hierarchy.Caches.ToList().FindIndex(cache => cache.Name == viewport.Cache);
+        return Hierarchy.Caches.Count == 0
+            ? null
+            : new CacheView(session, program, Math.Max(index, 0), viewport).Describe();
     }
 }

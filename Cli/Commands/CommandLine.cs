@@ -21,6 +21,7 @@ internal static class CommandLine
         ["merge"] = MergeCommand.Create,
         ["analyze"] = AnalyzeCommand.Create,
         ["lab"] = LabCommand.Create,
+        ["grade"] = GradeCommand.Create,
         ["asm"] = AsmCommand.Create,
         ["cc"] = CcCommand.Create,
         ["make"] = MakeCommand.Create,

@@ -38,6 +38,8 @@ internal sealed class Examples(SynchronousCommandLineAction help) : SynchronousC
         "analyze recycle \"matmul 12\" --chips 20",
         "analyze smt \"matmul 12\" --thread \"hash 200\"",
         "lab --port 8080",
+        "lab exercise.toml",
+        "grade exercise.toml program.s --csv marks.csv",
         "asm program.s -o program.elf",
         "cc -O2 program.c -o program.elf",
         "make program CFLAGS=-O2",

@@ -12,14 +12,26 @@ using Spear2Emu.Lab;
 namespace Spear2Emu.Cli.Lab;
 
 /// <summary>The lab's HTTP side: who may ask, the page's files, and JSON to and from the service.</summary>
-internal sealed class LabServer
+internal sealed class LabServer(LabFiles files)
 {
     private const int TokenLength = 32;
 
     private readonly string _token = RandomNumberGenerator.GetHexString(TokenLength, lowercase: true);
     private readonly LabService _service = new();
 
-    public static int Serve(int port)
+    /// <param name="ports">It takes the first that is free; 0 stands for any.</param>
+    public static int Serve(LabFiles files, int[] ports)
+    {
+        var server = new LabServer(files);
+        using WebApplication app = ports.Select(server.TryStart).FirstOrDefault(started => started is not null)
+            ?? throw new InputException($"Cannot listen on port {ports[0]}; choose another, or leave --port out.");
+        Console.Out.WriteLine($"{app.Urls.Single()}/{server._token}/");
+        Console.Error.WriteLine("Open this address in a browser on this computer. Ctrl-C ends the lab.");
+        app.WaitForShutdown();
+        return ExitStatus.Success;
+    }
+
+    private WebApplication? TryStart(int port)
     {
         // An empty builder reads no settings from files or the environment, which could open other addresses.
         WebApplicationBuilder builder =
@@ -30,27 +42,23 @@ internal sealed class LabServer
             kestrel.AddServerHeader = false;
             kestrel.Limits.MaxRequestBodySize = LabService.MostRequestBytes;
         });
-        using WebApplication app = builder.Build();
-        var server = new LabServer();
-        app.Run(server.Answer);
+        WebApplication app = builder.Build();
+        app.Run(Answer);
         try
         {
             app.Start();
+            return app;
         }
         catch (Exception error) when (error is IOException or System.Net.Sockets.SocketException)
         {
-            throw new InputException($"Cannot listen on port {port}; choose another, or leave --port out.", error);
+            ((IDisposable)app).Dispose();
+            return null;
         }
-
-        Console.Out.WriteLine($"{app.Urls.Single()}/{server._token}/");
-        Console.Error.WriteLine("Open this address in a browser on this computer. Ctrl-C ends the lab.");
-        app.WaitForShutdown();
-        return ExitStatus.Success;
     }
 
-    private static async Task SendFile(HttpContext context, string name)
+    private async Task SendFile(HttpContext context, string name)
     {
-        using Stream? file = typeof(LabServer).Assembly.GetManifestResourceStream($"lab/{name}");
+        using Stream? file = files.Open(name);
         if (file is null)
         {
             await Refuse(context, StatusCodes.Status404NotFound, "The lab has no such file.");

@@ -28,6 +28,13 @@ function marks(frame, cache) {
   ];
 }
 
+/** @param {FrameView} frame @param {CacheView} cache */
+function words(frame, { geometry }) {
+  const isCut = frame.words.length * 4 < geometry.lineBytes;
+  return frame.words.length > 0 && html("code", { class: "words", title: "The line's words, in hexadecimal" },
+    ...frame.words.map(word => html("i", {}, hex(word))), isCut && frame.words.length === 8 && "…");
+}
+
 /** @param {MachineView} machine @param {CacheView} cache @param {Controls} controls */
 function setTable(machine, cache, controls) {
   /** @param {number} set @param {FrameView} frame */
@@ -43,7 +50,7 @@ function setTable(machine, cache, controls) {
     access && html("b", {}, access.isMiss ? "✗" : "✓"),
     html("small", {}, frame.tag === null ? "empty" : cache.geometry.ways <= 2 && "tag"),
     frame.tag !== null && html("code", {}, `0x${hex(frame.tag)}`),
-    html("span", {}, frame.holds), ...marks(frame, cache));
+    html("span", {}, frame.holds), ...marks(frame, cache), words(frame, cache));
   };
   return html("div", { class: "sets" }, ...cache.sets.flatMap(({ set, frames }) => [
     html("small", {}, `set ${set}`),
@@ -81,22 +88,28 @@ function frameBits(cache, controls) {
   ];
 }
 
+export const noCache = () => html("p", { class: "hint" }, "This machine has no cache. Add one under Machine.");
+
+/** The choice holds for every view. @param {MachineView} machine @param {CacheView} cache @param {Controls} controls */
+export const cacheChoice = (machine, cache, controls) => html("div", { class: "group" }, ...machine.counts.map(
+  ({ name }) => toggle(name.toUpperCase(), name === cache.name, () => controls.look({ cache: name, frame: null }))));
+
 /** One cache as sets and ways. @param {MachineView} machine @param {Controls} controls */
 export function caches(machine, controls) {
   const cache = machine.cache;
   if (!cache) {
-    return [html("p", { class: "hint" }, "This machine has no cache. Add one under Machine.")];
+    return [noCache()];
   }
   const { sets, ways, lineBytes } = cache.geometry;
   const page = cache.sets.length * cache.sets[0].frames.length;
   /** @param {string} sign @param {string} title @param {number} frames */
   const pager = (sign, title, frames) => page < sets * ways && html("button", {
-    title, "data-key": title, onclick: () => controls.look({ frame: Math.max(cache.frame + frames, 0) }),
+    title, "aria-label": title, "data-key": title,
+    onclick: () => controls.look({ frame: Math.max(cache.frame + frames, 0) }),
   }, sign);
   return [
     html("div", { class: "bar" },
-      html("div", { class: "group" }, ...machine.counts.map(({ name }) =>
-        toggle(name.toUpperCase(), name === cache.name, () => controls.look({ cache: name, frame: null })))),
+      cacheChoice(machine, cache, controls),
       html("small", {}, `${count(sets)} × ${ways}-way × ${lineBytes} B`),
       html("div", { class: "group end" },
         pager("‹", "Earlier frames", -page), pager("›", "Later frames", page),

@@ -42,13 +42,14 @@ export function chart({ chart: { columns, rows } }) {
   }
   const visible = rows.slice(-MOST_ROWS);
   const shown = fold(columns.filter(column => column.cycle >= visible[0].cells[0].cycle));
+  const isLate = columns.some(column => column.cycle >= 1000);
   const heads = shown.map(column => column.cause
     ? html("th", { class: "cause", title: `From cycle ${count(column.cycle)}` }, `${column.cycles} × ${column.cause}`)
-    : html("th", { title: count(column.cycle) }, `${column.cycle}`.slice(-3)));
+    : html("th", {}, html("span", { class: classes({ upright: isLate }) }, count(column.cycle))));
   const causes = new Set(visible.flatMap(row => row.cells.map(cell => cell.bubble)).filter(Boolean));
   return [
     html("table", { class: "chart" },
-      html("tr", {}, html("th"), ...heads),
+      html("tr", {}, html("td"), ...heads),
       ...visible.filter(row => row.cells.some(cell => cell.cycle >= shown[0].cycle)).map(row => html("tr", {},
         html("th", { scope: "row", title: row.text, class: classes({ discarded: row.cells.at(-1)?.bubble }) },
           row.text),

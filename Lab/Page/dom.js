@@ -62,9 +62,10 @@ export const classes = flags => Object.keys(flags).filter(name => flags[name]).j
  * @param {string} name @param {number} value @param {number} width @param {(bit: number) => void} flip
  */
 export function bits(name, value, width, flip) {
-  const buttons = Array.from({ length: width }, (_, bit) => html("button", {
-    "aria-label": `Flip ${name} bit ${bit}`, title: `Flip bit ${bit}`, "data-key": `${name} ${bit}`,
+  const digits = Array.from({ length: width }, (_, bit) => String(Math.floor(value / 2 ** bit) % 2));
+  const buttons = digits.map((digit, bit) => html("button", {
+    "aria-label": `Flip ${name} bit ${bit}, now ${digit}`, title: `Flip bit ${bit}`, "data-key": `${name} ${bit}`,
     onclick: () => flip(bit),
-  }, String(Math.floor(value / 2 ** bit) % 2)));
+  }, digit));
   return html("div", { class: "bits" }, html("span", {}, name), ...buttons.reverse());
 }

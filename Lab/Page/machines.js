@@ -2,14 +2,23 @@ import { caches } from "./caches.js";
 import { chart } from "./chart.js";
 import { datapath } from "./datapath.js";
 import { classes, count, html } from "./dom.js";
+import { map } from "./map.js";
+import { misses } from "./misses.js";
 import { memory, output, registers } from "./state.js";
 import { statistics } from "./statistics.js";
 
 /** @type {Record<string, (machine: MachineView, controls: Controls) => Child[]>} */
 export const VIEWS = {
   Datapath: datapath, Chart: chart, Cache: caches, Statistics: statistics, Registers: registers, Memory: memory,
-  Console: output,
+  Console: output, Map: map, Misses: misses,
 };
+
+/** Settings may come from a link, and are shown to be pasted into a shell. @param {string} word */
+const quoted = word => /^[\w.,=:@+[\]-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
+
+/** The latest lines stand in the summary, since the Console view may be hidden or far below. @param {string} text */
+const printed = text => html("div", { class: "printed" }, html("b", {}, "Output"),
+  html("pre", {}, text.trimEnd().split("\n").slice(-2).join("\n")));
 
 /** @param {MachineView} machine */
 function condition({ ending, hasFailed, current }) {
@@ -39,27 +48,29 @@ function summary(machine, name, settings) {
       ...(current?.accesses ?? []).map(access => html("li", { class: classes({ miss: access.isMiss }) },
         html("b", {}, access.cache ? `${access.isMiss ? "✗" : "✓"} ${access.cache.toUpperCase()}` : "–"),
         access.sentence))),
+    machine.output && printed(machine.output),
     story.length > 0 && html("ul", { class: "story" },
       ...story.map(event => html("li", {}, html("b", {}, `↯ ${count(event.cycle)}`), event.text))));
 }
 
 /**
- * @param {MachineView} machine @param {string} name @param {MachineChoice} choice @param {Set<string>} views
+ * @param {MachineView} machine @param {string} name @param {MachineChoice} choice @param {string[]} views
  * @param {Controls} controls
  */
 export function machineColumn(machine, name, choice, views, controls) {
   const options = [
     `--machine ${choice.preset}`,
-    ...choice.settings.map(each => `--set ${each}`),
-    ...machine.flips.map(each => `--flip ${each}`),
+    ...choice.settings.map(each => `--set ${quoted(each)}`),
+    ...machine.flips.map(each => `--flip ${quoted(each)}`),
   ];
   const column = html("article", { class: "machine", "aria-label": name },
     summary(machine, name, options),
-    html("div", { class: "cards" }, ...Object.entries(VIEWS).filter(([title]) => views.has(title)).map(
-      ([title, draw]) => html("section", { class: "card", "aria-label": title },
+    html("div", { class: "cards" }, ...Object.entries(VIEWS).filter(([title]) => views.includes(title)).map(
+      ([title, draw]) => html("div", { class: "card", role: "group", "aria-label": title },
         html("h3", {}, title), ...draw(machine, controls)))));
   for (const control of column.querySelectorAll("[data-key]")) {
-    control.setAttribute("data-key", `${name} ${control.getAttribute("data-key")}`);
+    const view = control.closest(".card")?.ariaLabel;
+    control.setAttribute("data-key", `${name} ${view} ${control.getAttribute("data-key")}`);
   }
   return column;
 }

@@ -1,110 +1,129 @@
+import { Course } from "./course.js";
 import { byId, html, redraw, toggle } from "./dom.js";
+import { addHandle } from "./handles.js";
 import { Lab } from "./lab.js";
-import { LESSONS } from "./lessons.js";
+import { readLessons } from "./lessons.js";
+import { isLink, readLink } from "./link.js";
 import { VIEWS } from "./machines.js";
+import { showReference } from "./reference.js";
 import { call } from "./server.js";
+import { SourcePanel } from "./source-panel.js";
+import { keep, recall } from "./storage.js";
+import { addTransport } from "./transport.js";
+import { Workspace } from "./workspace.js";
 
-const lab = new Lab(await call("catalog"));
+document.documentElement.style.colorScheme = recall("theme", String) ?? "";
+addHandle("width", byId("side"));
+addHandle("height", byId("lesson-card"));
 
-// Where the lesson's latest step ended. The next one starts there, wherever the user has gone since.
-let lessonCycle = 0;
+const [catalog, lessons] = await Promise.all([call("catalog"), readLessons()]).catch(error => {
+  redraw(byId("machines"), html("p", { class: "card" }, error.message));
+  throw error;
+});
+const workspace = new Workspace();
+const lab = new Lab(catalog, workspace);
+const course = new Course(lab, lessons, drawViews);
+const sourcePanel = new SourcePanel(lab, catalog, () => course.resume());
 
 /** What each key does. @type {Map<string, () => void>} */
-const keys = new Map([["Escape", () => lab.stop()], ["g", () => byId("cycle").select()], ["t", switchTheme]]);
+const keys = new Map([["t", switchTheme], ["n", () => course.next()], ["e", goToEditor]]);
 
-/** @param {string} label @param {string} title @param {string} key @param {() => void} onclick */
-function command(label, title, key, onclick) {
-  keys.set(key, onclick);
-  const hint = key.replace("ArrowLeft", "←").replace("ArrowRight", "→").replace(/^[A-Z]$/, "Shift+$&");
-  return html("button", { title: `${title} (${hint})`, "aria-label": title, onclick }, label);
-}
-
-/** @param {string} name @param {Motion} motion @param {string} key */
-const search = (name, motion, key) => html("div", { class: "group" },
-  command("◀", `Previous ${name}`, key.toUpperCase(), () => lab.move({ motion, back: true })),
-  command(`${name[0].toUpperCase()}${name.slice(1)} ▶`, `Next ${name}`, key, () => lab.move({ motion })));
-
-/** @param {number} cycles */
-const step = cycles => () => lab.move(cycle => ({ motion: "seek", cycle: Math.max(cycle + cycles, 0) }));
-
-/** @param {number} cycle */
-function goTo(cycle) {
-  lab.stop();
-  lab.move({ motion: "seek", cycle: Math.min(Math.max(Math.round(cycle), 0), Number.MAX_SAFE_INTEGER) });
-}
+/** What each key does with Ctrl, also while typing. @type {Map<string, (event: KeyboardEvent) => void>} */
+const controlKeys = new Map(Object.entries({
+  enter: () => void lab.load(),
+  s: () => sourcePanel.save(),
+  z: (/** @type {KeyboardEvent} */ event) => travel(event.shiftKey ? "redo" : "undo"),
+  y: () => travel("redo"),
+}));
 
 function switchTheme() {
   const style = document.documentElement.style;
   const isDark = style.colorScheme ? style.colorScheme === "dark" : matchMedia("(prefers-color-scheme: dark)").matches;
   style.colorScheme = isDark ? "light" : "dark";
+  keep("theme", style.colorScheme);
 }
 
 /** @param {string} view */
 function toggleView(view) {
-  if (!lab.views.delete(view)) {
-    lab.views.add(view);
-  }
+  const views = workspace.place.views;
+  workspace.note({ views: views.includes(view) ? views.filter(each => each !== view) : [...views, view] });
   drawViews();
-  lab.draw();
+  lab.look({});
 }
 
 function drawViews() {
-  redraw(byId("views"), ...Object.keys(VIEWS).map(
-    (view, index) => toggle(view, lab.views.has(view), () => toggleView(view), `Show or hide (${index + 1})`)));
+  redraw(byId("views"), ...Object.keys(VIEWS).map((view, index) =>
+    toggle(view, workspace.place.views.includes(view), () => toggleView(view), `Show or hide (${index + 1})`)));
 }
 
 /** @param {string} shown */
 function showPanel(shown) {
-  redraw(byId("tabs"), ...["Source", "Code", "Machine"].map(name => {
+  redraw(byId("tabs"), ...["Source", "Code", "Machine", "Reference"].map(name => {
     byId(`${name.toLowerCase()}-panel`).hidden = name !== shown;
     return toggle(name, name === shown, () => showPanel(name));
   }));
+  lab.editor.draw();
+  if (shown === "Reference") {
+    lab.enqueue(showReference);
+  }
 }
 
-/** @param {Lesson} lesson @param {number} index */
-function showStep(lesson, index) {
-  const isLast = index === lesson.steps.length - 1;
-  lab.move(() => ({ motion: "seek", cycle: index === 0 ? 0 : lessonCycle }));
-  lesson.steps[index].moves.forEach(move => lab.move(move));
-  lab.move(cycle => {
-    lessonCycle = cycle;
-    return { motion: "stay" };
-  });
-  const next = () => isLast ? openLesson((LESSONS.indexOf(lesson) + 1) % LESSONS.length) : showStep(lesson, index + 1);
-  keys.set("n", next);
-  redraw(byId("lesson"),
-    html("p", {}, lesson.steps[index].text),
-    html("div", { class: "bar" },
-      html("small", {}, `Step ${index + 1} of ${lesson.steps.length}`),
-      html("button", { class: "end", onclick: () => openLesson(LESSONS.indexOf(lesson)) }, "Restart"),
-      html("button", { class: "primary", title: "(n)", "data-key": "next", onclick: next },
-        isLast ? "Next lesson" : "Next step")));
+function goToEditor() {
+  showPanel("Source");
+  byId("source").focus();
 }
 
-/** @param {number} index Outside the lessons, it only closes the current one. */
-function openLesson(index) {
-  const lesson = LESSONS[index];
-  byId("lessons").value = String(index);
-  if (!lesson) {
-    keys.delete("n");
-    redraw(byId("lesson"));
+/** What is only typed is not loaded, as it may be half a line. @param {"undo" | "redo"} direction */
+function travel(direction) {
+  const setting = () => JSON.stringify({ ...workspace.work, text: "", input: "", args: "" });
+  const before = setting();
+  workspace[direction]();
+  if (setting() !== before) {
+    course.resume();
+  }
+}
+
+/** Opens the link in the address, or else the work of last time. */
+async function start() {
+  const hash = location.hash;
+  if (!isLink(hash)) {
+    course.open(Workspace.lastSlot());
     return;
   }
-  [lab.form.machines, lab.views, lab.viewport.cache] = [structuredClone(lesson.machines), new Set(lesson.views), "l1d"];
-  drawViews();
-  lab.load(async () => lab.editor.setSource("assembly", await (await fetch(lesson.file)).text()));
-  showStep(lesson, 0);
+
+  // A reload must bring back what the student has made of the link, not the link again.
+  history.replaceState(null, "", location.pathname + location.search);
+  try {
+    const { work, place } = await readLink(hash);
+    workspace.edit(work);
+    workspace.note(place);
+    course.resume();
+  } catch (error) {
+    course.open(Workspace.lastSlot());
+    lab.enqueue(() => Promise.reject(error));
+  }
 }
 
 /** @param {KeyboardEvent} event */
 function onKey(event) {
   const target = /** @type {HTMLElement} */ (event.target);
   const isTyping = target.matches("input:not([type=range]), textarea, select");
-  if (event.key === "Enter" && (event.ctrlKey || event.metaKey)) {
-    lab.load();
-  } else if (event.key === "Escape") {
+  if (target.closest("dialog") || event.altKey) {
+    return;
+  }
+  if (event.ctrlKey || event.metaKey) {
+    // Fields that are no part of the work keep the browser's own undo.
+    const isOwnUndo = /^[zy]$/i.test(event.key) && isTyping && target.matches("input:not(#arguments)");
+    const action = isOwnUndo ? undefined : controlKeys.get(event.key.toLowerCase());
+    if (action) {
+      event.preventDefault();
+      action(event);
+    }
+    return;
+  }
+  if (event.key === "Escape") {
     target.blur();
-  } else if (isTyping || event.ctrlKey || event.metaKey || event.altKey) {
+  } else if (isTyping) {
     return;
   }
   if (keys.has(event.key) && !(event.repeat && lab.isBusy)) {
@@ -113,34 +132,31 @@ function onKey(event) {
   }
 }
 
-byId("transport").append(
-  command("Reset", "Back to the reset", "Home", () => goTo(0)),
-  html("div", { class: "group" },
-    command("◀", "Previous cycle", "ArrowLeft", step(-1)), command("Cycle ▶", "Next cycle", "ArrowRight", step(1))),
-  search("instruction", "instruction", "i"),
-  search("miss", "miss", "m"),
-  search("write-back", "writeBack", "w"),
-  search("breakpoint", "breakpoint", "b"),
-  command("End", "Run to the end", "End", () => goTo(Infinity)),
-  command("Stop", "Stop running", "Escape", () => lab.stop()));
+/**
+ * After a choice with the mouse, keys should move the run. With the keyboard, they go on choosing.
+ * @param {string} id
+ */
+function releaseAfterClick(id) {
+  let wasClicked = false;
+  byId(id).addEventListener("pointerdown", () => wasClicked = true);
+  byId(id).addEventListener("keydown", () => wasClicked = false);
+  byId(id).addEventListener("change", () => wasClicked && byId(id).blur());
+}
+
+addTransport(lab, keys);
 Object.keys(VIEWS).forEach((view, index) => keys.set(`${index + 1}`, () => toggleView(view)));
-byId("lessons").append(
-  ...LESSONS.map((lesson, index) => html("option", { value: index }, `${index + 1}. ${lesson.title}`)),
-  html("option", { value: -1 }, "No lesson"));
-byId("lessons").onchange = () => {
-  openLesson(Number(byId("lessons").value));
-  byId("lessons").blur();
-};
-byId("kind").addEventListener("change", () => {
-  openLesson(-1);
-  showPanel(lab.editor.program().kind === "bundled" ? "Code" : "Source");
-  byId("kind").blur();
-});
-byId("file").addEventListener("change", () => openLesson(-1));
+["lessons", "kind", "speed", "optimisation"].forEach(releaseAfterClick);
 byId("theme").onclick = switchTheme;
-byId("cycle").onchange = () => goTo(Number(byId("cycle").value));
-byId("timeline").onchange = () => goTo(Number(byId("timeline").value));
-byId("timeline").oninput = () => lab.isBusy || goTo(Number(byId("timeline").value));
+byId("skip").onclick = goToEditor;
+byId("undo").onclick = () => travel("undo");
+byId("redo").onclick = () => travel("redo");
+byId("reference-filter").oninput = () => lab.enqueue(showReference);
 document.addEventListener("keydown", onKey);
+addEventListener("hashchange", () => {
+  if (isLink(location.hash)) {
+    lab.stop();
+    lab.enqueue(start);
+  }
+});
 showPanel("Source");
-openLesson(0);
+lab.enqueue(start);

@@ -1,9 +1,12 @@
 // Tells this page's machines from those of other tabs.
 const bench = crypto.randomUUID();
 
+/** The token changes with each launch, and so is no part of the name under which work is kept. */
+export const storageName = "spear2-lab";
+
 /**
  * Calls the lab. Addresses are relative, and so carry the token.
- * @param {"catalog" | "load" | "move"} name @param {object} request
+ * @param {Call} name @param {object} request
  */
 export async function call(name, request = {}) {
   const response = await fetch(name, { method: "POST", body: JSON.stringify({ bench, ...request }) })

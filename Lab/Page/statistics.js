@@ -5,7 +5,7 @@ const CAUSES = [
   ["instructions", "instructions"], ["jumpBubbles", "jump bubbles"], ["fetchStalls", "fetch stalls"],
   ["dataStalls", "data stalls"], ["coreStalls", "donor stages"], ["sleep", "sleep"], ["other", "fill and interrupts"],
 ];
-const PLOT = { left: 36, top: 6, width: 404, height: 60, points: 32 };
+const PLOT = { left: 36, top: 6, width: 404, height: 60 };
 
 /** @param {MachineView} machine */
 function cpiStack({ stack, cycle }) {
@@ -13,12 +13,17 @@ function cpiStack({ stack, cycle }) {
     html("th", { scope: "row" }, name),
     html("td", { "data-figure": key }, count(stack[key])),
     html("td", {}, stack.instructions ? (stack[key] / stack.instructions).toFixed(2) : "–"),
-    html("td", {}, html("meter", { value: stack[key], max: Math.max(cycle, 1), title: percent(stack[key], cycle) }))));
+    shareBar(stack[key], cycle)));
   return html("table", { class: "figures" }, heading("CPI stack", "cycles", "CPI", ""), ...rows);
 }
 
 /** @param {string[]} names */
-const heading = (...names) => html("tr", { class: "heading" }, ...names.map(name => html("th", {}, name)));
+export const heading = (...names) =>
+  html("tr", { class: "heading" }, ...names.map(name => html(name ? "th" : "td", {}, name)));
+
+/** @param {number} part @param {number} whole */
+export const shareBar = (part, whole) => html("td", { class: "share" },
+  html("meter", { value: part, max: Math.max(whole, 1), title: percent(part, whole), "aria-label": "Share" }));
 
 /** @param {number} index */
 const lineSample = index => svg("svg", { viewBox: "0 0 26 8", width: 26, height: 8, class: "key" },
@@ -34,20 +39,20 @@ const cacheCounts = ({ counts }) => html("table", { class: "figures" },
     html("td", {}, percent(misses, accesses)),
     html("td", { "data-figure": `${name}.writebacks` }, count(writebacks)))));
 
-/** Each cache's miss rate in successive stretches of the run so far. @param {MachineView} machine */
-function missRatePlot({ samples, counts, cycle }) {
-  const stride = Math.max(4, Math.ceil(samples.length / PLOT.points));
-  const kept = samples.filter((_, index) => (samples.length - 1 - index) % stride === 0);
-  const [bottom, right] = [PLOT.top + PLOT.height, PLOT.left + PLOT.width];
-  /** A sample is dated by the end of its freeze, which may be yet to come. @param {number} at */
-  const x = at => PLOT.left + PLOT.width * Math.min(at / cycle, 1);
+/**
+ * Each cache's miss rate since the reset, so that a curve ends at the table's figure. Frozen cycles are left out of
+ * the time, so that equal accesses give equal curves, whatever the other caches do.
+ * @param {MachineView} machine
+ */
+function missRatePlot({ samples, counts, steps }) {
+  const now = { steps, accesses: counts.map(each => each.accesses), misses: counts.map(each => each.misses) };
+  const bottom = PLOT.top + PLOT.height;
+  const right = PLOT.left + PLOT.width;
   /** @param {number} cache */
-  const points = cache => kept.flatMap((sample, index) => {
-    const before = index > 0 ? kept[index - 1] : null;
-    const accesses = sample.accesses[cache] - (before?.accesses[cache] ?? 0);
-    const y = bottom - PLOT.height * (sample.misses[cache] - (before?.misses[cache] ?? 0)) / accesses;
-    return accesses ? [before?.cycle ?? 0, sample.cycle].map(at => `${x(at)},${y}`) : [];
-  });
+  const points = cache => [...samples, now].filter(sample => sample.accesses[cache] > 0).map(sample => [
+    PLOT.left + PLOT.width * sample.steps / steps,
+    bottom - PLOT.height * sample.misses[cache] / sample.accesses[cache],
+  ].map(value => value.toFixed(1)).join());
   return svg("svg", { viewBox: "0 0 448 84", role: "img", "aria-label": "Miss rate over time", class: "plot" },
     ...[0, 50, 100].flatMap(rate => {
       const y = bottom - PLOT.height * rate / 100;
@@ -56,8 +61,12 @@ function missRatePlot({ samples, counts, cycle }) {
         svg("text", { x: PLOT.left - 4, y: y + 4 }, `${rate}%`),
       ];
     }),
-    svg("text", { x: right, y: bottom + 14 }, `miss rate, from reset to cycle ${count(cycle)}`),
-    ...counts.map((_, cache) => svg("polyline", { points: points(cache).join(" "), class: `series c${cache}` })));
+    svg("text", { x: right, y: bottom + 14 }, `miss rate since reset, over ${count(steps)} unfrozen cycles`),
+    ...counts.flatMap(({ accesses, misses }, cache) => [
+      svg("polyline", { points: points(cache).join(" "), class: `series c${cache}` }),
+      accesses > 0
+        && svg("circle", { cx: right, cy: bottom - PLOT.height * misses / accesses, r: 2, class: `c${cache}` }),
+    ]));
 }
 
 /** @param {MachineView} machine */

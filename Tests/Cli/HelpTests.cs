@@ -43,6 +43,7 @@ internal sealed partial class HelpTests
         using var directory = new TemporaryDirectory();
         directory.Write("trace.din", "0 10\n1 20\n");
         directory.Write("program.s", "ldli r1, 0\njmpi 0\n");
+        directory.Write("exercise.toml", "[[check]]\nexpect-exit = 0\n");
         directory.Write("program.c", "int main(void) { return 0; }\n");
         if (example.StartsWith("merge", StringComparison.Ordinal))
         {

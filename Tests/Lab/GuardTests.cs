@@ -33,6 +33,8 @@ internal sealed class GuardTests
     [TestCase("", "Host", "other.invalid", HttpStatusCode.Forbidden)]
     [TestCase("", "Origin", "http://other.invalid", HttpStatusCode.Forbidden)]
     [TestCase("", "Origin", "null", HttpStatusCode.Forbidden)]
+    [TestCase("conflicts.s", null, null, HttpStatusCode.OK)]
+    [TestCase("exercises/..%2Fspear2.dll", null, null, HttpStatusCode.NotFound)]
     [TestCase("page.css", null, null, HttpStatusCode.NotFound)]
     public async Task OnlyItsOwnHostOriginAndTokenGetThePage(
         string path, string? header, string? value, HttpStatusCode expected)
@@ -101,6 +103,18 @@ internal sealed class GuardTests
 
         Assert.That((string?)file["error"], Does.Contain("is no preset"));
         Assert.That((string?)large["error"], Does.Contain("The lab takes up to"));
+    }
+
+    [Test]
+    public async Task EveryPresetThatIsOfferedLoads()
+    {
+        JsonArray presets = (await Post("catalog", new { }))["presets"]!.AsArray();
+
+        Assert.That(presets, Has.Count.GreaterThan(30));
+        foreach (string preset in presets.Select(each => (string)each!["name"]!))
+        {
+            Assert.That((string?)(await Load("assembly", "halt", preset))["error"], Is.Null, preset);
+        }
     }
 
     [Test]

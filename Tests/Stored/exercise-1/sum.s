@@ -1,9 +1,10 @@
-; Reads two arrays in step.
 _start: la      r2, a
         la      r3, b
-        li      r4, 16
+        li      r4, 10
 loop:   ldw     r5, r2
-        ldw     r6, r3
+        add     r1, r5
+        ldw     r5, r3
+        add     r1, r5
         addi    r2, 4
         addi    r3, 4
         addi    r4, -1
@@ -12,5 +13,6 @@ loop:   ldw     r5, r2
         halt
 
         .data
-a:      .space  64
-b:      .space  64
+a:      .long   1, 0, 3, 0, 5, 0, 7, 0, 9, 0
+        .space  24
+b:      .long   0, 2, 0, 4, 0, 6, 0, 8, 0, 10

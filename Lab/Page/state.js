@@ -28,7 +28,7 @@ export function registers(machine, controls) {
     html("p", { class: "hint legend" },
       html("span", {}, html("i", { class: "changed" }), "changed by the last move"),
       written && html("span", {}, `${written} reaches the register file in this cycle`),
-      pending && html("span", {}, html("i", { class: "pending" }), `the new ${pending} does so in the next`)),
+      pending && html("span", {}, html("i", { class: "pending" }), `${pending} is still on its way to write-back`)),
     bits(`r${chosenRegister}`, machine.registers[chosenRegister], controls.width,
       bit => controls.flip(`core.registers:register=${chosenRegister},bit=${bit}`)),
   ];

@@ -19,9 +19,9 @@ internal static class BundledPrograms
             .Order(StringComparer.Ordinal),
     ];
 
-    /// <summary>The suite of benchmarks: those written in C, but for the one made to suit adaptive caches.</summary>
+    /// <summary>The suite of benchmarks: those written in C, but for the two made to suit certain mechanisms.</summary>
     public static IEnumerable<string> Benchmarks =>
-        Names.Where(name => name != "phases" && Read($"{name}.c") is not null);
+        Names.Where(name => name is not ("phases" or "patterns") && Read($"{name}.c") is not null);
 
     /// <summary>The ELF file, or null if no program has that name.</summary>
     public static byte[]? Find(string name) => Read($"{name}.elf");

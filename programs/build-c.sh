@@ -8,3 +8,6 @@ cd "$(dirname "$0")"
 for source in *.c; do
     "$spear2" cc -O2 -Wall -Wextra -Werror -nostdlib "$source"
 done
+
+cd constructed
+"$spear2" cc -O2 -Wall -Wextra -Werror -nostdlib patterns.c

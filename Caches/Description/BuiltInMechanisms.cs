@@ -84,6 +84,7 @@ internal static class BuiltInMechanisms
         // Those that stand between a cache and the next level, from the far end to the near.
         typeof(CacheController),
         typeof(RegisteredMode),
+        typeof(SerialLookup),
         typeof(EarlyRestart),
         typeof(CriticalWordFirst),
         typeof(WriteBuffer),

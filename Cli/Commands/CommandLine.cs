@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.CommandLine.Invocation;
+using Spear2Emu.Cli.Claims;
 using Spear2Emu.Cli.Help;
 using Spear2Emu.Cli.Lab;
 using Spear2Emu.Cli.Suites;
@@ -20,6 +21,7 @@ internal static class CommandLine
         ["inject"] = InjectCommand.Create,
         ["merge"] = MergeCommand.Create,
         ["analyze"] = AnalyzeCommand.Create,
+        ["reproduce"] = ReproduceCommand.Create,
         ["lab"] = LabCommand.Create,
         ["grade"] = GradeCommand.Create,
         ["asm"] = AsmCommand.Create,

@@ -37,6 +37,7 @@ internal sealed class Examples(SynchronousCommandLineAction help) : SynchronousC
         "analyze interplay \"hash 200\" --machine interplay",
         "analyze recycle \"matmul 12\" --chips 20",
         "analyze smt \"matmul 12\" --thread \"hash 200\"",
+        "reproduce macau emr",
         "lab --port 8080",
         "lab exercise.toml",
         "grade exercise.toml program.s --csv marks.csv",

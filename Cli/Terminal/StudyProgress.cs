@@ -12,6 +12,9 @@ internal sealed class StudyProgress : IDisposable
     private readonly Lock _lock = new();
     private ulong _instructions;
 
+    /// <summary>Names the part of the study that is running, if it has parts.</summary>
+    public string? Stage { get; set; }
+
     public int StatusAfter(bool allRunsEnded) => _interruption.Token.IsCancellationRequested ? ExitStatus.Interrupted
         : allRunsEnded ? ExitStatus.Success
         : ExitStatus.GuestStopped;
@@ -39,7 +42,7 @@ internal sealed class StudyProgress : IDisposable
             _instructions += instructions;
             if (_line.IsDue)
             {
-                _line.Show($"{_instructions:N0} instructions");
+                _line.Show($"{(Stage is null ? "" : $"{Stage}; ")}{_instructions:N0} instructions");
             }
         }
     }

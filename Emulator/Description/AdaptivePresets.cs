@@ -8,7 +8,8 @@ internal static class AdaptivePresets
         + "l2.size=256KiB l2.line=64 l2.ways=8 l2.write=back l2.hit-latency=20 "
         + "memory.latency=300 memory.burst-setup=0 memory.beat-cycles=0 energy.clock-hz=800e6";
 
-    private const string Cub = $"{Chen} l1d.size=32KiB l1d.ways=8 l1d.dvfs.policy=cub";
+    // By the paper's rule, the threshold is the mean MPKI of the third of the bundled programs that miss most.
+    private const string Cub = $"{Chen} l1d.size=32KiB l1d.ways=8 l1d.dvfs.policy=cub l1d.dvfs.mpki-threshold=29";
 
     // Plain cells are smaller, so the baselines have 40 KiB in the same area.
     private const string PlainCells = $"{Chen} l1d.size=40KiB l1d.ways=10";

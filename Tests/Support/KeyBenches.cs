@@ -69,7 +69,7 @@ internal static class KeyBenches
         .. On("energy", "energy=on", $"{L1D} energy=on", Profile),
         .. On("energy", $"{Resize} {Cheap} l1d.resize.policy=best-static", $"{Resize} l1d.resize.policy=fixed"),
         .. Plain("srrip", "brrip", "drrip", "dead-block", "stride", "dbcp", "stream", "paged", "tag-partition"),
-        .. Plain("smartag", "last-store", "victim-cache"),
+        .. Plain("smartag", "last-store", "victim-cache", "serial-lookup"),
         .. On("l1d.write-buffer", $"{L1I} {L1D} l1d.write=through l1d.write-buffer=on l1d.sub-line=4"),
         .. On("l1i.flow-block", $"{L1I} l1i.flow-block=on"),
         .. On("l1d.lock", $"{L1D} l1d.lock.ranges=[[0,0xffffffffffff]]"),

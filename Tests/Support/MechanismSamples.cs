@@ -49,6 +49,7 @@ internal static class MechanismSamples
         new("lock", "*.lock.ranges=[[0,96],[0x80000020,0x80000060]]"),
         new("paged", "*.paged.entries=2"),
         Plain("registered"),
+        Plain("serial-lookup"),
         Plain("early-restart", "l2"),
         Plain("critical-word-first", "l2"),
         new("write-buffer", "*.write-buffer.entries=2"),

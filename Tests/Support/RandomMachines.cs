@@ -30,7 +30,7 @@ internal sealed class RandomMachines(SeededRandom random)
         "stream.depth=2", "write-miss=validate", "write-miss=invalidate", "sub-line=4", "write-buffer.entries=2",
         "victim-cache.entries=2", "registered=on", "early-restart=on", "critical-word-first=on", "paged.entries=2",
         "lock.ranges=[[0,64],[0x80000020,0x80000060]]", "avf=on", "tag-protection.code=parity",
-        "data-protection.extra-latency=1",
+        "data-protection.extra-latency=1", "serial-lookup.data-cycles=2",
         "trb.entries=2", "trb.design=cat", "trb.selective=true trb.early-writeback=true trb.entries=3",
         "smartag=on", "last-store.entries=16", "last-store.signature-bits=4 last-store.entries=4 last-store.ways=2",
         "parity-cache.entries=2 parity-cache.ways=2 scrub=on inject.model=column inject.rate=0.01",

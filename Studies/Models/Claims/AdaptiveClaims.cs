@@ -1,0 +1,118 @@
+using Spear2Emu.Studies.Workloads;
+
+namespace Spear2Emu.Studies.Models.Claims;
+
+/// <summary>The claims of the papers on caches that adapt while a program runs.</summary>
+internal static class AdaptiveClaims
+{
+    public static Paper[] Papers => [Dvfs(), WayReconfiguration(), Resizing(), Smt()];
+
+    /// <summary>The paper's rule for its threshold: the mean MPKI of the third of the programs that miss most.</summary>
+    public static double MpkiThreshold(IReadOnlyCollection<double> mpkis) =>
+        mpkis.OrderDescending().Take(Math.Max(1, (int)Math.Round(mpkis.Count / 3.0))).Average();
+
+    private static Paper Dvfs()
+    {
+        static Procedure TimeAgainst(string baseline, string policyWithout) => new(bench =>
+        {
+            double threshold =
+                MpkiThreshold(bench.Run(new Setup("dvfs-fixed")).ConvertAll(runs => runs[0].Number("caches.l2.mpki") ?? 0));
+            var machine = new Setup("dvfs", $"l1d.dvfs.mpki-threshold={threshold}", $"l1d.dvfs.policy={policyWithout}");
+            return new Change(Metrics.At("energy.time_ns"), machine, new(baseline)).Take(bench);
+        });
+
+        return new(
+            "dvfs", "Chen et al.",
+            new Claim("time against one voltage", "V", -0.026, Criterion.Effect, TimeAgainst("dvfs-fixed", "fixed")),
+            new Claim("time against online DVFS", "V", -0.051, Criterion.Effect, TimeAgainst("dvfs-online", "online")));
+    }
+
+    private static Paper WayReconfiguration()
+    {
+        const string AllWays = "l1d.way-reconfig=off energy=on";
+        static Change Of(Metric metric, string preset) => new(metric, new(preset, "", AllWays), new(preset, AllWays));
+
+        // The suite's programs end within ten of the paper's intervals, so they run with shorter ones.
+        Metric dynamicEnergy = Metrics.At("energy.l1d.dynamic_nj");
+        Metric power = run => (dynamicEnergy(run) + run.Number("energy.l1d.leakage_nj")) / run.Number("energy.time_ns");
+        return new(
+            "way-reconfig", "Banerjee, Surendra and Nandy",
+            new Claim("dynamic energy of the L1D", "VI", -0.32, Criterion.Effect, Of(dynamicEnergy, "way-reconfig-scaled"))
+            {
+                Constructed = new("interpreter 25000") { Measurement = Of(dynamicEnergy, "way-reconfig") },
+            },
+            new Claim("its power, with leakage", "VI", -0.32, Criterion.Effect, Of(power, "way-reconfig-scaled"))
+            {
+                Cause = "The default leakage is for 70 nm, where the paper models 130 nm, and disabled ways still leak.",
+            });
+    }
+
+    private static Paper Resizing()
+    {
+        const double DrowsyLeakage = 0.308;
+        const double NormalLeakage = 0.835;
+        const string BestStatic = "l1d.resize.policy=best-static";
+        var byPhase = new Setup("resize", "", BestStatic);
+        return new(
+            "resize", "Pokam and Bodin",
+            new Claim(
+                "dynamic energy against the best fixed size", "5.4", -0.05, Criterion.Effect,
+                new Change(
+                    run => run.Number("energy.l1d.dynamic_nj") + run.Number("energy.memory.dynamic_nj"), byPhase,
+                    new("resize", BestStatic)))
+            {
+                Constructed = new("patterns phases 28 300000"),
+                Cause = "These programs keep one working set, and each of their stores goes to memory, which hides the "
+                    + "cache's share.",
+            },
+            new Claim(
+                "leakage of the L1D", "5.4", -0.80, Criterion.Effect,
+                new Change(Metrics.At("energy.l1d.leakage_nj"), byPhase, new("resize", "l1d.resize.policy=fixed")))
+            {
+                Bound = new("By its table 5, even a cache that always drowses gets", (DrowsyLeakage / NormalLeakage) - 1),
+            });
+    }
+
+    private static Paper Smt() => new(
+        "smt", "Lopez et al.",
+        new Claim("speed under HAMAT against AMAT", "V", (1.162 / 1.112) - 1, Criterion.Effect, HamatsLead(threads: 2, ""))
+        {
+            Constructed = new(
+                "patterns scan 1 100000", "patterns scan 1 100001", "patterns read 6 50000", "patterns read 6 50001")
+            {
+                Measurement = HamatsLead(threads: 4, "l1d.accounting.start=d2"),
+            },
+            Cause = "The policies differ only if some threads want few ways and others many. HAMAT then takes few, but "
+                + "on a core that issues one instruction a cycle, the first gain no more than the others lose.",
+        });
+
+    /// <summary>Runs the first workloads together, and compares the harmonic means of the threads' speedups.</summary>
+    private static Procedure HamatsLead(int threads, string settings) => new(bench =>
+    {
+        List<Workload> mix = [.. bench.Workloads.Take(threads)];
+        if (mix.Count < threads)
+        {
+            return null;
+        }
+
+        const string Amat = "l1d.accounting.policy=amat";
+        try
+        {
+            var comparison = new SmtComparison(
+                mix[0], bench.Load(new("smt-baseline-scaled")),
+                [
+                    ("hamat", bench.Load(new("smt-scaled", settings, Amat))),
+                    ("amat", bench.Load(new("smt-scaled", $"{settings} {Amat}"))),
+                ],
+                bench.Options with { Threads = [.. mix.Skip(1).Select(ThreadSources.Of)] });
+            IEnumerable<string> ofMix = comparison.Warnings.Select(warning => warning[$"{mix[0].Name}: ".Length..]);
+            bench.Note("", ofMix, comparison.RanToTheEnd);
+            return (comparison.Rows[0].HarmonicSpeedup / comparison.Rows[1].HarmonicSpeedup) - 1;
+        }
+        catch (FailedRunException failure)
+        {
+            bench.Options.Failures.AddRange(failure.WarningsAbout(mix[0].Name));
+            return null;
+        }
+    });
+}

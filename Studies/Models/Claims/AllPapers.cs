@@ -1,0 +1,10 @@
+namespace Spear2Emu.Studies.Models.Claims;
+
+internal static class AllPapers
+{
+    public static IReadOnlyList<Paper> List { get; } =
+    [
+        .. ControllerClaims.Papers, .. SoftErrorClaims.Papers, .. TagArrayClaims.Papers, .. DefectClaims.Papers,
+        .. VariationClaims.Papers, .. AdaptiveClaims.Papers,
+    ];
+}

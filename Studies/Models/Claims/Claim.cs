@@ -1,0 +1,69 @@
+namespace Spear2Emu.Studies.Models.Claims;
+
+/// <param name="Name">What <c>spear2 reproduce</c> and the manual's page call it.</param>
+internal sealed record Paper(string Name, string Authors, params Claim[] Claims);
+
+internal enum ClaimUnit
+{
+    /// <summary>1 is 100%.</summary>
+    Share,
+    Years,
+    PowersOfTen,
+}
+
+internal enum WorkloadKind
+{
+    Suite,
+    Constructed,
+    None,
+}
+
+internal enum Verdict
+{
+    Reproduced,
+    Differs,
+    Inconsistent,
+    Analogy,
+}
+
+/// <summary>One headline figure of a paper, and how ours is measured and judged.</summary>
+/// <param name="Section">Where the paper states it.</param>
+internal sealed record Claim(string Text, string Section, double Published, Criterion Criterion, Measurement Measurement)
+{
+    public ClaimUnit Unit { get; init; }
+
+    /// <summary>False if the figure follows from the machine alone.</summary>
+    public bool UsesPrograms { get; init; } = true;
+
+    /// <summary>Whether it links programs anew, and so can use only a suite that has their sources.</summary>
+    public bool NeedsSources { get; init; }
+
+    /// <summary>A workload of the kind that the paper describes, which is shown beside the suite.</summary>
+    public ConstructedWorkload? Constructed { get; init; }
+
+    /// <summary>Set if the paper's own numbers limit the figure.</summary>
+    public Bound? Bound { get; init; }
+
+    /// <summary>Whether the SPEAR2 cannot hold the paper's system, so that ours only resembles it.</summary>
+    public bool IsAnalogy { get; init; }
+
+    /// <summary>What is known of why our figure may differ on the bundled suite, or without a program.</summary>
+    public string? Cause { get; init; }
+
+    public Verdict Judge(double ours) =>
+        IsAnalogy ? Verdict.Analogy
+        : Criterion.Holds(ours, Published) ? Verdict.Reproduced
+        : Bound is { } bound && Math.Abs(Published) > Math.Abs(bound.Value) ? Verdict.Inconsistent
+        : Verdict.Differs;
+}
+
+/// <summary>The largest effect that a paper's own parameters allow.</summary>
+/// <param name="Reason">A sentence that the value completes.</param>
+internal sealed record Bound(string Reason, double Value);
+
+/// <param name="Programs">Bundled programs, each with its arguments.</param>
+internal sealed record ConstructedWorkload(params string[] Programs)
+{
+    /// <summary>Takes the place of the claim's own, if the workload needs other machines.</summary>
+    public Measurement? Measurement { get; init; }
+}

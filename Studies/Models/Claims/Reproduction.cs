@@ -1,0 +1,122 @@
+using Spear2Emu.Common;
+using Spear2Emu.Common.Metrics;
+using Spear2Emu.Studies.Workloads;
+
+namespace Spear2Emu.Studies.Models.Claims;
+
+/// <summary>Our figure for one claim, on one kind of workload.</summary>
+internal sealed record ClaimResult(Paper Paper, Claim Claim, WorkloadKind Workload, double Ours)
+{
+    public Verdict Verdict => Claim.Judge(Ours);
+
+    public static string WordFor(Enum value) => System.Text.Json.JsonNamingPolicy.KebabCaseLower.ConvertName($"{value}");
+
+    public Table Describe()
+    {
+        var claim = new Table
+        {
+            ["paper"] = Paper.Name,
+            ["claim"] = Claim.Text,
+            ["section"] = Claim.Section,
+            ["unit"] = WordFor(Claim.Unit),
+            ["published"] = Claim.Published,
+            ["ours"] = Ours,
+            ["workload"] = WordFor(Workload),
+            ["verdict"] = WordFor(Verdict),
+            ["criterion"] = Claim.Criterion.Text,
+        };
+        if (Workload == WorkloadKind.Constructed)
+        {
+            claim["programs"] = Claim.Constructed!.Programs;
+        }
+
+        if (Claim.Bound is { } bound)
+        {
+            claim["bound"] = bound.Value;
+        }
+
+        return claim;
+    }
+}
+
+/// <summary>Measures the claims of papers on a suite, and on the workloads that were constructed for them.</summary>
+/// <param name="openBundled">Opens a bundled program, given with its arguments.</param>
+internal sealed class Reproduction(IReadOnlyList<Workload> suite, Func<string, Workload> openBundled, StudyOptions options)
+{
+    private const int Schema = 1;
+
+    // A machine reports what follows from its parameters after any run.
+    private const string ShortestProgram = "hello";
+
+    /// <summary>False only to check that the claims depend on their mechanisms.</summary>
+    public bool KeepsMechanisms { get; init; } = true;
+
+    public List<ClaimResult> Results { get; } = [];
+
+    public List<string> Warnings { get; } = [];
+
+    public bool RanToTheEnd { get; private set; } = true;
+
+    public void Add(Paper paper)
+    {
+        var onSuite = new ClaimBench(suite, options, KeepsMechanisms);
+        foreach (Claim claim in paper.Claims)
+        {
+            Measure(
+                paper, claim, claim.UsesPrograms ? WorkloadKind.Suite : WorkloadKind.None, claim.Measurement,
+                claim.UsesPrograms ? onSuite : BenchFor([ShortestProgram]));
+            if (claim.Constructed is { } constructed)
+            {
+                Measure(
+                    paper, claim, WorkloadKind.Constructed, constructed.Measurement ?? claim.Measurement,
+                    BenchFor(constructed.Programs));
+            }
+        }
+    }
+
+    public Table Describe() => new()
+    {
+        ["schema"] = Schema,
+        ["programs"] = suite.Select(workload => workload.Name).ToList(),
+        ["claims"] = Results.ConvertAll(result => result.Describe()),
+    };
+
+    // The user's warm-up and limits are meant for the user's programs.
+    private ClaimBench BenchFor(string[] programs) => new(
+        Array.ConvertAll(programs, program => openBundled(program)),
+        options with { WarmUpInstructions = 0, MaxCycles = ulong.MaxValue }, KeepsMechanisms);
+
+    private void Measure(Paper paper, Claim claim, WorkloadKind kind, Measurement measurement, ClaimBench bench)
+    {
+        string leftOut = $"{paper.Name}: '{claim.Text}' is left out for the {ClaimResult.WordFor(kind)} workload";
+        if (claim.NeedsSources && !bench.Workloads.All(workload => workload is ProgramWorkload { Source: not null }))
+        {
+            Warnings.Add($"{leftOut}, since it needs the sources of all programs");
+            return;
+        }
+
+        try
+        {
+            if (measurement.Take(bench) is { } ours && double.IsFinite(ours))
+            {
+                Results.Add(new ClaimResult(paper, claim, kind, ours));
+            }
+            else
+            {
+                Warnings.Add($"{leftOut}, since no program gives that figure");
+            }
+        }
+        catch (NothingToStudyException)
+        {
+            Warnings.Add($"{leftOut}, since no program ran as it should");
+        }
+        catch (InputException refusal) when (kind == WorkloadKind.Suite)
+        {
+            // A suite's trace or program may not suit one paper's machine, and the other papers are still of use.
+            Warnings.Add($"{leftOut}: {refusal.Message}");
+        }
+
+        Warnings.AddRange(bench.Warnings.Select(warning => $"{paper.Name}: {warning}"));
+        RanToTheEnd &= bench.RanToTheEnd;
+    }
+}

@@ -90,8 +90,8 @@ internal static partial class SuiteRows
         }
 
         (double once, double twice) = (Count(1), Count(2));
-        return instructions =>
-            [size, $"{1 + Math.Max(0, Math.Ceiling(((1.02 * Workshop.Scale * instructions) - once) / (twice - once)))}"];
+        double Repeats(double instructions) => 1 + Math.Max(0, Math.Ceiling((instructions - once) / (twice - once)));
+        return instructions => [size, $"{Repeats(1.02 * Workshop.Scale * instructions)}"];
     }
 
     public static Row Summary(string work, string against, double target, bool isCeiling,

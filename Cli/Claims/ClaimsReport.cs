@@ -32,8 +32,7 @@ internal sealed class ClaimsReport(Reproduction reproduction, bool isBundledSuit
     public static string? Explanation(ClaimResult result, bool isBundledSuite) => result.Verdict switch
     {
         Verdict.Inconsistent => $"{result.Claim.Bound!.Reason} {Format(result.Claim.Bound.Value, result.Claim.Unit)}.",
-        Verdict.Differs when result.Workload == WorkloadKind.None => result.Claim.Cause,
-        Verdict.Differs when result.Workload == WorkloadKind.Suite && isBundledSuite => result.Claim.Cause,
+        Verdict.Differs when isBundledSuite || result.Workload != WorkloadKind.Suite => result.Claim.Cause,
         _ => null,
     };
 
@@ -72,16 +71,17 @@ internal sealed class ClaimsReport(Reproduction reproduction, bool isBundledSuit
         };
         IEnumerable<string> ours = kinds.Select(
             kind => kind == WorkloadKind.None ? "computed" : ClaimResult.WordFor(kind));
-        (string svg, _) = GroupedBars.Draw(axis, ["published", .. ours], [.. claims.Select(GroupOf)], null, baseline: 0);
+        (string svg, _) =
+            GroupedBars.Draw(axis, ["published", .. ours], [.. claims.Select(GroupOf)], mean: null, baseline: 0);
         string caption = string.Join(' ', claims.Select((claim, index) => $"Claim {index + 1}: {claim.Text}."));
         return new Figure(paper.Name, $"{paper.Name} ({paper.Authors})", caption, svg);
     }
 
-    private IEnumerable<string> Notes() =>
-        from result in Results
-        let explanation = Explanation(result, isBundledSuite)
-        where explanation is not null
-        select $"{result.Paper.Name}, {result.Claim.Text}: {explanation}";
+    private IEnumerable<string> Notes() => Results
+        .Select(result => Explanation(result, isBundledSuite) is { } explanation
+            ? $"{result.Paper.Name}, {result.Claim.Text}: {explanation}"
+            : null)
+        .OfType<string>().Distinct();
 
     private string Summary() => string.Join(
         ", ",

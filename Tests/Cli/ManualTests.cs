@@ -43,10 +43,13 @@ internal sealed partial class ManualTests
     }
 
     [Test]
-    public void LinksLeadToFiles([ValueSource(nameof(Pages))] string page) => Assert.That(
-        Link().Matches(Manual.Read(page)).Select(link => link.Groups[1].Value)
-            .Where(target => !Path.Exists(Repository.PathOf(Path.GetDirectoryName(page)!, target))),
-        Is.Empty);
+    public void LinksLeadToFilesAndHeadings([ValueSource(nameof(Pages))] string page) => Assert.That(
+        Link().Matches(Manual.Read(page)).Where(link => !Leads(page, link)).Select(link => link.Value), Is.Empty);
+
+    [Test]
+    public void NoOutputIsShownWithoutItsCommand([ValueSource(nameof(Pages))] string page) => Assert.That(
+        Manual.Blocks(page).Where(block => block.Info == "console").Select(block => block.Body),
+        Has.All.StartsWith(Prompt));
 
     [Test]
     public void TheManualNamesEveryMechanismKeyAndPreset()
@@ -71,9 +74,23 @@ internal sealed partial class ManualTests
             $"lines that 'spear2 {lines[0]}' did not print; it printed:\n{run.Output}{run.Error}");
     }
 
+    private static bool Leads(string page, Match link)
+    {
+        string file = link.Groups["file"].Value;
+        string target = file == "" ? page : Path.Join(Path.GetDirectoryName(page), file);
+        return Path.Exists(Repository.PathOf(target))
+            && (!link.Groups["anchor"].Success || AnchorsOf(target).Contains(link.Groups["anchor"].Value));
+    }
+
+    /// <summary>As GitHub makes them: in lower case, without punctuation, and with hyphens for spaces.</summary>
+    private static IEnumerable<string> AnchorsOf(string page) => Manual.Read(page).Split('\n')
+        .Where(line => line.StartsWith('#'))
+        .Select(line => string.Concat(line.TrimStart('#').Trim().ToLowerInvariant().Replace(' ', '-')
+            .Where(letter => char.IsLetterOrDigit(letter) || letter is '-' or '_')));
+
     private static string Fold(string text) => Spaces().Replace(text, " ");
 
-    [GeneratedRegex(@"\]\((?!https?:|#)([^)#]+)[^)]*\)")]
+    [GeneratedRegex(@"\]\((?!https?:)(?<file>[^)#]*)(?:#(?<anchor>[^)]+))?\)")]
     private static partial Regex Link();
 
     [GeneratedRegex(@" cc |\.c\b")]

@@ -7,12 +7,12 @@ namespace Spear2Emu.Tests.Cli;
 [Parallelizable(ParallelScope.All)]
 internal sealed partial class ShellExampleTests
 {
-    // InstallTests, HelpTests and test.sh do these, but for the last, which needs a quiet machine.
+    // InstallTests, HelpTests, ClaimsTests and test.sh do these, but for the last, which needs a quiet machine.
     private static readonly string[] RunElsewhere =
     [
         "dotnet pack", "dotnet tool install", "dotnet run -c Release --project Cli", "dotnet publish",
         "dotnet build -c Release samples/", "./test.sh", "sudo apt install", "dotnet test", "spear2 lab",
-        "spear2 completion fish", "dotnet run -c Release --project Benchmarks",
+        "spear2 completion fish", "spear2 reproduce", "dotnet run -c Release --project Benchmarks",
     ];
 
     private static IEnumerable<string> Scripts => Manual.Pages

@@ -6,7 +6,8 @@ namespace Spear2Emu.Tests.Support;
 internal static partial class Manual
 {
     public static IEnumerable<string> Pages =>
-        Directory.GetFiles(Repository.PathOf("docs"), "*.md").Select(path => $"docs/{Path.GetFileName(path)}")
+        Directory.GetFiles(Repository.PathOf("docs"), "*.md", SearchOption.AllDirectories)
+            .Select(path => Path.GetRelativePath(Repository.Root, path).Replace('\\', '/'))
             .Append("README.md").Order();
 
     public static string Read(string page) => File.ReadAllText(Repository.PathOf(page));

@@ -1,3 +1,4 @@
+using Spear2Emu.Emulator.Results;
 using Spear2Emu.Studies.Workloads;
 
 namespace Spear2Emu.Studies.Models.Claims;
@@ -7,7 +8,7 @@ internal static class AdaptiveClaims
 {
     public static Paper[] Papers => [Dvfs(), WayReconfiguration(), Resizing(), Smt()];
 
-    /// <summary>The paper's rule for its threshold: the mean MPKI of the third of the programs that miss most.</summary>
+    /// <summary>The paper's threshold: the mean MPKI of the third of the programs that miss most.</summary>
     public static double MpkiThreshold(IReadOnlyCollection<double> mpkis) =>
         mpkis.OrderDescending().Take(Math.Max(1, (int)Math.Round(mpkis.Count / 3.0))).Average();
 
@@ -15,8 +16,8 @@ internal static class AdaptiveClaims
     {
         static Procedure TimeAgainst(string baseline, string policyWithout) => new(bench =>
         {
-            double threshold =
-                MpkiThreshold(bench.Run(new Setup("dvfs-fixed")).ConvertAll(runs => runs[0].Number("caches.l2.mpki") ?? 0));
+            List<RunResult[]> plain = bench.Run(new Setup("dvfs-fixed"));
+            double threshold = MpkiThreshold(plain.ConvertAll(runs => runs[0].Number("caches.l2.mpki") ?? 0));
             var machine = new Setup("dvfs", $"l1d.dvfs.mpki-threshold={threshold}", $"l1d.dvfs.policy={policyWithout}");
             return new Change(Metrics.At("energy.time_ns"), machine, new(baseline)).Take(bench);
         });
@@ -37,13 +38,14 @@ internal static class AdaptiveClaims
         Metric power = run => (dynamicEnergy(run) + run.Number("energy.l1d.leakage_nj")) / run.Number("energy.time_ns");
         return new(
             "way-reconfig", "Banerjee, Surendra and Nandy",
-            new Claim("dynamic energy of the L1D", "VI", -0.32, Criterion.Effect, Of(dynamicEnergy, "way-reconfig-scaled"))
+            new Claim(
+                "dynamic energy of the L1D", "VI", -0.32, Criterion.Effect, Of(dynamicEnergy, "way-reconfig-scaled"))
             {
                 Constructed = new("interpreter 25000") { Measurement = Of(dynamicEnergy, "way-reconfig") },
             },
             new Claim("its power, with leakage", "VI", -0.32, Criterion.Effect, Of(power, "way-reconfig-scaled"))
             {
-                Cause = "The default leakage is for 70 nm, where the paper models 130 nm, and disabled ways still leak.",
+                Cause = "The default leakage is for 70 nm and the paper's for 130 nm, and disabled ways still leak.",
             });
     }
 
@@ -69,13 +71,14 @@ internal static class AdaptiveClaims
                 "leakage of the L1D", "5.4", -0.80, Criterion.Effect,
                 new Change(Metrics.At("energy.l1d.leakage_nj"), byPhase, new("resize", "l1d.resize.policy=fixed")))
             {
-                Bound = new("By its table 5, even a cache that always drowses gets", (DrowsyLeakage / NormalLeakage) - 1),
+                Bound = new("By its table 5, a cache that always drowses gets", (DrowsyLeakage / NormalLeakage) - 1),
             });
     }
 
     private static Paper Smt() => new(
         "smt", "Lopez et al.",
-        new Claim("speed under HAMAT against AMAT", "V", (1.162 / 1.112) - 1, Criterion.Effect, HamatsLead(threads: 2, ""))
+        new Claim(
+            "speed under HAMAT against AMAT", "V", (1.162 / 1.112) - 1, Criterion.Effect, HamatsLead(threads: 2, ""))
         {
             Constructed = new(
                 "patterns scan 1 100000", "patterns scan 1 100001", "patterns read 6 50000", "patterns read 6 50001")

@@ -1,7 +1,11 @@
 namespace Spear2Emu.Studies.Models.Claims;
 
 /// <param name="Name">What <c>spear2 reproduce</c> and the manual's page call it.</param>
-internal sealed record Paper(string Name, string Authors, params Claim[] Claims);
+internal sealed record Paper(string Name, string Authors, params Claim[] Claims)
+{
+    /// <summary>Whether it is so slow to simulate that it takes only every third program of a large suite.</summary>
+    public bool IsSlow { get; init; }
+}
 
 internal enum ClaimUnit
 {
@@ -28,7 +32,8 @@ internal enum Verdict
 
 /// <summary>One headline figure of a paper, and how ours is measured and judged.</summary>
 /// <param name="Section">Where the paper states it.</param>
-internal sealed record Claim(string Text, string Section, double Published, Criterion Criterion, Measurement Measurement)
+internal sealed record Claim(
+    string Text, string Section, double Published, Criterion Criterion, Measurement Measurement)
 {
     public ClaimUnit Unit { get; init; }
 
@@ -47,7 +52,7 @@ internal sealed record Claim(string Text, string Section, double Published, Crit
     /// <summary>Whether the SPEAR2 cannot hold the paper's system, so that ours only resembles it.</summary>
     public bool IsAnalogy { get; init; }
 
-    /// <summary>What is known of why our figure may differ on the bundled suite, or without a program.</summary>
+    /// <summary>What is known of why our figure may differ. It need not hold for a user's suite.</summary>
     public string? Cause { get; init; }
 
     public Verdict Judge(double ours) =>

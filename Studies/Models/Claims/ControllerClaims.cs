@@ -25,7 +25,6 @@ internal static class ControllerClaims
                     new("spear2-direct")))
             {
                 Constructed = MergeSort,
-                Cause = "Several of the programs stream through data that no number of ways would hold.",
             }),
         new(
             "rtl-l1", "Saljooghi et al.",
@@ -41,6 +40,9 @@ internal static class ControllerClaims
                 "cycles when the core goes on after a miss", "II-D", 0, Criterion.Below,
                 new Change(
                     Cycles, new("nonblocking-2l", "", "l1d.controller.on-miss=freeze"),
-                    new("nonblocking-2l", "l1d.controller.on-miss=freeze")))),
+                    new("nonblocking-2l", "l1d.controller.on-miss=freeze"))))
+        {
+            IsSlow = true,
+        },
     ];
 }

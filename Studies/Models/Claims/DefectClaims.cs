@@ -14,7 +14,11 @@ internal static class DefectClaims
             "block-faults", "Pour and Hill",
             new Claim(
                 "misses with a fault that spares its set", "IV-A", 0.02, Criterion.Below,
-                new Procedure(MeanCostOfOneFault))),
+                new Procedure(MeanCostOfOneFault))
+            {
+                Cause = "The paper's traces miss in every set. Some of these programs hardly miss at all, so that one "
+                    + "fault in a busy set multiplies their misses, and they dominate the mean.",
+            }),
         new(
             "emr", "Sánchez et al.",
             new Claim("yield with 2 ways at a p-fail of 0.001", "6.1", 0.79, Criterion.Computed, SetYield(ways: 2))
@@ -32,8 +36,11 @@ internal static class DefectClaims
             {
                 Constructed = new("patterns random 40 60000"),
                 Cause = "The formula's L2 term takes a smaller L1's extra misses to miss in the L2 as often as the "
-                    + "others do. That holds for misses of capacity, and is far off for conflicts and beyond the L2's size.",
-            }),
+                    + "others do. That holds for misses of capacity, and is far off for conflicts.",
+            })
+        {
+            IsSlow = true,
+        },
     ];
 
     private static double? MeanCostOfOneFault(ClaimBench bench)
@@ -69,7 +76,8 @@ internal static class DefectClaims
         double CpiOf(Prediction prediction) =>
             bench.KeepsMechanism ? prediction.Cpi[(int)InterplayFormula.Paper] : prediction.BaselineCpi;
 
-        return analysis.Predictions.Where(prediction => !prediction.IsTraining).Average(
-            prediction => (double?)(Math.Abs((CpiOf(prediction) / prediction.ActualCpi!.Value) - 1) <= ErrorLimit ? 1 : 0));
+        bool IsRight(Prediction each) => Math.Abs((CpiOf(each) / each.ActualCpi!.Value) - 1) <= ErrorLimit;
+
+        return analysis.Predictions.Where(each => !each.IsTraining).Average(each => (double?)(IsRight(each) ? 1 : 0));
     }
 }

@@ -44,15 +44,15 @@ internal sealed record Difference(Metric Metric, Setup Machine, Setup Baseline) 
 /// <summary>The relative change of a metric against a baseline, as the geometric mean over the programs.</summary>
 internal sealed record Change(Metric Metric, Setup Machine, Setup Baseline) : Measurement
 {
-    /// <summary>Of the ratios that can be formed; null if there is none.</summary>
-    public static double? Of(IEnumerable<double?> ratios) =>
-        ratios.Where(ratio => ratio is > 0 and < double.PositiveInfinity).Average(ratio => (double?)Math.Log(ratio!.Value))
-            is { } logarithm
-            ? Math.Exp(logarithm) - 1
-            : null;
-
-    public override double? Take(ClaimBench bench) =>
-        Of(bench.Run(Machine, Baseline).Select(runs => Metric(runs[0]) / Metric(runs[1])));
+    public override double? Take(ClaimBench bench)
+    {
+        List<double> ratios =
+        [
+            .. bench.Run(Machine, Baseline).Select(runs => Metric(runs[0]) / Metric(runs[1])).OfType<double>()
+                .Where(ratio => ratio > 0 && double.IsFinite(ratio)),
+        ];
+        return ratios.Count == 0 ? null : Math.Exp(ratios.Average(Math.Log)) - 1;
+    }
 }
 
 /// <summary>The relative change of a metric's mean, for metrics that are 0 on some programs.</summary>

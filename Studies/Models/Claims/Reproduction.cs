@@ -1,3 +1,4 @@
+using System.Text.Json;
 using Spear2Emu.Common;
 using Spear2Emu.Common.Metrics;
 using Spear2Emu.Studies.Workloads;
@@ -9,7 +10,7 @@ internal sealed record ClaimResult(Paper Paper, Claim Claim, WorkloadKind Worklo
 {
     public Verdict Verdict => Claim.Judge(Ours);
 
-    public static string WordFor(Enum value) => System.Text.Json.JsonNamingPolicy.KebabCaseLower.ConvertName($"{value}");
+    public static string WordFor(Enum value) => JsonNamingPolicy.KebabCaseLower.ConvertName($"{value}");
 
     public Table Describe()
     {
@@ -41,9 +42,11 @@ internal sealed record ClaimResult(Paper Paper, Claim Claim, WorkloadKind Worklo
 
 /// <summary>Measures the claims of papers on a suite, and on the workloads that were constructed for them.</summary>
 /// <param name="openBundled">Opens a bundled program, given with its arguments.</param>
-internal sealed class Reproduction(IReadOnlyList<Workload> suite, Func<string, Workload> openBundled, StudyOptions options)
+internal sealed class Reproduction(
+    IReadOnlyList<Workload> suite, Func<string, Workload> openBundled, StudyOptions options)
 {
     private const int Schema = 1;
+    private const int MostProgramsOfSlowPapers = 4;
 
     // A machine reports what follows from its parameters after any run.
     private const string ShortestProgram = "hello";
@@ -59,7 +62,16 @@ internal sealed class Reproduction(IReadOnlyList<Workload> suite, Func<string, W
 
     public void Add(Paper paper)
     {
-        var onSuite = new ClaimBench(suite, options, KeepsMechanisms);
+        bool isSampled = paper.IsSlow && suite.Count > MostProgramsOfSlowPapers;
+        IReadOnlyList<Workload> programs = isSampled ? [.. suite.Where((_, index) => index % 3 == 0)] : suite;
+        if (isSampled)
+        {
+            Warnings.Add(
+                $"{paper.Name}: to save time it takes every third program: "
+                + string.Join(", ", programs.Select(program => program.Name)));
+        }
+
+        var onSuite = new ClaimBench(programs, options, KeepsMechanisms);
         foreach (Claim claim in paper.Claims)
         {
             Measure(

@@ -60,16 +60,14 @@ internal static class SoftErrorClaims
                 moreEntries)
             {
                 Constructed = new("patterns read 4 200000"),
-                Cause = "The scrubber picks entries at random, so among more it reaches a struck line later. Programs "
-                    + "that stream then lose more than the others gain.",
             },
             new Claim(
                 "the same for a streaming program, swim", "5.1, table 3", (41.06 / 29.14) - 1, Criterion.Effect,
                 moreEntries)
             {
                 Constructed = new("patterns read 16 200000"),
-                Cause = "More entries help no program that streams, and slow the scrubber's round. The paper also "
-                    + "blames conflicts among swim's arrays, which a single stream does not have.",
+                Cause = "The suite's programs reuse their lines. A single stream gains nothing from more entries, but "
+                    + "lacks the conflicts among arrays that more ways mend in the paper's swim.",
             });
     }
 
@@ -110,7 +108,10 @@ internal static class SoftErrorClaims
             new Level(Metrics.At("core.tag-match.coverage"), new("spear2-direct", "core.tag-match=on")))
         {
             IsAnalogy = true,
-        });
+        })
+    {
+        IsSlow = true,
+    };
 
     private static Paper Parma()
     {

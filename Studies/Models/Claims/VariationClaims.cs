@@ -89,7 +89,10 @@ internal static class VariationClaims
             {
                 Constructed = new("hotloop.s"),
                 NeedsSources = true,
-            });
+            })
+        {
+            IsSlow = true,
+        };
     }
 
     private static double? LossWithMovedLoops(ClaimBench bench, params Setup[] setups)
@@ -107,7 +110,8 @@ internal static class VariationClaims
 
     private static double CyclesOn(ClaimBench bench, Workload workload, MachineDescription design, int chip)
     {
-        MachineDescription machine = design with { General = design.General with { Seed = design.General.Seed + chip } };
+        MachineDescription machine =
+            design with { General = design.General with { Seed = design.General.Seed + chip } };
         if (!LoopRelocation.IsWantedBy(machine))
         {
             return bench.Run(workload, [machine], bench.Options)[0].Cycles;

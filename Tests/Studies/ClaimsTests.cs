@@ -1,0 +1,204 @@
+using System.Globalization;
+using System.Text;
+using System.Text.Json.Nodes;
+using Spear2Emu.Cli.Claims;
+using Spear2Emu.Studies;
+using Spear2Emu.Studies.Models.Claims;
+using Spear2Emu.Tests.Support;
+
+namespace Spear2Emu.Tests.Studies;
+
+internal sealed class ClaimsTests
+{
+    private const string FullResults = "docs/papers/claims.json";
+    private const string ReducedResults = "Tests/Vectors/claims-reduced.tsv";
+    private const string Advice = "run this test with SPEAR2_WRITE_DOCS=1";
+
+    private static readonly string[] ReducedSuite = ["hash 700", "mergesort 200"];
+
+    // The constructed workloads that would take long.
+    private static readonly Dictionary<string, string> Shortened = new()
+    {
+        ["interpreter 25000"] = "interpreter 20",
+        ["mergesort"] = "mergesort 1500",
+        ["patterns random 40 60000"] = "patterns random 40 15000",
+    };
+
+    private static readonly Lazy<List<ClaimResult>> Reduced = new(() => RunReduced(keepsMechanisms: true));
+
+    private static bool WritesDocs => Environment.GetEnvironmentVariable("SPEAR2_WRITE_DOCS") == "1";
+
+    [TestCase(0.091, 0.20, "Differs")]
+    [TestCase(-0.15, 0.20, "Differs")]
+    [TestCase(0.10, 0.20, "Reproduced")]
+    [TestCase(0.90, 0.20, "Reproduced")]
+    [TestCase(-0.11, -0.20, "Reproduced")]
+    [TestCase(0.10, 0.31, "Inconsistent")]
+    [TestCase(0.20, 0.31, "Reproduced")]
+    public void AGainNeedsItsDirectionAndHalfItsSize(double ours, double published, string verdict)
+    {
+        var claim = new Claim("", "", published, Criterion.Effect, new Procedure(_ => ours)) { Bound = new("", 0.3) };
+        Assert.That($"{claim.Judge(ours)}", Is.EqualTo(verdict));
+    }
+
+    [Test]
+    public void TheDvfsThresholdIsTheMeanOfTheTopThird() =>
+        Assert.That(AdaptiveClaims.MpkiThreshold([1, 40, 2, 3, 20, 4]), Is.EqualTo(30));
+
+    [Test]
+    public void TheCtCachesBaselinePaysOnlyForItsTagsOnAMiss()
+    {
+        // Table II: 36 cycles for the tags, and 81 more for the data. Memory takes 200, 1 to set up, and 3 more beats.
+        var bench = new CacheBench(Runs.Machine("ct-baseline", "l1i=off l1d=off l2.size=1MiB"), "R0 R0");
+        Assert.That(bench.Stalls, Is.EqualTo((int[])[36 + 200 + 1 + 3, 36 + 81]));
+    }
+
+    [Test]
+    public void EveryPaperHasAClaimAndFewHaveOnlyDifferences()
+    {
+        ILookup<Paper, Verdict> verdicts = Published().ToLookup(result => result.Paper, result => result.Verdict);
+        Assert.That(verdicts, Has.Count.EqualTo(23));
+        Assert.That(verdicts.Count(paper => paper.All(verdict => verdict == Verdict.Differs)), Is.AtMost(2));
+        Assert.That(
+            Published().Where(result => result is { Verdict: Verdict.Differs, Claim.Cause: null })
+                .Select(result => result.Claim.Text),
+            Is.Empty,
+            "each difference has its cause");
+    }
+
+    [Test]
+    public void WithoutItsMechanismNoSimulatedClaimIsReproduced()
+    {
+        List<ClaimResult> without = RunReduced(keepsMechanisms: false);
+        IEnumerable<string> Reproduced(IEnumerable<ClaimResult> results) => results
+            .Where(result => result is { Verdict: Verdict.Reproduced, Workload: not WorkloadKind.None }).Select(NameOf);
+
+        Assert.That(Reproduced(without), Is.Empty);
+        Assert.That(Reproduced(Reduced.Value).Count(), Is.GreaterThan(20), "with them, short runs show the effects");
+    }
+
+    [Test]
+    [Order(0)]
+    public void TheManualsFiguresAreCurrent()
+    {
+        string reduced = string.Concat(Reduced.Value.Select(
+            result => string.Create(CultureInfo.InvariantCulture, $"{NameOf(result)}\t{result.Ours:G5}\n")));
+        if (WritesDocs)
+        {
+            // The full run takes minutes, so it is made only if a figure has moved.
+            if (File.Exists(Repository.PathOf(ReducedResults)) && reduced != Manual.Read(ReducedResults))
+            {
+                Assert.That(Processes.Spear2("reproduce", "--json", Repository.PathOf(FullResults)).ExitCode, Is.Zero);
+            }
+
+            File.WriteAllText(Repository.PathOf(ReducedResults), reduced);
+        }
+
+        Assert.That(reduced, Is.EqualTo(Manual.Read(ReducedResults)), $"a figure has moved; {Advice}");
+        List<ClaimResult> results = Published();
+        CheckPage("README", Overview(results));
+        foreach (IGrouping<Paper, ClaimResult> paper in results.GroupBy(result => result.Paper))
+        {
+            Assert.That(Manual.Read($"docs/papers/{paper.Key.Name}.md"), Does.Contain($"reproduce {paper.Key.Name}\n"));
+            CheckPage(paper.Key.Name, Details([.. paper]));
+        }
+    }
+
+    [Test]
+    public void TheCommandTakesASuiteAndWritesEveryForm()
+    {
+        using var directory = new TemporaryDirectory();
+        directory.Write("t.din", "0 100\n0 100\n1 2000\n");
+        directory.Write("s.toml", "[[program]]\nfile = \"hash\"\nargs = [\"200\"]\n[[program]]\nfile = \"t.din\"\n");
+
+        string text = directory.Expect(
+            0, "reproduce macau smartag tag-match --suite s.toml --json r.json --csv r.csv --html r.html");
+
+        JsonArray claims = JsonNode.Parse(directory.Read("r.json"))!["claims"]!.AsArray();
+        Assert.That(
+            claims.Select(claim => $"{claim!["paper"]} {claim["workload"]}"),
+            Is.EqualTo((string[])["macau none", "macau none", "smartag suite"]));
+        Assert.That((double)claims[0]!["ours"]!, Is.EqualTo(6.715e6).Within(0.0005e6), "the paper's table 2");
+        Assert.That(directory.Read("r.html"), Does.Contain("<svg"));
+        Assert.That(
+            (string[])[text, directory.Read("r.json"), directory.Read("r.csv"), directory.Read("r.html")],
+            Has.All.Contains("is left out for the suite"));
+        Assert.That(directory.Expect(2, "reproduce la-lur"), Does.Contain("la-lru"));
+    }
+
+    private static string NameOf(ClaimResult result) => $"{result.Paper.Name}\t{result.Claim.Text}\t{result.Workload}";
+
+    private static List<ClaimResult> RunReduced(bool keepsMechanisms)
+    {
+        var reproduction = new Reproduction(
+            Array.ConvertAll(ReducedSuite, BundledWorkloads.Open),
+            command => BundledWorkloads.Open(Shortened.GetValueOrDefault(command, command)),
+            new StudyOptions())
+        {
+            KeepsMechanisms = keepsMechanisms,
+        };
+        foreach (Paper paper in AllPapers.List)
+        {
+            reproduction.Add(paper);
+        }
+
+        return reproduction.Results;
+    }
+
+    /// <summary>The stored figures, judged by today's claims.</summary>
+    private static List<ClaimResult> Published() =>
+    [
+        .. from row in JsonNode.Parse(Manual.Read(FullResults))!["claims"]!.AsArray()
+           let paper = AllPapers.List.Single(each => each.Name == (string)row["paper"]!)
+           let claim = paper.Claims.Single(each => each.Text == (string)row["claim"]!)
+           let workload = Enum.Parse<WorkloadKind>((string)row["workload"]!, ignoreCase: true)
+           select new ClaimResult(paper, claim, workload, (double)row["ours"]!),
+    ];
+
+    private static string Overview(List<ClaimResult> results)
+    {
+        var table = new StringBuilder("| Paper | Authors | Suite | Constructed | No program |\n|---|---|---|---|---|\n");
+        foreach (IGrouping<Paper, ClaimResult> paper in results.GroupBy(result => result.Paper))
+        {
+            IEnumerable<string> verdicts = Enum.GetValues<WorkloadKind>().Select(kind => string.Join(
+                ", ", paper.Where(result => result.Workload == kind).Select(each => ClaimResult.WordFor(each.Verdict))));
+            string title = Manual.Read($"docs/papers/{paper.Key.Name}.md").Split('\n')[0]["# ".Length..];
+            table.Append($"| [{title}]({paper.Key.Name}.md) | {paper.Key.Authors} | {string.Join(" | ", verdicts)} |\n");
+        }
+
+        return table.ToString();
+    }
+
+    private static string Details(List<ClaimResult> results)
+    {
+        var text = new StringBuilder(
+            "| Claim | Section | Workload | Published | Here | Verdict |\n|---|---|---|--:|--:|---|\n");
+        foreach (ClaimResult result in results)
+        {
+            Claim claim = result.Claim;
+            string workload = result.Workload == WorkloadKind.Constructed
+                ? $"constructed: {string.Join(", ", claim.Constructed!.Programs.Select(program => $"`{program}`"))}"
+                : ClaimResult.WordFor(result.Workload);
+            text.Append($"| {claim.Text} | {claim.Section} | {workload} | {ClaimsReport.Published(claim)} | ")
+                .Append($"{ClaimsReport.Format(result.Ours, claim.Unit)} | {ClaimResult.WordFor(result.Verdict)} |\n");
+        }
+
+        IEnumerable<string?> notes = results.Select(result => ClaimsReport.Explanation(result, isBundledSuite: true));
+        return text.AppendJoin("", notes.OfType<string>().Distinct().Select(note => $"\n{note}\n")).ToString();
+    }
+
+    private static void CheckPage(string name, string generated)
+    {
+        const string Start = "<!-- generated -->\n";
+        const string End = "<!-- end -->";
+        string page = $"docs/papers/{name}.md";
+        string text = Manual.Read(page);
+        string current = $"{text.Split(Start)[0]}{Start}\n{generated}\n{End}{text.Split(End)[1]}";
+        if (WritesDocs)
+        {
+            File.WriteAllText(Repository.PathOf(page), current);
+        }
+
+        Assert.That(Manual.Read(page), Is.EqualTo(current), Advice);
+    }
+}

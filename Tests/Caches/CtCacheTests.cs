@@ -29,7 +29,7 @@ internal sealed class CtCacheTests
 
     [Test]
     public void TheCachesStorageCountsDeltaTagsInPlaceOfFullOnes() => Assert.That(
-        new CacheBench(Runs.Machine("ct-cache-scaled"), "").Count("l2.storage_bits"),
+        new CacheBench(Runs.Machine("ct-cache-scaled", "l2.write-buffer=off"), "").Count("l2.storage_bits"),
         Is.EqualTo((8192 * (256 + 1 + 2)) + 48832), "data, valid and MRU bits, and all that stands for tags");
 
     [TestCase("static", 60)]

@@ -54,7 +54,8 @@ internal static class AdaptiveClaims
         const double DrowsyLeakage = 0.308;
         const double NormalLeakage = 0.835;
         const string BestStatic = "l1d.resize.policy=best-static";
-        var byPhase = new Setup("resize", "", BestStatic);
+        const string WholeCache = "l1d.resize.policy=fixed";
+        var byPhase = new Setup("resize", "", WholeCache);
         return new(
             "resize", "Pokam and Bodin",
             new Claim(
@@ -69,7 +70,7 @@ internal static class AdaptiveClaims
             },
             new Claim(
                 "leakage of the L1D", "5.4", -0.80, Criterion.Effect,
-                new Change(Metrics.At("energy.l1d.leakage_nj"), byPhase, new("resize", "l1d.resize.policy=fixed")))
+                new Change(Metrics.At("energy.l1d.leakage_nj"), byPhase, new("resize", WholeCache)))
             {
                 Bound = new("By its table 5, a cache that always drowses gets", (DrowsyLeakage / NormalLeakage) - 1),
             });

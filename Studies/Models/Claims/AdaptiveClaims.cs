@@ -30,7 +30,7 @@ internal static class AdaptiveClaims
 
     private static Paper WayReconfiguration()
     {
-        const string AllWays = "l1d.way-reconfig=off energy=on";
+        const string AllWays = "l1d.way-reconfig=off";
         static Change Of(Metric metric, string preset) => new(metric, new(preset, "", AllWays), new(preset, AllWays));
 
         // The suite's programs end within ten of the paper's intervals, so they run with shorter ones.

@@ -37,10 +37,7 @@ internal static class DefectClaims
                 Constructed = new("patterns random 40 60000"),
                 Cause = "The formula's L2 term takes a smaller L1's extra misses to miss in the L2 as often as the "
                     + "others do. That holds for misses of capacity, and is far off for conflicts.",
-            })
-        {
-            IsSlow = true,
-        },
+            }),
     ];
 
     private static double? MeanCostOfOneFault(ClaimBench bench)

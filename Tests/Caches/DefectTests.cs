@@ -12,6 +12,17 @@ internal sealed class DefectTests
     private const string TwoSets = "l1d.size=32 l1d.line=16 l1d.write=back";
 
     [Test]
+    public void ALineInTheBufferStaysDirtyWhenItIsRead()
+    {
+        static int LastStall(string script) => CacheBench.Play(
+            "l1d.size=32 l1d.line=16 l1d.write=back l1d.faults.map=[[0,0]] l1d.faults.dead-set=buffer",
+            script).Stalls[^1];
+
+        // Beyond the buffer's own cycle, the last read costs a fill, and as much again for a write-back.
+        Assert.That(LastStall("W0 R0 R20") - 1, Is.EqualTo(2 * (LastStall("R0 R0 R20") - 1)));
+    }
+
+    [Test]
     public void ADisabledFrameIsNeverFilled()
     {
         var bench = CacheBench.PlayLetters(3, "l1d.faults.map=[[0,0]]", "ABCAC");

@@ -9,6 +9,17 @@ internal sealed class DvfsTests
     private const string OneSet = "l1d.size=128 l1d.line=16 l1d.ways=8 l1d.write=back l1d.hit-latency=4 "
         + "memory.latency=300 memory.burst-setup=0 memory.beat-cycles=0 energy.clock-hz=800e6";
 
+    [Test]
+    public void TheL2KeepsItsVoltage()
+    {
+        const string Machine = $"{OneSet} l1d.dvfs=on l2.size=256 l2.line=16";
+        var low = CacheBench.Play(Machine, "");
+        Enter(low, DvfsMode.LowPower);
+        low.Continue("R0");
+
+        Assert.That(low.Energy("l2.dynamic_nj"), Is.EqualTo(CacheBench.Play(Machine, "R0").Energy("l2.dynamic_nj")));
+    }
+
     [TestCase(DvfsMode.Normal, 6)]
     [TestCase(DvfsMode.HighSpeed, 60)]
     [TestCase(DvfsMode.LowPower, 60)]

@@ -10,6 +10,14 @@ internal sealed class OrganisationTests
     private const string OneLine = "l1d.size=16 l1d.line=16 ";
     private const string Back = OneLine + "l1d.write=back ";
 
+    // The write of cycle 1 has drained in cycle 11.
+    [TestCase("W0 +8 R0", 1)]
+    [TestCase("W0 +9 R0", 0)]
+    public void AWriteIsForwardedOnlyUntilItHasDrained(string script, int forwards) => Assert.That(
+        CacheBench.Play("l1d.size=64 l1d.line=4 l1d.write-buffer=on memory.latency=10", script)
+            .Count("l1d.write-buffer.forwards"),
+        Is.EqualTo(forwards));
+
     [TestCase(OneLine, "R0 W10 R0", "13 9 0", Description = "write-around")]
     [TestCase(OneLine + "l1d.write-miss=invalidate", "R0 W10 R0", "13 9 13")]
     [TestCase(OneLine + "l1d.write-miss=fetch", "W0 R4", "22 0")]

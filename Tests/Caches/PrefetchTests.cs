@@ -7,6 +7,19 @@ internal sealed class PrefetchTests
 {
     private const string L1D = "l1d.size=512 l1d.line=16 ";
 
+    [Test]
+    public void AShortStrideDownwardsPrefetchesTheLineBelow() => Assert.That(
+        CacheBench.Play("l1d.size=1KiB l1d.line=16 l1d.prefetch=stride", "R100 Rfc Rf8 +100 Re8").Outcomes,
+        Is.EqualTo("mmhh"));
+
+    // Line 0 jumps to 100 twice. Line 300 then displaces that target, which only a prefetch brings back in time.
+    [TestCase("I0 I100 I0 I100", 'h')]
+    [TestCase("I0 I100 I0 I100 I0 I10", 'm')]
+    public void AFlowBlockThatFallsThroughLosesConfidenceInItsJump(string training, char outcome) => Assert.That(
+        CacheBench.Play("l1i.size=512 l1i.line=16 l1i.prefetch=flow-block", $"{training} I300 I0 +100 I100")
+            .Outcomes[^1],
+        Is.EqualTo(outcome));
+
     [TestCase("always", "mhhhhh", 6)]
     [TestCase("miss", "mhhhmh", 2)]
     [TestCase("tagged", "mhhhhh", 3)]

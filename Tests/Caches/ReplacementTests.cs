@@ -5,6 +5,19 @@ namespace Spear2Emu.Tests.Caches;
 /// <summary>Every expected value here was worked out by hand.</summary>
 internal sealed class ReplacementTests
 {
+    [Test]
+    public void AmongEqualUsesLfuEvictsTheLineUsedLeastRecently() =>
+        Assert.That(CacheBench.PlayLetters(2, "l1d.replacement=lfu", "ABBAC").Letters(), Is.EqualTo("AC"));
+
+    [Test]
+    public void LinesThatWereNeverSeenAreNoDeadVictims()
+    {
+        static ulong DeadVictims(string letters) =>
+            CacheBench.PlayLetters(2, "l1d.replacement=dead-block", letters).Count("l1d.dead-block.dead_victims");
+
+        Assert.That(DeadVictims("ABCABCDEF"), Is.Positive.And.EqualTo(DeadVictims("ABCABCDEFGHIJKL")));
+    }
+
     [TestCase("belady", 7)]
     [TestCase("fifo", 9)]
     [TestCase("lru", 10)]

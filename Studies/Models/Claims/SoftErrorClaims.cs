@@ -77,7 +77,6 @@ internal static class SoftErrorClaims
         const string Parity = "l1d.size=64KiB l1d.ways=2 l1d.avf=on l1d.data-protection.code=parity "
             + "l1d.data-protection.word-bits=64 l1d.data-protection.parity-bits=8";
         var predicted = new Setup("unprotected", $"{Parity} l1d.last-store=on", "l1d.last-store=off");
-        var stores = new ConstructedWorkload("patterns write 1024 200000");
         return new(
             "last-store", "Gold et al.",
             new Claim(
@@ -87,17 +86,18 @@ internal static class SoftErrorClaims
                         + run.Number("caches.l1d.avf.data_due_avf_until.end"),
                     predicted, new("unprotected", Parity)))
             {
-                Constructed = stores,
+                Constructed = new("patterns write 1024 200000"),
             },
             new Claim(
-                "last stores that are predicted, at least", "V-B", 0.70, Criterion.Effect,
+                "last stores that are predicted", "V-B", 0.70, Criterion.Share,
                 new Level(
                     run => run.Number("caches.l1d.last-store.stored_evictions") is 0
                         ? null
                         : run.Number("caches.l1d.last-store.coverage") ?? 0,
                     predicted))
             {
-                Constructed = stores,
+                Cause = "The predictor learns from evictions. Six of the programs evict only a few thousand lines, and "
+                    + "so end before it has learnt much.",
             });
     }
 

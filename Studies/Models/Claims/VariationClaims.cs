@@ -145,8 +145,8 @@ internal static class VariationClaims
                     + "path of 17 gates by less. Its figure is probably inconsistent with them.",
             },
             new Claim(
-                "share of that loss which skew wins back", "7.2", 0.63, Criterion.Effect,
-                OfGains((ideal, skewed) => skewed / ideal))
+                "frequency lost to variation, with skew", "7.2", -0.63, Criterion.Effect,
+                OfGains((ideal, skewed) => -skewed / ideal))
             {
                 UsesPrograms = false,
             });

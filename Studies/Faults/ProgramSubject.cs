@@ -91,13 +91,17 @@ internal sealed class ProgramSubject : IFaultSubject
     }
 
     private string BehaviourWith(uint exitCode) =>
-        $"{exitCode} {Convert.ToHexString(SHA256.HashData([.. _console.Output]))} {_files?.Digest()}";
+        $"{exitCode} {Convert.ToHexString(SHA256.HashData([.. _console.BothStreams]))} {_files?.Digest()}";
 
     private sealed class NotingConsole(IConsole inner) : IConsole
     {
         private long _emptyPolls;
 
+        /// <summary>Standard output, which a suite may expect.</summary>
         public List<byte> Output { get; } = [];
+
+        /// <summary>With standard error too, since a fault that changes either has done harm.</summary>
+        public List<byte> BothStreams { get; } = [];
 
         /// <summary>Whether the time may have decided if the program is stopped for waiting for input.</summary>
         public bool MayHaveWaited => _emptyPolls >= InputWatchdog.FewestPollsToStarve;
@@ -114,12 +118,13 @@ internal sealed class ProgramSubject : IFaultSubject
         public void Write(byte value)
         {
             Output.Add(value);
+            BothStreams.Add(value);
             inner.Write(value);
         }
 
         public void WriteError(byte value)
         {
-            Output.Add(value);
+            BothStreams.Add(value);
             inner.WriteError(value);
         }
     }

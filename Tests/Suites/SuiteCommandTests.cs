@@ -35,6 +35,17 @@ internal sealed class SuiteCommandTests
     }
 
     [Test]
+    public void ACampaignDoesNotTakeStandardErrorForOutput()
+    {
+        Processes.RequireTool("riscv64-unknown-elf-gcc");
+        using var directory = new TemporaryDirectory();
+        directory.Write("p.c", "#include <stdio.h>\nint main(void) { puts(\"out\"); fputs(\"done\\n\", stderr); }\n");
+        directory.Write("expected.txt", "out\n");
+        directory.Write("s.toml", "[[program]]\nfile = \"p.c\"\nexpect-stdout = \"expected.txt\"\n");
+        Assert.That(directory.Expect(0, "inject --suite s.toml --faults 4"), Does.Not.Contain("left out"));
+    }
+
+    [Test]
     public void ABuildIsKeptUntilItsContentChanges()
     {
         using TemporaryDirectory directory = ExampleSuite.Create();

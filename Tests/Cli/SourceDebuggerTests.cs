@@ -43,7 +43,7 @@ internal sealed class SourceDebuggerTests
         """;
 
     private readonly ConcurrentDictionary<string, Lazy<ProgramImage>> _programs = [];
-    private TemporaryDirectory _directory;
+    private TemporaryDirectory _directory = null!;
 
     [OneTimeSetUp]
     public void WriteSource()

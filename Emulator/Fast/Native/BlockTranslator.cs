@@ -1,8 +1,8 @@
 using Iced.Intel;
 using Spear2Emu.Emulator.Pipeline;
 using Spear2Emu.Isa;
-using Instruction = Spear2Emu.Isa.Instruction;
 using static Iced.Intel.AssemblerRegisters;
+using Instruction = Spear2Emu.Isa.Instruction;
 
 namespace Spear2Emu.Emulator.Fast.Native;
 

@@ -1,7 +1,7 @@
 using Iced.Intel;
 using Spear2Emu.Caches.Levels;
-using Instruction = Spear2Emu.Isa.Instruction;
 using static Iced.Intel.AssemblerRegisters;
+using Instruction = Spear2Emu.Isa.Instruction;
 
 namespace Spear2Emu.Emulator.Fast.Native;
 

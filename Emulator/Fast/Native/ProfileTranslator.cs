@@ -2,8 +2,8 @@ using System.Runtime.InteropServices;
 using Iced.Intel;
 using Spear2Emu.Emulator.Profiling;
 using Spear2Emu.Isa;
-using Instruction = Spear2Emu.Isa.Instruction;
 using static Iced.Intel.AssemblerRegisters;
+using Instruction = Spear2Emu.Isa.Instruction;
 
 namespace Spear2Emu.Emulator.Fast.Native;
 

@@ -50,6 +50,9 @@ internal sealed class SuiteCommandTests
     {
         using TemporaryDirectory directory = ExampleSuite.Create();
 
+        // Other tests build the same sources with other headers, and would replace this one's entry.
+        directory.Write("s/sum/add.c", $"{directory.Read("s/sum/add.c")}\n/* {Guid.NewGuid():N} */\n");
+
         // The compiler's warnings show when it runs.
         string marker = $"#warning {Guid.NewGuid():N}\n#define WEIGHT 1\n";
         directory.Write("s/include/weight.h", marker);

@@ -46,10 +46,12 @@ internal static partial class SuiteRows
             Action Grind(int slot, string[] words) => () =>
                 printed[slot] = Workshop.Run(["valgrind", .. Cachegrind, host, .. words]);
             double[] seconds = workshop.Time(
-                [.. ours.Select(command => (Action)(() => Workshop.Run(command))), Grind(0, arguments(CachegrindRun)),
+                [.. ours.Select(command => (Action)(() => Workshop.Run(command))),
+                    Grind(0, arguments(CachegrindRun / Workshop.Scale)),
                     Grind(1, ["4"])]);
 
-            // Cachegrind's run is shorter than ours, so its start-up is taken off; ours is not.
+            // Cachegrind's run is shorter than ours, so its start-up is taken off; ours is not. It is never
+            // scaled down, or that start-up would swamp it.
             double[] hostCounts =
                 Array.ConvertAll(printed, text => double.Parse(HostInstructions().Match(text).Groups[1].Value));
             double[] rates =
